@@ -16,7 +16,9 @@ import numpy as np
 import scipy.sparse
 import sklearn
 from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 from sklearn.neighbors import NearestNeighbors
+from sklearn.preprocessing import normalize
 from threadpoolctl import threadpool_info, threadpool_limits
 
 THREADS = 2
@@ -106,6 +108,34 @@ def sklearn_nearest(rows: scipy.sparse.csr_matrix, k: int) -> Array:
     return 1 - np.vstack([distances[:, 1:] for distances, _ in found])
 
 
+def sklearn_manhattan(rows: Array, k: int) -> Array:
+    search = NearestNeighbors(n_neighbors=k + 1, metric="manhattan", algorithm="brute").fit(rows)
+    found = in_batches(len(rows), 1024, lambda batch: search.kneighbors(rows[batch]))
+    return np.vstack([distances[:, 1:] for distances, _ in found])
+
+
+def tree_nearest(rows: Array, k: int) -> Array:
+    """The tree that is quickest to build, queried in its own order, which is kind to the cache."""
+    tree = cKDTree(rows, balanced_tree=False)
+    distances, _ = tree.query(rows[tree.indices], k + 1, workers=THREADS)
+    return np.asarray(distances[:, 1:])
+
+
+def scipy_threshold(rows: scipy.sparse.csr_matrix, threshold: float) -> Array:
+    units, side = normalize(rows.astype(np.float64)), 2048
+    panels = {j: units[j : j + side].T.tocsr() for j in range(0, units.shape[0], side)}
+
+    def upper_tiles(batch: slice) -> Array:
+        strip, found = units[batch], []
+        for first in range(batch.start, units.shape[0], side):
+            tile = strip @ panels[first]
+            scores = (scipy.sparse.triu(tile, 1) if first == batch.start else tile).data
+            found.append(scores[scores >= threshold])
+        return np.concatenate(found)
+
+    return np.concatenate(in_batches(units.shape[0], side, upper_tiles))
+
+
 def prepare(words: list[str]) -> Callable[[], Array]:
     """Loads a job's input, which is not timed. The job returns its result's scores."""
     match words:
@@ -118,6 +148,12 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(numpy_product, dense(rows, length), float(gamma))
         case ["sklearn", rows, k]:
             return partial(sklearn_nearest, sparse(rows), int(k))
+        case ["manhattan", rows, length, k]:
+            return partial(sklearn_manhattan, dense(rows, length), int(k))
+        case ["euclidean", rows, length, k]:
+            return partial(tree_nearest, dense(rows, length), int(k))
+        case ["sparse-threshold", rows, threshold]:
+            return partial(scipy_threshold, sparse(rows), float(threshold))
     raise ValueError(f"unknown job {words}")
 
 

@@ -245,6 +245,43 @@
 
   <profiles>
     <profile>
+      <!-- The script builds what the C compilers here can, and says what it leaves out. -->
+      <id>native</id>
+      <activation>
+        <os>
+          <name>linux</name>
+        </os>
+        <property>
+          <name>!icspark.jar</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <phase>compile</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>bash</executable>
+                  <arguments>
+                    <argument>src/main/c/compile</argument>
+                    <argument>${java.home}</argument>
+                    <argument>${project.build.outputDirectory}/io/icspark/internal/kernel</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <!-- Runs the tests on a jar built earlier: recompiling would hide what fails to link. -->
       <id>prebuilt</id>
       <activation>

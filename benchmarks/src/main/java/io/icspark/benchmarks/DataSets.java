@@ -9,9 +9,14 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
 
 /** The first rows of the public data sets that docs/benchmarks.md lists. */
 final class DataSets {
+  static final int CITIES = 199_568;
+  static final int GLOSSES = 117_659;
+
   private DataSets() {}
 
   static float[][] glove(int rows) {
@@ -23,8 +28,42 @@ final class DataSets {
   }
 
   static List<String> glosses(int rows) {
+    return readLines("glosses.txt").subList(0, rows);
+  }
+
+  /** The fields of cities spread evenly over the file, which is sorted by country. */
+  static List<String[]> cities(int rows) {
+    List<String> lines = readLines("cities.tsv");
+    int all = lines.size() - 1;
+    return IntStream.range(0, rows)
+        .mapToObj(i -> lines.get(1 + (int) ((long) i * all / rows)).split("\t", -1))
+        .toList();
+  }
+
+  /** Cities on the unit sphere. A city that comes up again is moved by some kilometres. */
+  static float[][] cityPoints(int rows) {
+    Random random = new Random(rows);
+    List<String[]> cities = cities(rows);
+    float[][] points = new float[rows][];
+    for (int i = 0; i < rows; i++) {
+      double degrees = i > 0 && cities.get(i)[0].equals(cities.get(i - 1)[0]) ? 0.05 : 0;
+      double latitude =
+          Math.toRadians(Double.parseDouble(cities.get(i)[2]) + degrees * random.nextGaussian());
+      double longitude =
+          Math.toRadians(Double.parseDouble(cities.get(i)[3]) + degrees * random.nextGaussian());
+      points[i] =
+          new float[] {
+            (float) (Math.cos(latitude) * Math.cos(longitude)),
+            (float) (Math.cos(latitude) * Math.sin(longitude)),
+            (float) Math.sin(latitude)
+          };
+    }
+    return points;
+  }
+
+  private static List<String> readLines(String name) {
     try {
-      return Files.readAllLines(find("glosses.txt")).subList(0, rows);
+      return Files.readAllLines(find(name));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -30,6 +30,29 @@ final class NearestJobs {
     return oneTable(spark, "Fashion-MNIST", DataSets.fashion(rows), "euclidean");
   }
 
+  /** No tile of independent normal values can be skipped. */
+  static SpeedJob noise(SparkSession spark, int rows) {
+    return oneTable(spark, "normal noise", Inputs.gaussian(rows, 64), "euclidean");
+  }
+
+  static SpeedJob manhattan(SparkSession spark, int rows) {
+    return againstOnePeer(spark, "GloVe", DataSets.glove(rows), "manhattan", "scikit-learn");
+  }
+
+  static SpeedJob cities(SparkSession spark, int rows) {
+    return againstOnePeer(spark, "cities", DataSets.cityPoints(rows), "euclidean", "`cKDTree`");
+  }
+
+  private static SpeedJob againstOnePeer(
+      SparkSession spark, String source, float[][] values, String metric, String peer) {
+    Dataset<Row> table = Inputs.cached(spark, values);
+    return new SpeedJob(
+        "10 nearest, " + metric + ", " + source + " " + Inputs.shape(values),
+        workers -> nearest(table, metric, workers),
+        python ->
+            List.of(python.contender(peer, metric, Inputs.file(values), values[0].length, K)));
+  }
+
   private static SpeedJob oneTable(
       SparkSession spark, String source, float[][] values, String metric) {
     Dataset<Row> table = Inputs.cached(spark, values);
@@ -48,7 +71,7 @@ final class NearestJobs {
 
   /** The queries are the words that follow the searched ones. */
   static SpeedJob across(SparkSession spark, int rows) {
-    float[][] words = DataSets.glove(rows + rows / 3);
+    float[][] words = DataSets.glove(rows + rows * 3 / 10);
     float[][] values = Arrays.copyOf(words, rows);
     float[][] queries = Arrays.copyOfRange(words, rows, words.length);
     Dataset<Row> left = Inputs.cached(spark, queries);

@@ -21,6 +21,9 @@ final class Options {
           .map(Integer::valueOf)
           .toList();
 
+  /** The second number of workers of the speed jobs. */
+  static final int WORKERS = Integer.getInteger("icspark.workers", 16);
+
   private Options() {}
 
   static int scaled(int count) {

@@ -1,5 +1,8 @@
 package io.icspark.benchmarks;
 
+import io.icspark.Metric;
+import io.icspark.Tuples;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -16,41 +19,72 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
-/** Nearest neighbours of bags of words. */
+/** Searches among bags of words. */
 final class SparseJobs {
   private static final Pattern WORD = Pattern.compile("\\w+");
+
+  private static final double THRESHOLD = 0.9;
 
   private SparseJobs() {}
 
   static SpeedJob nearest(SparkSession spark, int count) {
-    Map<String, Integer> vocabulary = new HashMap<>();
-    List<Map<Integer, Double>> bags =
-        DataSets.glosses(count).stream().map(text -> countWords(text, vocabulary)).toList();
-    List<Row> rows = new ArrayList<>();
-    List<float[]> entries = new ArrayList<>();
-    for (Map<Integer, Double> bag : bags) {
-      bag.forEach(
-          (word, times) -> entries.add(new float[] {rows.size(), word, times.floatValue()}));
-      int[] words = bag.keySet().stream().mapToInt(word -> word).toArray();
-      double[] counts = bag.values().stream().mapToDouble(times -> times).toArray();
-      rows.add(
-          RowFactory.create((long) rows.size(), Vectors.sparse(vocabulary.size(), words, counts)));
-    }
-    Dataset<Row> table =
-        Inputs.cached(
-            spark,
-            rows,
-            new StructType().add("id", DataTypes.LongType).add("v", SQLDataTypes.VectorType()));
+    List<Map<Integer, Double>> bags = bags(count);
+    Dataset<Row> table = table(spark, bags);
     return new SpeedJob(
         String.format(Locale.ROOT, "10 nearest, cosine, word counts of %,d WordNet glosses", count),
         workers -> NearestJobs.nearest(table, "cosine", workers),
-        python ->
-            List.of(
-                python.contender(
-                    "scikit-learn",
-                    "sklearn",
-                    Inputs.file(entries.toArray(float[][]::new)),
-                    NearestJobs.K)));
+        python -> List.of(python.contender("scikit-learn", "sklearn", file(bags), NearestJobs.K)));
+  }
+
+  static SpeedJob threshold(SparkSession spark, int count) {
+    List<Map<Integer, Double>> bags = bags(count);
+    Map<Integer, Integer> holders = new HashMap<>();
+    bags.forEach(bag -> bag.keySet().forEach(word -> holders.merge(word, 1, Integer::sum)));
+    for (Map<Integer, Double> bag : bags) {
+      bag.replaceAll(
+          (word, times) -> times * (1 + Math.log((double) count / holders.getOrDefault(word, 1))));
+    }
+    Dataset<Row> table = table(spark, bags);
+    return new SpeedJob(
+        String.format(Locale.ROOT, "Cosine at least %s, TF-IDF of %,d glosses", THRESHOLD, count),
+        workers ->
+            Answer.of(
+                Tuples.pairs(table, "id")
+                    .workers(workers)
+                    .score("v", Metric.cosine())
+                    .atLeast(THRESHOLD),
+                "score"),
+        python -> List.of(python.contender("SciPy", "sparse-threshold", file(bags), THRESHOLD)));
+  }
+
+  private static List<Map<Integer, Double>> bags(int count) {
+    Map<String, Integer> vocabulary = new HashMap<>();
+    return DataSets.glosses(count).stream().map(text -> countWords(text, vocabulary)).toList();
+  }
+
+  private static Dataset<Row> table(SparkSession spark, List<Map<Integer, Double>> bags) {
+    int length = 1 + bags.stream().flatMap(bag -> bag.keySet().stream()).reduce(0, Math::max);
+    List<Row> rows = new ArrayList<>();
+    for (Map<Integer, Double> bag : bags) {
+      int[] words = bag.keySet().stream().mapToInt(word -> word).toArray();
+      double[] values = bag.values().stream().mapToDouble(value -> value).toArray();
+      rows.add(RowFactory.create((long) rows.size(), Vectors.sparse(length, words, values)));
+    }
+    return Inputs.cached(
+        spark,
+        rows,
+        new StructType().add("id", DataTypes.LongType).add("v", SQLDataTypes.VectorType()));
+  }
+
+  /** Writes (row, word, value) for peers.py. */
+  private static Path file(List<Map<Integer, Double>> bags) {
+    List<float[]> entries = new ArrayList<>();
+    for (int i = 0; i < bags.size(); i++) {
+      int row = i;
+      bags.get(row)
+          .forEach((word, value) -> entries.add(new float[] {row, word, value.floatValue()}));
+    }
+    return Inputs.file(entries.toArray(float[][]::new));
   }
 
   /** Numbers each new word as it adds it to the vocabulary. */

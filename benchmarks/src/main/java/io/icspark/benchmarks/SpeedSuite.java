@@ -6,14 +6,18 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.apache.spark.sql.SparkSession;
 
-/** Whole jobs on 1 and on 16 workers, beside their peers and, if one is named, another build. */
+/** Whole jobs on one worker and on many, beside their peers and, if one is named, another build. */
 final class SpeedSuite {
   /** Short jobs come last, when Spark's planner has been compiled. */
   static final List<Entry> JOBS =
       List.of(
           new Entry("glove", 100_000, NearestJobs::glove),
-          new Entry("fashion", 30_000, NearestJobs::fashion),
-          new Entry("across", 50_000, NearestJobs::across),
+          new Entry("fashion", 60_000, NearestJobs::fashion),
+          new Entry("across", 100_000, NearestJobs::across),
+          new Entry("noise", 50_000, NearestJobs::noise),
+          new Entry("manhattan", 20_000, NearestJobs::manhattan),
+          new Entry("cities", DataSets.CITIES, NearestJobs::cities),
+          new Entry("tfidf", DataSets.GLOSSES, SparseJobs::threshold),
           new Entry("sparse", 15_000, SparseJobs::nearest),
           new Entry("threshold", 40_000, MatrixJobs::threshold),
           new Entry("product", 20_000, MatrixJobs::product),
@@ -24,7 +28,7 @@ final class SpeedSuite {
           new Entry("small", 10_000, NearestJobs::glove),
           new Entry("sql", 1500, NearestJobs::sql));
 
-  private static final List<Integer> WORKERS = List.of(1, 16);
+  private static final List<Integer> WORKERS = List.of(1, Options.WORKERS);
   private static final double WARM_UP_SECONDS = 1;
   private static final double MEASURED_SECONDS = 5;
 
@@ -48,10 +52,11 @@ final class SpeedSuite {
     this.python = python;
     this.builds = builds;
     List<String> header = new ArrayList<>(List.of("Job", "Peer", "Peer's, s"));
-    header.addAll(List.of("Ours, 1 worker, s", "Ours, 16 workers, s"));
-    header.addAll(List.of("Ratio, 1 worker", "Ratio, 16 workers"));
+    String many = Options.WORKERS + " workers";
+    header.addAll(List.of("Ours, 1 worker, s", "Ours, " + many + ", s"));
+    header.addAll(List.of("Ratio, 1 worker", "Ratio, " + many));
     if (builds.size() > 1) {
-      header.addAll(List.of("Baseline, 1 worker, s", "Baseline, 16 workers, s"));
+      header.addAll(List.of("Baseline, 1 worker, s", "Baseline, " + many + ", s"));
     }
     header.add("Runs");
     table = new Table(header.toArray(String[]::new));

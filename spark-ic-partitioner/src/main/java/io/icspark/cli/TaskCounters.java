@@ -21,6 +21,7 @@ final class TaskCounters extends SparkListener {
   private final Map<String, Long> receivedByExecutor = new HashMap<>();
   private final Map<Long, Long> running = new HashMap<>();
   private long computed;
+  private long ruledOut;
   private long skipped;
   private boolean complete = true;
 
@@ -29,6 +30,8 @@ final class TaskCounters extends SparkListener {
     Object updates = SparkMethod.TASK_ACCUMULABLES.call(end.taskInfo());
     running.remove(end.taskInfo().taskId());
     computed += end.taskInfo().successful() ? amount(updates, AccumulatorNames.TUPLES_COMPUTED) : 0;
+    ruledOut +=
+        end.taskInfo().successful() ? amount(updates, AccumulatorNames.TUPLES_RULED_OUT) : 0;
     skipped += end.taskInfo().successful() ? amount(updates, AccumulatorNames.ROWS_SKIPPED) : 0;
     receivedByExecutor.merge(
         end.taskInfo().executorId(), amount(updates, AccumulatorNames.ROWS_RECEIVED), Long::sum);
@@ -77,11 +80,17 @@ final class TaskCounters extends SparkListener {
                 "the busiest of %d executors received %,d rows (predicted: %,d per worker)",
                 receivedByExecutor.size(), most, cost.maxRowsPerWorker());
     return format(
-        "Measured%s: %,d pairs (predicted: %,d) in %.1f s%s;%n  %s",
+        "Measured%s: %,d pairs (predicted: %,d) in %.1f s%s%s;%n  %s",
         complete ? "" : ", with some tasks not yet counted",
         computed,
         cost.tuples(),
         seconds,
+        // Rounded down, so that it never says that all were.
+        ruledOut == 0
+            ? ""
+            : format(
+                ", %.1f%% of them ruled out by bounds",
+                Math.floor(1000.0 * (double) ruledOut / (double) computed) / 10),
         skipped == 0 ? "" : format(", with %,d rows skipped", skipped),
         delivery);
   }

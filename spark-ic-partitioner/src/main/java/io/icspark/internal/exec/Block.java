@@ -32,9 +32,12 @@ public final class Block {
   private Iterator<Tile> tiles = Collections.emptyIterator();
   private @Nullable Block unfiltered;
   private long[] idOrder = new long[0];
+  private boolean whole;
 
   /** Starts with no tile. The positions ascend. */
-  Block(TupleShape shape, TaskProgress progress, long[] positions, UnsafeRow[] rows) {
+  Block(
+      TupleShape shape, TaskProgress progress, long[] positions, UnsafeRow[] rows, boolean whole) {
+    this.whole = whole;
     this.shape = shape;
     this.progress = progress;
     this.positions = positions;
@@ -54,24 +57,32 @@ public final class Block {
   }
 
   /** Replaces each tile by some parts of it. */
-  Block narrow(Function<Tile, Iterator<Tile>> parts) {
+  void narrow(Function<Tile, Iterator<Tile>> parts) {
     tiles = Iterators.flatMap(tiles, parts);
-    return this;
+    whole = false;
+  }
+
+  /** Whether the query wants every tuple of these rows, be it from this task or from another. */
+  public boolean isWhole() {
+    return whole;
   }
 
   /** A block of only the given rows, which ascend. The two share one walk of the tiles. */
   public Block keeping(int[] kept) {
-    if (kept.length == rows()) {
-      return this;
-    }
+    return kept.length == rows() ? this : part(kept, tiles);
+  }
+
+  /** A block of some rows, which ascend, and of what they hold of the given tiles of this one. */
+  Block part(int[] kept, Iterator<Tile> ownTiles) {
     Block block =
         new Block(
             shape,
             progress,
             Arrays.stream(kept).mapToLong(this::position).toArray(),
-            Arrays.stream(kept).mapToObj(this::row).toArray(UnsafeRow[]::new));
+            Arrays.stream(kept).mapToObj(this::row).toArray(UnsafeRow[]::new),
+            whole);
     block.unfiltered = this;
-    return block.withTiles(Arrays.stream(kept).asLongStream().toArray(), spans, tiles);
+    return block.withTiles(Arrays.stream(kept).asLongStream().toArray(), spans, ownTiles);
   }
 
   /** The block as it was before {@link #keeping}. */

@@ -101,7 +101,7 @@ public record BlockLoader(
         (long) Arrays.stream(rows).mapToDouble(r -> profile.heapBytes(r.getSizeInBytes())).sum();
     var metrics = TaskContext.get().taskMetrics();
     metrics.incPeakExecutionMemory(Math.max(0, bytes - metrics.peakExecutionMemory()));
-    return new Block(shape, progress, positions, rows)
+    return new Block(shape, progress, positions, rows, !scattered)
         .withTiles(positions, spans(tiles), tiles.iterator());
   }
 

@@ -14,21 +14,67 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 
 /** Cuts a block's tiles down to the tuples whose rows are in one group: a hash join on runs. */
 final class GroupRuns {
+  // From experiment: from here on, a group repays the setting up of a block.
+  private static final int MANY_ROWS = 1024;
+  private static final int MANY_RUNS = 24;
+
   /** Consecutive rows of one group, and all that group's runs. */
   private record Run(Range rows, List<Run> group) {}
 
   private final List<Run> runs = new ArrayList<>();
 
-  GroupRuns(Block block, GroupKeys keys) {
+  /**
+   * The block's tuples within groups. A group that is large or scattered gets a block of its own,
+   * in which its rows are consecutive and can be pruned. The others share one.
+   */
+  static Iterator<Block> split(Block block, GroupKeys keys) {
     Id[] rowKeys = new Id[block.rows()];
     Arrays.setAll(
         rowKeys,
         row ->
             keys.keyOf(
                 block.side(row), block.row(row), block.shape().columns().get(block.side(row))));
+    GroupRuns all = new GroupRuns(rowKeys);
+    List<int[]> separate =
+        all.runs.stream()
+            .filter(run -> run.group().get(0).rows().equals(run.rows()))
+            .map(run -> run.group())
+            .filter(
+                group -> block.isWhole() && (group.size() >= MANY_RUNS || size(group) >= MANY_ROWS))
+            .map(GroupRuns::rowsOf)
+            .toList();
+    if (separate.isEmpty()) {
+      block.narrow(all::within);
+      return List.of(block).iterator();
+    }
+    List<Tile> tiles = Iterators.toList(block.tiles());
+    separate.forEach(rows -> Arrays.stream(rows).forEach(row -> rowKeys[row] = null));
+    int[] others = IntStream.range(0, rowKeys.length).filter(row -> rowKeys[row] != null).toArray();
+    Block shared = block.part(others, tiles.iterator());
+    shared.narrow(
+        new GroupRuns(Arrays.stream(others).mapToObj(row -> rowKeys[row]).toArray(Id[]::new))
+            ::within);
+    return Iterators.concat(
+        Iterators.map(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
+        () -> List.of(shared).iterator());
+  }
+
+  private static long size(List<Run> group) {
+    return group.stream().mapToLong(run -> run.rows().length()).sum();
+  }
+
+  private static int[] rowsOf(List<Run> group) {
+    return group.stream()
+        .flatMapToInt(run -> IntStream.range((int) run.rows().from(), (int) run.rows().to()))
+        .toArray();
+  }
+
+  /** A row whose key is null is in no group. */
+  private GroupRuns(Id[] rowKeys) {
     Map<Id, List<Run>> groups = new HashMap<>();
     for (int from = 0, to = 0; from < rowKeys.length; from = to) {
       while (to < rowKeys.length && Objects.equals(rowKeys[to], rowKeys[from])) {
@@ -45,7 +91,7 @@ final class GroupRuns {
     }
   }
 
-  Iterator<Tile> within(Tile tile) {
+  private Iterator<Tile> within(Tile tile) {
     return narrow(tile, 0, runs);
   }
 

@@ -49,6 +49,6 @@ public record GroupSelection(List<String> columns) implements Selection {
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
     GroupKeys keys = groups(placement.input());
-    return block -> block.narrow(new GroupRuns(block, keys)::within);
+    return block -> GroupRuns.split(block, keys);
   }
 }

@@ -109,7 +109,7 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
     }
 
     @Override
-    public Block narrow(Block block) {
+    public Iterator<Block> narrow(Block block) {
       throw new IllegalStateException("A list comes before every other selection");
     }
 

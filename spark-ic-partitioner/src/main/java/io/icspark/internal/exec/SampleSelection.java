@@ -7,6 +7,7 @@ import io.icspark.internal.placement.Placement;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -45,9 +46,9 @@ public record SampleSelection(Sample sample) implements Selection {
     }
 
     @Override
-    public Block narrow(Block block) {
+    public Iterator<Block> narrow(Block block) {
       Sample.Sampler sampler = sample.on(rows, size);
-      return block.narrow(
+      block.narrow(
           tile -> {
             long[] from = new long[size];
             long[] to = new long[size];
@@ -57,6 +58,7 @@ public record SampleSelection(Sample sample) implements Selection {
                 sampler.tuplesIn(Objects.requireNonNull(Tile.of(from, to))),
                 tuple -> Tile.single(tuple).renumber(block::rowsBefore));
           });
+      return List.of(block).iterator();
     }
   }
 }

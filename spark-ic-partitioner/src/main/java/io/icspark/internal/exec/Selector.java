@@ -10,12 +10,12 @@ import org.apache.spark.Dependency;
  * Applies a {@link Selection} on the executors. What it keeps are tiles, which any scorer takes.
  */
 public interface Selector extends Serializable {
-  /** Cuts the block's tiles down to the selected tuples. */
-  Block narrow(Block block);
+  /** The block's selected tuples, in one block or several. */
+  Iterator<Block> narrow(Block block);
 
   /** A task's selected tuples. One that can enumerate them loads only the rows that they use. */
   default Iterator<Block> load(BlockLoader loader) {
-    return Iterators.map(loader.all(), this::narrow);
+    return Iterators.flatMap(loader.all(), this::narrow);
   }
 
   /** The shuffles that it reads besides the rows'. */

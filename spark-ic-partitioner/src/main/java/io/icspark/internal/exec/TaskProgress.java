@@ -1,22 +1,29 @@
 package io.icspark.internal.exec;
 
-import java.util.function.LongConsumer;
+import io.icspark.internal.kernel.Progress;
 import org.apache.spark.TaskContext;
 import org.apache.spark.util.LongAccumulator;
 
 /** Counts a task's tuples, and stops the task as soon as Spark has cancelled it. */
-public final class TaskProgress implements LongConsumer {
+public final class TaskProgress implements Progress {
   private final TaskContext task = TaskContext.get();
   private final LongAccumulator computed;
+  private final LongAccumulator ruledOut;
 
-  public TaskProgress(LongAccumulator computed) {
+  public TaskProgress(LongAccumulator computed, LongAccumulator ruledOut) {
     this.computed = computed;
+    this.ruledOut = ruledOut;
   }
 
   @Override
   public void accept(long tuples) {
     computed.add(tuples);
     checkCancelled();
+  }
+
+  @Override
+  public void ruledOut(long tuples) {
+    ruledOut.add(tuples);
   }
 
   public void checkCancelled() {

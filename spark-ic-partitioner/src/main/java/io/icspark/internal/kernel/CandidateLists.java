@@ -3,7 +3,7 @@ package io.icspark.internal.kernel;
 import java.util.Arrays;
 
 /**
- * For each row, the partners that the {@link Float32Prefilter} cannot rule out of its k best.
+ * For each row, the partners that the {@link Prefilter} cannot rule out of its k best.
  *
  * <p>Most early candidates are displaced by better ones, so only their bounds are kept. The
  * reference scores those that remain at the end, or that fill a list.
@@ -12,10 +12,11 @@ final class CandidateLists {
   /** For each row, the bound that a partner must reach. */
   final float[] bars;
 
+  private final VectorPairs pairs;
   private final VectorMetric metric;
   private final Vector[] own;
   private final Vector[] others;
-  private final Float32Prefilter prefilter;
+  private final Prefilter prefilter;
   private final TopKHeaps topK;
   private final int k;
   private final int capacity;
@@ -31,12 +32,9 @@ final class CandidateLists {
   private final double[] sums = new double[4];
 
   CandidateLists(
-      VectorMetric metric,
-      Vector[] own,
-      Vector[] others,
-      Float32Prefilter prefilter,
-      TopKHeaps topK) {
-    this.metric = metric;
+      VectorPairs pairs, Vector[] own, Vector[] others, Prefilter prefilter, TopKHeaps topK) {
+    this.pairs = pairs;
+    metric = pairs.metric;
     this.own = own;
     this.others = others;
     this.prefilter = prefilter;
@@ -69,6 +67,11 @@ final class CandidateLists {
     int entry = row * capacity + sizes[row]++;
     partners[entry] = partner;
     bounds[entry] = bound;
+  }
+
+  /** A merit that k of the row's partners reach, whether or not they have been scored. */
+  double merit(int row) {
+    return Math.max(topK.bar(row), prefilter.merit(heaps[row * k]));
   }
 
   /** Scores the remaining candidates by the reference, and offers them to the heaps. */
@@ -122,6 +125,7 @@ final class CandidateLists {
         topK.offer(row, partner, metric.merit(sums[i], own[row], others[partner]));
       }
     }
+    pairs.counter.score(sizes[row]);
     sizes[row] = 0;
     bars[row] = Math.max(bars[row], prefilter.bar(topK.bar(row)));
   }

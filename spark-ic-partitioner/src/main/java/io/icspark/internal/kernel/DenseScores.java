@@ -20,12 +20,12 @@ public final class DenseScores implements ScoreBatches {
     this.pairs = pairs;
     exact = pairs.exactStrips();
     exponents = approximate ? exponents(pairs) : null;
-    at = pairs.strips(areas);
+    at = pairs.strips(pairs.onSides(areas), null);
   }
 
   private static @Nullable FusedDistances exponents(VectorPairs pairs) {
     double gamma = pairs.metric.gaussianRate();
-    if (Double.isNaN(gamma) || pairs.sparse || pairs.anyMatch(Vector::extreme)) {
+    if (Double.isNaN(gamma) || pairs.sparse || pairs.extremes) {
       return null;
     }
     FusedDistances fused = new FusedDistances(pairs, 2 * gamma, -gamma);

@@ -25,7 +25,7 @@ final class ExactStrips {
     metric = pairs.metric;
     densePanels = new Kernel.DoublePanel[pairs.panels()];
     sparsePanels = new SparsePanel[pairs.panels()];
-    extremes = pairs.anyMatch(Vector::extreme);
+    extremes = pairs.extremes;
     invertible =
         pairs.sparse
             && metric.sum() == Sum.PRODUCTS
@@ -38,6 +38,7 @@ final class ExactStrips {
   /** Computes the sums that the other methods then finish. */
   void compute(Strip at) {
     pairs.report(at);
+    pairs.counter.score(at.pairs());
     if (at.isSmall() || metric.sum() == Sum.NONE || (pairs.sparse && !invertible)) {
       computePairByPair(at);
     } else if (pairs.sparse) {

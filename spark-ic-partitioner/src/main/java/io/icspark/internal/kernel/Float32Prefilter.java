@@ -3,169 +3,126 @@ package io.icspark.internal.kernel;
 import static io.icspark.internal.kernel.Kernel.PADDING;
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
-
 /**
- * The float32 route: an upper bound on each pair's <em>proxy</em>, which rises with sign × merit.
- *
- * <p>Rows become vectors u of norm at most 1: normalised for cosine and Pearson, centred and scaled
- * for distances, scaled otherwise. The proxy is u·v, or u·v − |u|²/2 − |v|²/2 for a distance.
+ * Bounds on an {@link Embedding}'s proxies from float32 products.
  *
  * <p>Rounding u and v to float32 moves u·v by about 2·2⁻²⁴|u||v|. Adding m terms in float32, in any
  * order and with or without FMA, errs by at most 1.01·(m + 1)·2⁻²⁴ times the sum of their sizes,
  * while m ≤ 100,000. That sum is at most |u||v| for a product and |u|² + |v|² for a distance. So
  * with ε = 1.02·(length + 16)·2⁻²⁴ the error is at most ε|u||v|, or ε(|u|² + |v|²), with room left
  * for every float64 rounding, the reference's included. Nothing can overflow, and underflow adds
- * less than {@link #TINY}.
+ * less than {@link Embedding#TINY}.
  *
  * <p>The norms and this error are appended as extra dimensions, so the kernel's plain product is
  * the bound, and it exceeds the proxy by at most twice the error.
  */
-final class Float32Prefilter {
+final class Float32Prefilter extends Prefilter {
   private static final int MAX_LENGTH = 99_000;
-  private static final double TINY = 0x1p-100;
 
-  /** From experiment: one rescoring costs about what this many pairs save. */
-  private static final int PAIRS_PER_RESCORING = 96;
-
-  private static final int FREE_RESCORINGS = 2000;
-
-  final VectorPairs pairs;
+  private final Embedding embedding;
   private final double sign;
-  private final boolean distance;
-  private final boolean normalised;
   private final int length;
   private final double epsilon;
-  private final double[] centre;
-  private final double scale;
-  private final double[] rowSquares;
-  private final double[] columnSquares;
   private final float[][] strips;
   private final Kernel.FloatPanel[] panels;
   private final float[][] bounds;
-  private final float[] scratch;
+  private final int[] rowHits;
+  private final double[] point;
+  private final float[] rounded;
 
-  /** The work saved so far, in pairs, less the cost of the rescorings. */
-  private long credit = (long) FREE_RESCORINGS * PAIRS_PER_RESCORING;
-
-  /** Returns null if the metric or the data has no float32 route. */
-  static @Nullable Float32Prefilter of(VectorPairs pairs, double sign) {
-    boolean supported = pairs.metric.proxy() != VectorMetric.Proxy.NONE;
-    boolean fits = !pairs.sparse && pairs.length >= 2 && pairs.length <= MAX_LENGTH;
-    return supported && fits && !pairs.anyMatch(Vector::extreme)
-        ? new Float32Prefilter(pairs, sign)
-        : null;
+  static boolean fits(Embedding embedding) {
+    return embedding.length >= 2 && embedding.length <= MAX_LENGTH;
   }
 
-  private Float32Prefilter(VectorPairs pairs, double sign) {
-    this.pairs = pairs;
+  Float32Prefilter(Embedding embedding, double sign) {
+    super(STRIP, Strip.denseWidth(embedding.length));
+    this.embedding = embedding;
     this.sign = sign;
-    distance = pairs.metric.proxy() == VectorMetric.Proxy.DISTANCE;
-    normalised = pairs.metric.proxy() == VectorMetric.Proxy.COSINE;
-    length = pairs.length + (distance ? 2 : 1);
-    epsilon = 1.02 * (pairs.length + 16) * 0x1p-24;
-    centre = distance ? pairs.centre() : new double[pairs.length];
-    rowSquares = squares(pairs.rows);
-    columnSquares = pairs.rows == pairs.columns ? rowSquares : squares(pairs.columns);
-    double largest = Math.max(VectorPairs.largest(rowSquares), VectorPairs.largest(columnSquares));
-    scale = largest == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(Math.sqrt(largest)) - 1);
-    strips = new float[(pairs.rows.length + STRIP - 1) / STRIP][];
-    panels = new Kernel.FloatPanel[pairs.panels()];
-    bounds = new float[STRIP][pairs.width + PADDING];
-    scratch = new float[length];
+    length = embedding.length + (embedding.isDistance() ? 2 : 1);
+    epsilon = 1.02 * (embedding.length + 16) * 0x1p-24;
+    strips = new float[embedding.rows.size() / STRIP + 1][];
+    panels = new Kernel.FloatPanel[embedding.columns.size() / width + 1];
+    bounds = new float[STRIP][width + PADDING];
+    rowHits = new int[width + PADDING];
+    point = new double[embedding.length];
+    rounded = new float[length];
   }
 
-  /** Computes a strip's bounds, into reused arrays. An undefined score's bound is NaN. */
-  float[][] compute(Strip at) {
-    pairs.report(at);
-    credit += at.pairs();
+  @Override
+  int listHits(Strip at, float[] rowBars, float[] columnBars) {
+    compute(at);
+    int offset = at.offset();
+    int end = 0;
+    for (int row = at.firstRow(); row < at.endRow(); row++) {
+      float[] rowBounds = bounds[row % STRIP];
+      int count =
+          embedding.kernel.hits(
+              rowBounds, at.from(row), at.to(), rowBars[row], columnBars, offset, rowHits);
+      for (int hit = 0; hit < count; hit++) {
+        hits[end++] = row;
+        hits[end++] = offset + rowHits[hit];
+        hits[end++] = Float.floatToRawIntBits(rowBounds[rowHits[hit]]);
+      }
+    }
+    return end / 3;
+  }
+
+  @Override
+  float bar(double signedMerit) {
+    return below(embedding.proxyOf(signedMerit, sign));
+  }
+
+  @Override
+  float barOfPair(int row, int column, float bound) {
+    double u = embedding.rows.squares(row);
+    double v = embedding.columns.squares(column);
+    double error = epsilon * (embedding.isDistance() ? u + v : Math.sqrt(u * v));
+    return below(bound - 2 * (error + embedding.slack()));
+  }
+
+  @Override
+  double merit(float bar) {
+    return embedding.meritOf(bar);
+  }
+
+  private void compute(Strip at) {
     int strip = at.firstRow() / STRIP;
     if (strips[strip] == null) {
       strips[strip] = packStrip(strip * STRIP);
     }
     if (panels[at.panel()] == null) {
       panels[at.panel()] =
-          pairs.kernel.floatPanel(j -> column(at.offset() + j), pairs.columnsIn(at), length);
+          embedding.kernel.floatPanel(
+              j -> round(embedding.columns, at.offset() + j, 1, 1),
+              Math.min(width, embedding.columns.size() - at.offset()),
+              length);
     }
     panels[at.panel()].products(strips[strip], at.from(at.firstRow()), at.to(), bounds);
-    return bounds;
-  }
-
-  /** A bar that the bound of every pair with at least this signed merit reaches. */
-  float bar(double signedMerit) {
-    double proxy;
-    if (distance) {
-      // Signed merit is -sign × distance, so the proxy, -sign × distance² / 2, keeps its sign.
-      double scaled = signedMerit * scale;
-      proxy = scaled * Math.abs(scaled) / 2;
-    } else if (normalised) {
-      proxy = signedMerit;
-    } else {
-      proxy = signedMerit * scale * scale * pairs.metric.productPerMerit(pairs.length);
-    }
-    return Math.nextDown((float) (proxy - TINY));
-  }
-
-  /** A bar that the bound of every pair at least as good as this one reaches. */
-  float barOfPair(int row, int column, float bound) {
-    double error;
-    if (distance) {
-      error = epsilon * scale * scale * (rowSquares[row] + columnSquares[column]);
-    } else if (normalised) {
-      error = epsilon;
-    } else {
-      error = epsilon * scale * scale * Math.sqrt(rowSquares[row] * columnSquares[column]);
-    }
-    return Math.nextDown((float) (bound - 2 * error - 2 * TINY));
-  }
-
-  /** Counts pairs that the reference had to score. */
-  void charge(int rescorings) {
-    credit -= (long) rescorings * PAIRS_PER_RESCORING;
-  }
-
-  /** False once so many pairs get through that the float64 route is faster. */
-  boolean pays() {
-    return credit >= 0;
   }
 
   private float[] packStrip(int first) {
     float[] strip = new float[length * STRIP];
-    for (int i = 0; i < Math.min(STRIP, pairs.rows.length - first); i++) {
-      convert(pairs.rows[first + i], rowSquares[first + i], sign, 0);
+    for (int i = 0; i < Math.min(STRIP, embedding.rows.size() - first); i++) {
+      float[] row = round(embedding.rows, first + i, sign, 0);
       for (int k = 0; k < length; k++) {
-        strip[k * STRIP + i] = scratch[k];
+        strip[k * STRIP + i] = row[k];
       }
     }
     return strip;
   }
 
-  private float[] column(int column) {
-    convert(pairs.columns[column], columnSquares[column], 1, 1);
-    return scratch;
-  }
-
-  /** Writes u into the scratch array; side is 0 for a row and 1 for a column. */
-  private void convert(Vector vector, double squares, double direction, int side) {
-    double factor = normalised ? 1 / Math.sqrt(squares) : scale;
-    double signedFactor = direction * factor;
-    double[] values = vector.values();
-    for (int k = 0; k < values.length; k++) {
-      scratch[k] = (float) ((values[k] - centre[k]) * signedFactor);
+  /** A point and its extra dimensions, in a reused array. The slot is 0 for a row, else 1. */
+  private float[] round(Embedding.Side side, int index, double direction, int slot) {
+    side.write(index, point);
+    for (int k = 0; k < point.length; k++) {
+      rounded[k] = (float) (point[k] * direction);
     }
-    double normSquared = squares * factor * factor;
-    if (distance) {
-      scratch[values.length + side] = (float) ((epsilon - sign / 2) * normSquared);
-      scratch[values.length + 1 - side] = 1;
+    if (embedding.isDistance()) {
+      rounded[point.length + slot] = (float) ((epsilon - sign / 2) * side.squares(index));
+      rounded[point.length + 1 - slot] = 1;
     } else {
-      scratch[values.length] = (float) Math.sqrt(epsilon * normSquared);
+      rounded[point.length] = (float) Math.sqrt(epsilon * side.squares(index));
     }
-  }
-
-  private double[] squares(Vector[] vectors) {
-    return distance
-        ? VectorPairs.squaredDistances(vectors, centre)
-        : Arrays.stream(vectors).mapToDouble(Vector::squares).toArray();
+    return rounded;
   }
 }

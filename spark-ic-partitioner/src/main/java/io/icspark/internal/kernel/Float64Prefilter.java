@@ -2,68 +2,29 @@ package io.icspark.internal.kernel;
 
 import org.jspecify.annotations.Nullable;
 
-/**
- * Upper bounds on merits in float64, for distances that the {@link Float32Prefilter} cannot tell
- * apart.
- *
- * <p>Let S be |u|² + |v|² for centred rows of length m. In units of 2⁻⁵³S, centring moves the
- * squared distance by at most 4, the norms by m + 3 and the {@link FusedDistances}'s sum by 2m + 6,
- * and the reference errs by 2m + 6. Shrinking the norms by 8(m + 8) units covers them all. Rows
- * that had a float32 prefilter are not extreme, so nothing overflows or underflows.
- */
-final class Float64Prefilter {
-  /** On shorter rows the exact sums cost no more. */
-  private static final int MIN_LENGTH = 16;
-
-  /** One rescoring costs about what this many pairs save. */
-  private static final int PAIRS_PER_RESCORING = 32;
-
-  /** After a loss, this many times the work goes the exact route before the next try. */
-  private static final int BACK_OFF = 8;
-
-  private final VectorPairs pairs;
-  private final FusedDistances negatedSquares;
-
-  /** The work saved so far, in pairs, less the cost of the rescorings. */
-  private long credit;
-
-  /** Returns null if this route cannot be faster than the exact one. */
-  static @Nullable Float64Prefilter after(Float32Prefilter float32) {
-    VectorPairs pairs = float32.pairs;
-    boolean helps =
-        pairs.metric.proxy() == VectorMetric.Proxy.DISTANCE && pairs.length >= MIN_LENGTH;
-    return helps ? new Float64Prefilter(pairs) : null;
-  }
-
-  private Float64Prefilter(VectorPairs pairs) {
-    this.pairs = pairs;
-    negatedSquares = new FusedDistances(pairs, 2, 8.0 * (pairs.length + 8) * 0x1p-53 - 1);
-  }
-
-  /** Computes a strip, or declines it because too many pairs have been getting through. */
-  boolean tryCompute(Strip at) {
-    if (credit < 0 || at.isSmall()) {
-      credit += at.pairs() / BACK_OFF;
-      return false;
+/** Upper bounds on sign × merit in float64, for rows that no {@link Prefilter} serves. */
+interface Float64Prefilter {
+  /** Returns null if no such route can be faster than the exact one. */
+  static @Nullable Float64Prefilter of(VectorPairs pairs, double sign) {
+    if (pairs.extremes) {
+      return null;
     }
-    credit += at.pairs();
-    negatedSquares.compute(at);
-    return true;
+    if (pairs.sparse) {
+      return SparseBounds.helps(pairs) ? new SparseBounds(pairs, sign) : null;
+    }
+    boolean helps =
+        sign > 0
+            && pairs.metric.proxy() == VectorMetric.Proxy.DISTANCE
+            && pairs.length >= FusedDistanceBounds.MIN_LENGTH;
+    return helps ? new FusedDistanceBounds(pairs) : null;
   }
+
+  /** Computes a strip, or declines it because the exact route would be faster. */
+  boolean tryCompute(Strip at);
 
   /** A row's bounds, in a reused array. Ask once for each row of the strip. */
-  double[] bounds(Strip at, int row) {
-    double[] bounds = negatedSquares.of(row);
-    for (int j = at.from(row), to = at.to(); j < to; j++) {
-      // This is max(0, -x) in operations that every JDK vectorises.
-      bounds[j] = -Math.sqrt((Math.abs(bounds[j]) - bounds[j]) * 0.5);
-    }
-    return bounds;
-  }
+  double[] bounds(Strip at, int row);
 
   /** The reference's sum for a pair that got through. */
-  double sum(int row, int column) {
-    credit -= PAIRS_PER_RESCORING;
-    return pairs.sum(row, column);
-  }
+  double sum(int row, int column);
 }

@@ -48,6 +48,9 @@ public interface Kernel {
   /** The sum of {@code values[j] × others[offset + j]} over [from, to), in any order. */
   double dot(double[] values, int from, int to, double[] others, int offset);
 
+  /** The largest absolute value. None is NaN. */
+  double largestSize(double[] values);
+
   /** Adds {@code factor × values[j]} to {@code sums[offset + j]} over [from, to). */
   void addScaled(double[] values, int from, int to, double factor, double[] sums, int offset);
 

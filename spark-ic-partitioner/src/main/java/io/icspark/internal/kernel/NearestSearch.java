@@ -1,29 +1,23 @@
 package io.icspark.internal.kernel;
 
-import static io.icspark.internal.kernel.Kernel.PADDING;
-import static io.icspark.internal.kernel.Kernel.STRIP;
-
-import java.util.Arrays;
+import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Finds each row's and each column's best partners in one pass, so every pair is scored once. */
+/** Finds each row's and each column's best partners in some areas, by the route that suits them. */
 public final class NearestSearch {
+  /**
+   * In so few dimensions, most pairs of a tile in reach are near, and a prefilter only adds work.
+   */
+  static final int MAX_UNFILTERED_LENGTH = 8;
+
   private final VectorPairs pairs;
   private final TopKHeaps rowHeaps;
   private final @Nullable TopKHeaps columnHeaps;
-  private final ExactStrips exact;
-  private final int[] hits;
-
-  /** Read when a route starts. A stale bar is a lower one, which only lets more pairs through. */
-  private final double[] columnBars;
-
-  private @Nullable Float32Pass float32;
-  private @Nullable Float64Prefilter float64;
-  private boolean prefilterTried;
 
   /**
-   * Prepares a search that fills the given lists.
+   * Prepares a search that fills the given heaps, which are empty.
    *
    * @param columnHeaps the same object as rowHeaps on a diagonal; null if columns want no partners
    */
@@ -31,145 +25,98 @@ public final class NearestSearch {
     this.pairs = pairs;
     this.rowHeaps = rowHeaps;
     this.columnHeaps = columnHeaps;
-    exact = pairs.exactStrips();
-    columnBars = new double[pairs.columns.length + PADDING];
-    hits = new int[pairs.width + PADDING];
-    Arrays.fill(columnBars, Double.POSITIVE_INFINITY);
-    readColumnBars();
   }
 
+  /** With pruning, a partner may be left out because k better ones lie outside the areas. */
   public void run(Iterator<Rectangle> areas) {
-    for (Strip at = pairs.strips(areas); at.next(); ) {
-      if (!prefilterTried && !at.isSmall()) {
-        Float32Prefilter prefilter = Float32Prefilter.of(pairs, 1);
-        float32 = prefilter == null ? null : new Float32Pass(prefilter);
-        prefilterTried = true;
+    Iterator<Rectangle> left = pairs.onSides(areas);
+    Pruning pruning = pairs.routes.pruning();
+    if (pruning != null) {
+      List<Rectangle> listed = Iterators.toList(left);
+      Ownership ownership = pairs.ownership(listed);
+      if (ownership != null
+          && (searchSorted(pruning, ownership) || searchPrefixes(pruning, ownership))) {
+        return;
       }
-      if (float32 == null || at.isSmall()) {
-        search(at);
-      } else if (!float32.filter(at)) {
-        float64 = Float64Prefilter.after(float32.prefilter);
-        endFloat32Pass();
-      }
+      left = listed.iterator();
     }
-    endFloat32Pass();
+    new NearestStrips(pairs, rowHeaps, columnHeaps).run(left, true);
+    pairs.counter.finish();
   }
 
-  private void endFloat32Pass() {
-    if (float32 != null) {
-      float32.rescore();
-      float32 = null;
-      readColumnBars();
+  /**
+   * A row's k best among all the block's rows include those of its k best overall that this task
+   * owns. So pairs that it does not own may raise the bars, and are dropped only at the end.
+   */
+  private boolean searchSorted(Pruning pruning, Ownership ownership) {
+    SortedPairs sorted = pruning.sort(pairs, ownership, rowHeaps::bar);
+    if (sorted == null) {
+      return false;
+    }
+    int[] rowOrder = sorted.rows.order;
+    int[] columnOrder = sorted.columns.order;
+    TopKHeaps rows = rowHeaps.reordered(rowOrder, columnOrder);
+    TopKHeaps columns =
+        columnHeaps == rowHeaps
+            ? rows
+            : columnHeaps == null ? null : columnHeaps.reordered(columnOrder, rowOrder);
+    NearestStrips strips = new NearestStrips(sorted.pairs, rows, columns);
+    strips.run(
+        TilesInReach.of(sorted, strips::rowBar, columns == null ? null : strips::columnBar),
+        pairs.length > MAX_UNFILTERED_LENGTH);
+    sorted.pairs.counter.finish();
+    rowHeaps.offerOwned(rows, rowOrder, columnOrder, ownership);
+    if (columnHeaps != null && columns != null && columns != rows) {
+      columnHeaps.offerOwned(columns, columnOrder, rowOrder, ownership.transposed());
+    }
+    return true;
+  }
+
+  /** Each row goes by its own bar, so a pair is looked at from both its ends. */
+  private boolean searchPrefixes(Pruning pruning, Ownership ownership) {
+    if (!PrefixSearch.applies(pairs, ownership, pruning)) {
+      return false;
+    }
+    PrefixSearch ofRows = new PrefixSearch(pairs, pairs.rows, pairs.columns, ownership, false);
+    double cost =
+        ofRows.relativeCost(
+            row -> partners(pairs.rows[row], pairs.columns, rowHeaps.forOneRow(row), 0));
+    if (!pruning.isForced() && cost * (columnHeaps == null ? 1 : 2) > 1) {
+      return false;
+    }
+    TopKHeaps separate = columnHeaps == rowHeaps ? null : columnHeaps;
+    PairCounter counter =
+        pairs.counter.inProportion(
+            ownership.pairs(), pairs.rows.length + (separate == null ? 0L : pairs.columns.length));
+    searchEachRow(ofRows, pairs.rows, pairs.columns, rowHeaps, counter);
+    if (separate != null) {
+      PrefixSearch ofColumns =
+          new PrefixSearch(pairs, pairs.columns, pairs.rows, ownership.transposed(), false);
+      searchEachRow(ofColumns, pairs.columns, pairs.rows, separate, counter);
+    }
+    counter.finish();
+    return true;
+  }
+
+  private void searchEachRow(
+      PrefixSearch search, Vector[] own, Vector[] others, TopKHeaps heaps, PairCounter counter) {
+    for (int row = 0; row < own.length; row++) {
+      counter.score(search.search(row, partners(own[row], others, heaps, row)));
+      counter.cover(1);
     }
   }
 
-  private void readColumnBars() {
-    if (columnHeaps != null) {
-      for (int column = 0; column < pairs.columns.length; column++) {
-        columnBars[column] = pairs.metric.relax(columnHeaps.bar(column));
+  private PrefixSearch.Partners partners(Vector own, Vector[] others, TopKHeaps heaps, int row) {
+    return new PrefixSearch.Partners() {
+      @Override
+      public double bar() {
+        return heaps.bar(row);
       }
-    }
-  }
 
-  private void search(Strip at) {
-    if (float64 != null && float64.tryCompute(at)) {
-      filter(at, float64);
-      return;
-    }
-    exact.compute(at);
-    int offset = at.offset();
-    int to = at.to();
-    for (int row = at.firstRow(); row < at.endRow(); row++) {
-      double[] merits = exact.merits(at, row, 1);
-      double bar = pairs.metric.relax(rowHeaps.bar(row));
-      int count = pairs.kernel.hits(merits, at.from(row), to, bar, columnBars, offset, hits);
-      for (int hit = 0; hit < count; hit++) {
-        int j = hits[hit];
-        offer(row, offset + j, exact.sum(row, j));
+      @Override
+      public void offer(int column, double sum) {
+        heaps.offer(row, column, pairs.metric.merit(sum, own, others[column]));
       }
-    }
-  }
-
-  private void filter(Strip at, Float64Prefilter prefilter) {
-    int offset = at.offset();
-    for (int row = at.firstRow(); row < at.endRow(); row++) {
-      double[] bounds = prefilter.bounds(at, row);
-      double bar = rowHeaps.bar(row);
-      int count = pairs.kernel.hits(bounds, at.from(row), at.to(), bar, columnBars, offset, hits);
-      for (int hit = 0; hit < count; hit++) {
-        int column = offset + hits[hit];
-        double bound = bounds[hits[hit]];
-        // A duplicate's bound is its merit, so one that would lose the tie is never scored.
-        if (rowHeaps.wants(row, column, bound)
-            || (columnHeaps != null && columnHeaps.wants(column, row, bound))) {
-          offer(row, column, prefilter.sum(row, column));
-        }
-      }
-    }
-  }
-
-  private void offer(int row, int column, double sum) {
-    double merit = pairs.metric.merit(sum, pairs.rows[row], pairs.columns[column]);
-    rowHeaps.offer(row, column, merit);
-    if (columnHeaps != null && columnHeaps.offer(column, row, merit)) {
-      columnBars[column] = pairs.metric.relax(columnHeaps.bar(column));
-    }
-  }
-
-  /** The float32 route, for as long as it pays. */
-  private final class Float32Pass {
-    private final Float32Prefilter prefilter;
-    private final CandidateLists rows;
-    private final @Nullable CandidateLists columns;
-    private final float[] bars;
-
-    Float32Pass(Float32Prefilter prefilter) {
-      this.prefilter = prefilter;
-      rows = new CandidateLists(pairs.metric, pairs.rows, pairs.columns, prefilter, rowHeaps);
-      if (columnHeaps == null) {
-        columns = null;
-        bars = new float[pairs.columns.length + PADDING];
-        Arrays.fill(bars, Float.POSITIVE_INFINITY);
-      } else {
-        columns =
-            columnHeaps == rowHeaps
-                ? rows
-                : new CandidateLists(
-                    pairs.metric, pairs.columns, pairs.rows, prefilter, columnHeaps);
-        bars = columns.bars;
-      }
-    }
-
-    /** Returns whether the prefilter still pays. */
-    boolean filter(Strip at) {
-      float[][] bounds = prefilter.compute(at);
-      int offset = at.offset();
-      int to = at.to();
-      for (int row = at.firstRow(); row < at.endRow(); row++) {
-        float[] rowBounds = bounds[row % STRIP];
-        int count =
-            pairs.kernel.hits(rowBounds, at.from(row), to, rows.bars[row], bars, offset, hits);
-        for (int hit = 0; hit < count; hit++) {
-          add(row, offset + hits[hit], rowBounds[hits[hit]]);
-        }
-      }
-      return prefilter.pays();
-    }
-
-    private void add(int row, int column, float bound) {
-      if (bound >= rows.bars[row]) {
-        rows.add(row, column, bound, prefilter.barOfPair(row, column, bound));
-      }
-      if (columns != null && bound >= bars[column]) {
-        columns.add(column, row, bound, prefilter.barOfPair(row, column, bound));
-      }
-    }
-
-    void rescore() {
-      rows.rescore();
-      if (columns != null && columns != rows) {
-        columns.rescore();
-      }
-    }
+    };
   }
 }

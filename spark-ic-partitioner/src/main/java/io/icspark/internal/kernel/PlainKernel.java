@@ -197,6 +197,15 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
+  public double largestSize(double[] values) {
+    double largest = 0;
+    for (double value : values) {
+      largest = Math.abs(value) > largest ? Math.abs(value) : largest;
+    }
+    return largest;
+  }
+
+  @Override
   public void addScaled(
       double[] values, int from, int to, double factor, double[] sums, int offset) {
     for (int j = from; j < to; j++) {

@@ -26,6 +26,24 @@ public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
         /* columnTo= */ rowTo);
   }
 
+  public Rectangle moved(int rows, int columns) {
+    return new Rectangle(rowFrom + rows, rowTo + rows, columnFrom + columns, columnTo + columns);
+  }
+
+  /** The pairs whose row comes before their column. */
+  public long pairsAboveDiagonal() {
+    return before(rowTo, columnTo)
+        - before(rowFrom, columnTo)
+        - before(rowTo, columnFrom)
+        + before(rowFrom, columnFrom);
+  }
+
+  /** The pairs of a row below one end and a later column below the other. */
+  private static long before(long rowEnd, long columnEnd) {
+    long rows = Math.min(rowEnd, columnEnd);
+    return rows * (columnEnd - 1) - rows * (rows - 1) / 2;
+  }
+
   boolean isSmall() {
     return (long) height() * width() < FEW_PAIRS;
   }

@@ -6,9 +6,7 @@ import java.util.Arrays;
 
 /** Sparse columns, inverted: for each dimension, the columns that store a value there. */
 final class SparsePanel {
-  /** An open-addressing table of dimensions, each stored plus one so that zero means free. */
-  private final int[] dimensions;
-
+  private final DimensionTable dimensions;
   private final int[] starts;
   private final int[] columns;
   private final double[] values;
@@ -18,16 +16,13 @@ final class SparsePanel {
     for (int j = 0; j < count; j++) {
       entries += vectors[first + j].values().length;
     }
-    int distinct = Math.min(entries, vectors[first].length());
-    dimensions = new int[Integer.highestOneBit(distinct + distinct / 2 + 1) * 2];
-    starts = new int[dimensions.length + 1];
+    dimensions = new DimensionTable(Math.min(entries, vectors[first].length()));
+    starts = new int[dimensions.cells() + 1];
     columns = new int[entries];
     values = new double[entries];
     for (int j = 0; j < count; j++) {
       for (int dimension : requireNonNull(vectors[first + j].indices())) {
-        int cell = cell(dimension);
-        dimensions[cell] = dimension + 1;
-        starts[cell]++;
+        starts[dimensions.add(dimension)]++;
       }
     }
     for (int cell = 1; cell < starts.length; cell++) {
@@ -36,7 +31,7 @@ final class SparsePanel {
     for (int j = count - 1; j >= 0; j--) {
       int[] indices = requireNonNull(vectors[first + j].indices());
       for (int i = 0; i < indices.length; i++) {
-        int entry = --starts[cell(indices[i])];
+        int entry = --starts[dimensions.cell(indices[i])];
         columns[entry] = j;
         values[entry] = vectors[first + j].values()[i];
       }
@@ -48,7 +43,7 @@ final class SparsePanel {
     Arrays.fill(out, from, to, 0);
     int[] indices = requireNonNull(row.indices());
     for (int i = 0; i < indices.length; i++) {
-      int cell = cell(indices[i]);
+      int cell = dimensions.cell(indices[i]);
       int end = to >= out.length - Kernel.PADDING ? starts[cell + 1] : firstEntry(cell, to);
       double value = row.values()[i];
       for (int entry = end - 1; entry >= starts[cell] && columns[entry] >= from; entry--) {
@@ -60,14 +55,5 @@ final class SparsePanel {
   private int firstEntry(int cell, int column) {
     int found = Arrays.binarySearch(columns, starts[cell], starts[cell + 1], column);
     return found < 0 ? -found - 1 : found;
-  }
-
-  private int cell(int dimension) {
-    int mask = dimensions.length - 1;
-    int cell = (int) ((dimension * 0x9E3779B97F4A7C15L) >>> 33) & mask;
-    while (dimensions[cell] != 0 && dimensions[cell] != dimension + 1) {
-      cell = (cell + 1) & mask;
-    }
-    return cell;
   }
 }

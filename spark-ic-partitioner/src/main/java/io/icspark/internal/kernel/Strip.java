@@ -1,37 +1,87 @@
 package io.icspark.internal.kernel;
 
+import static io.icspark.internal.kernel.Kernel.PADDING;
+
+import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
+import java.util.stream.Stream;
 
 /**
- * A cursor over rectangles: up to eight rows against the columns of one panel.
+ * A cursor over rectangles: a few rows against the columns of one panel.
  *
  * <p>A strip's buffers hold row {@code row} at {@code row % STRIP} and column {@code offset() + j}
  * at {@code j}.
  */
 final class Strip {
+  // From experiment: a packed panel should fit L2, and a strip L1.
+  private static final int PANEL_VALUES = 75_000;
+  private static final int MAX_DENSE_WIDTH = 480;
+  static final int SPARSE_WIDTH = 2016;
   private final Iterator<Rectangle> areas;
   private final boolean aboveDiagonal;
+  private final int height;
   private final int width;
   private Rectangle area = new Rectangle(0, 0, 0, 0);
   private int offset;
   private int firstRow;
   private int endRow;
 
-  Strip(Iterator<Rectangle> areas, boolean aboveDiagonal, int width) {
+  Strip(Iterator<Rectangle> areas, boolean aboveDiagonal, int height, int width) {
     this.areas = areas;
     this.aboveDiagonal = aboveDiagonal;
+    this.height = height;
     this.width = width;
+  }
+
+  /** The columns in a panel of floating-point rows of this length. */
+  static int denseWidth(int length) {
+    int fitting = PANEL_VALUES / Math.max(1, length) / PADDING * PADDING;
+    return Math.max(PADDING, Math.min(MAX_DENSE_WIDTH, fitting));
+  }
+
+  /** The areas that are left after the current strip. This cursor must not be used again. */
+  Iterator<Rectangle> rest() {
+    int panelEnd = Math.min(area.columnTo(), offset + width);
+    Iterator<Rectangle> ofArea =
+        Stream.of(
+                new Rectangle(endRow, area.rowTo(), Math.max(area.columnFrom(), offset), panelEnd),
+                new Rectangle(area.rowFrom(), area.rowTo(), panelEnd, area.columnTo()))
+            .filter(part -> part.height() > 0 && part.width() > 0)
+            .iterator();
+    return Iterators.concat(ofArea, () -> areas);
   }
 
   boolean next() {
     while (!nextInArea()) {
-      if (!areas.hasNext()) {
+      if (!nextArea()) {
         return false;
       }
-      area = areas.next();
-      offset = area.columnFrom() / width * width;
-      endRow = area.rowFrom();
     }
+    return true;
+  }
+
+  /** As {@link #next}, but stops before the first area that is not small. */
+  boolean nextSmall() {
+    while (!isSmall() || !nextInArea()) {
+      if (!isSmall() || !nextArea()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** After {@link #nextSmall} has stopped: whether it did so before an area. */
+  boolean hasMore() {
+    return !isSmall();
+  }
+
+  private boolean nextArea() {
+    if (!areas.hasNext()) {
+      return false;
+    }
+    area = areas.next();
+    offset = area.columnFrom() / width * width;
+    endRow = area.rowFrom();
     return true;
   }
 
@@ -40,7 +90,7 @@ final class Strip {
       int lastRow = aboveDiagonal ? Math.min(area.rowTo(), offset + to() - 1) : area.rowTo();
       if (endRow < lastRow && from(endRow) < to()) {
         firstRow = endRow;
-        endRow = Math.min(lastRow, (firstRow / Kernel.STRIP + 1) * Kernel.STRIP);
+        endRow = Math.min(lastRow, (firstRow / height + 1) * height);
         return true;
       }
     }
@@ -70,7 +120,19 @@ final class Strip {
     return Math.min(width, area.columnTo() - offset);
   }
 
+  /** The strip's rows and columns. Above a diagonal, not all of their pairs count. */
+  Rectangle bounds() {
+    return new Rectangle(firstRow, endRow, offset + from(firstRow), offset + to());
+  }
+
+  boolean isAboveDiagonal() {
+    return aboveDiagonal;
+  }
+
   long pairs() {
+    if (from(firstRow) == from(endRow - 1)) {
+      return (long) (endRow - firstRow) * (to() - from(firstRow));
+    }
     long pairs = 0;
     for (int row = firstRow; row < endRow; row++) {
       pairs += to() - from(row);

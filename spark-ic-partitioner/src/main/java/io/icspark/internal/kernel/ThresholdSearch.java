@@ -1,74 +1,63 @@
 package io.icspark.internal.kernel;
 
-import static io.icspark.internal.kernel.Kernel.PADDING;
-import static io.icspark.internal.kernel.Kernel.STRIP;
-
+import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** The pairs that may be within a threshold, with the reference's scores. A batch is a strip. */
+/** The pairs that may be within a threshold, with the reference's scores. */
 public final class ThresholdSearch implements ScoreBatches {
+  /** A bar that rises from nothing is left to settle on so many pairs before a route is chosen. */
+  private static final int SETTLING_PAIRS = 1 << 16;
+
   private final VectorPairs pairs;
-  private final Strip at;
-  private final ExactStrips exact;
-  private final float[] noFloatBars;
-  private final double[] noDoubleBars;
-  private final int[] hits;
-  private final int[] rows;
-  private final int[] columns;
-  private final double[] sums;
-  private final double[] scores;
 
   /** Minus one if the threshold asks for the worst pairs. The bar is on sign × merit. */
   private final double sign;
 
+  private final ThresholdStrips unfiltered;
+  private final List<PairCounter> counters = new ArrayList<>();
   private double bar;
-  private @Nullable Float32Prefilter float32;
-  private @Nullable Float64Prefilter float64;
-  private boolean prefilterTried;
+
+  /** Finds the next batch, and returns false if there is none. Null until a route is chosen. */
+  private @Nullable BooleanSupplier route;
+
+  private int[] rows = new int[64];
+  private int[] columns = new int[rows.length];
+  private double[] sums = new double[rows.length];
+  private double[] scores = new double[rows.length];
   private int found;
 
   public ThresholdSearch(VectorPairs pairs, Iterator<Rectangle> areas, Threshold threshold) {
     this.pairs = pairs;
-    at = pairs.strips(areas);
-    exact = pairs.exactStrips();
-    noFloatBars = new float[pairs.width + PADDING];
-    noDoubleBars = new double[pairs.width + PADDING];
-    hits = new int[pairs.width + PADDING];
-    Arrays.fill(noFloatBars, Float.POSITIVE_INFINITY);
-    Arrays.fill(noDoubleBars, Double.POSITIVE_INFINITY);
-    rows = new int[STRIP * pairs.width];
-    columns = new int[rows.length];
-    sums = new double[rows.length];
-    scores = new double[rows.length];
     boolean distance = pairs.metric.lowerIsBetter();
     double least = pairs.metric.meritOfScore(distance ? threshold.high() : threshold.low(), -1);
     double most = pairs.metric.meritOfScore(distance ? threshold.low() : threshold.high(), 1);
     boolean wantsWorst = distance ? threshold.low() > 0 : Double.isFinite(threshold.high());
     sign = wantsWorst ? -1 : 1;
     bar = wantsWorst ? -most : least;
+    unfiltered = new ThresholdStrips(pairs, pairs.onSides(areas), sign, this::add);
+    counters.add(pairs.counter);
   }
 
   @Override
   public boolean next() {
-    if (!at.next()) {
-      return false;
-    }
     found = 0;
-    boolean selective = bar > Double.NEGATIVE_INFINITY && !at.isSmall();
-    if (selective && !prefilterTried) {
-      float32 = Float32Prefilter.of(pairs, sign);
-      prefilterTried = true;
+    long covered = pairs.counter.covered();
+    if (route == null
+        && bar > Double.NEGATIVE_INFINITY
+        && (covered == 0 || covered >= SETTLING_PAIRS)) {
+      route = chooseRoute(unfiltered.rest());
     }
-    if (selective && float32 != null) {
-      filter(float32);
-    } else if (selective && float64 != null && float64.tryCompute(at)) {
-      filter(float64);
-    } else {
-      search(selective);
+    if (route == null ? unfiltered.next(bar, false) : route.getAsBoolean()) {
+      return true;
     }
-    return true;
+    counters.forEach(PairCounter::finish);
+    counters.clear();
+    return false;
   }
 
   @Override
@@ -96,54 +85,85 @@ public final class ThresholdSearch implements ScoreBatches {
     bar = sign > 0 ? Math.max(bar, merit) : bar;
   }
 
-  private void filter(Float32Prefilter floats) {
-    float[][] bounds = floats.compute(at);
-    float floatBar = floats.bar(bar);
-    for (int row = at.firstRow(); row < at.endRow(); row++) {
-      int count =
-          pairs.kernel.hits(
-              bounds[row % STRIP], at.from(row), at.to(), floatBar, noFloatBars, 0, hits);
-      for (int hit = 0; hit < count; hit++) {
-        int column = at.offset() + hits[hit];
-        add(row, column, pairs.sum(row, column));
+  private BooleanSupplier chooseRoute(Iterator<Rectangle> areas) {
+    Pruning pruning = pairs.routes.pruning();
+    if (pruning == null || sign < 0) {
+      return byStrips(areas);
+    }
+    List<Rectangle> listed = Iterators.toList(areas);
+    Ownership ownership = pairs.ownership(listed);
+    if (ownership != null) {
+      SortedPairs sorted = pruning.sort(pairs, ownership, row -> bar);
+      if (sorted != null) {
+        return bySortedTiles(sorted);
+      }
+      if (PrefixSearch.applies(pairs, ownership, pruning)) {
+        PrefixSearch search =
+            new PrefixSearch(pairs, pairs.rows, pairs.columns, ownership, pairs.isDiagonal());
+        if (search.relativeCost(row -> partners(row, (r, column, sum) -> {})) < 1
+            || pruning.isForced()) {
+          return byPrefixes(search, ownership);
+        }
       }
     }
-    floats.charge(found);
-    if (!floats.pays()) {
-      float32 = null;
-      float64 = sign > 0 ? Float64Prefilter.after(floats) : null;
-    }
+    return byStrips(listed.iterator());
   }
 
-  private void filter(Float64Prefilter doubles) {
-    for (int row = at.firstRow(); row < at.endRow(); row++) {
-      double[] bounds = doubles.bounds(at, row);
-      int count = pairs.kernel.hits(bounds, at.from(row), at.to(), bar, noDoubleBars, 0, hits);
-      for (int hit = 0; hit < count; hit++) {
-        int column = at.offset() + hits[hit];
-        add(row, column, doubles.sum(row, column));
-      }
-    }
+  private BooleanSupplier byStrips(Iterator<Rectangle> areas) {
+    ThresholdStrips strips = new ThresholdStrips(pairs, areas, sign, this::add);
+    return () -> strips.next(bar, true);
   }
 
-  private void search(boolean selective) {
-    exact.compute(at);
-    double relaxed = pairs.metric.relax(bar);
-    for (int row = at.firstRow(); row < at.endRow(); row++) {
-      int from = at.from(row);
-      int count =
-          selective
-              ? pairs.kernel.hits(
-                  exact.merits(at, row, sign), from, at.to(), relaxed, noDoubleBars, 0, hits)
-              : at.to() - from;
-      for (int hit = 0; hit < count; hit++) {
-        int j = selective ? hits[hit] : from + hit;
-        add(row, at.offset() + j, exact.sum(row, j));
+  private BooleanSupplier bySortedTiles(SortedPairs sorted) {
+    counters.add(sorted.pairs.counter);
+    ThresholdStrips strips =
+        new ThresholdStrips(
+            sorted.pairs,
+            TilesInReach.of(sorted, row -> bar, null),
+            sign,
+            (row, column, sum) -> {
+              if (sorted.owns(row, column)) {
+                add(sorted.rows.order[row], sorted.columns.order[column], sum);
+              }
+            });
+    return () -> strips.next(bar, pairs.length > NearestSearch.MAX_UNFILTERED_LENGTH);
+  }
+
+  private BooleanSupplier byPrefixes(PrefixSearch search, Ownership ownership) {
+    PairCounter counter = pairs.counter.inProportion(ownership.pairs(), pairs.rows.length);
+    counters.add(counter);
+    return () -> {
+      int row = (int) counter.covered();
+      if (row == pairs.rows.length) {
+        return false;
       }
-    }
+      counter.score(search.search(row, partners(row, this::add)));
+      counter.cover(1);
+      return true;
+    };
+  }
+
+  private PrefixSearch.Partners partners(int row, ThresholdStrips.Found sink) {
+    return new PrefixSearch.Partners() {
+      @Override
+      public double bar() {
+        return bar;
+      }
+
+      @Override
+      public void offer(int column, double sum) {
+        sink.add(row, column, sum);
+      }
+    };
   }
 
   private void add(int row, int column, double sum) {
+    if (found == rows.length) {
+      rows = Arrays.copyOf(rows, 2 * found);
+      columns = Arrays.copyOf(columns, 2 * found);
+      sums = Arrays.copyOf(sums, 2 * found);
+      scores = Arrays.copyOf(scores, 2 * found);
+    }
     rows[found] = row;
     columns[found] = column;
     sums[found] = sum;

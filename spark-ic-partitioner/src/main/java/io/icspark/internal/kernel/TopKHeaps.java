@@ -8,9 +8,9 @@ public final class TopKHeaps {
   private final int[] sizes;
 
   /** For each row, k entries that form a heap with the worst partner first. */
-  private final double[] merits;
+  private double[] merits = {};
 
-  private final int[] partners;
+  private int[] partners = {};
 
   /**
    * Starts with no partners.
@@ -22,8 +22,6 @@ public final class TopKHeaps {
     this.bars = bars;
     this.partnerOrder = partnerOrder;
     sizes = new int[bars.length];
-    merits = new double[Math.multiplyExact(bars.length, this.k)];
-    partners = new int[merits.length];
   }
 
   /** Returns whether the row's bar rose. An undefined merit is ignored. */
@@ -33,6 +31,7 @@ public final class TopKHeaps {
     }
     int base = row * k;
     if (sizes[row] < k) {
+      allocate();
       int entry = sizes[row]++;
       for (; entry > 0 && !beats(merit, partner, base + (entry - 1) / 2); entry = (entry - 1) / 2) {
         move(base + (entry - 1) / 2, base + entry);
@@ -75,6 +74,28 @@ public final class TopKHeaps {
     return merits[row * k + entry];
   }
 
+  /** Empty heaps with the same bars, for rows and partners that have been put in other orders. */
+  TopKHeaps reordered(int[] rowOrder, int[] columnOrder) {
+    return new TopKHeaps(k, Reorder.of(bars, rowOrder), Reorder.of(partnerOrder, columnOrder));
+  }
+
+  /** Offers the owned pairs of heaps that came from {@link #reordered}. */
+  void offerOwned(TopKHeaps reordered, int[] rowOrder, int[] columnOrder, Ownership ownership) {
+    for (int row = 0; row < rowOrder.length; row++) {
+      for (int entry = 0; entry < reordered.size(row); entry++) {
+        int partner = columnOrder[reordered.partner(row, entry)];
+        if (ownership.owns(rowOrder[row], partner)) {
+          offer(rowOrder[row], partner, reordered.merit(row, entry));
+        }
+      }
+    }
+  }
+
+  /** An empty heap with one row's bar, in which that is row 0. */
+  TopKHeaps forOneRow(int row) {
+    return new TopKHeaps(k, new double[] {bars[row]}, partnerOrder);
+  }
+
   /** Whether the row would keep a partner of this merit. */
   boolean wants(int row, int partner, double merit) {
     return merit >= bars[row] && (sizes[row] < k || beats(merit, partner, row * k));
@@ -84,8 +105,16 @@ public final class TopKHeaps {
     return k;
   }
 
-  double bar(int row) {
+  public double bar(int row) {
     return bars[row];
+  }
+
+  /** Not before the first offer, since a search may work on a reordered copy until its end. */
+  private void allocate() {
+    if (merits.length == 0) {
+      merits = new double[Math.multiplyExact(bars.length, k)];
+      partners = new int[merits.length];
+    }
   }
 
   private void replaceWorst(int base, int size, int partner, double merit) {

@@ -71,6 +71,14 @@ public final class Vector {
     return elsewhere;
   }
 
+  /** The vector less {@link #elsewhere} in every dimension, so that it is zero there. */
+  Vector lessElsewhere() {
+    return elsewhere == 0
+        ? this
+        : new Vector(
+            length, indices, Arrays.stream(values).map(value -> value - elsewhere).toArray());
+  }
+
   /** Turns a sum of products of this and another rescaled vector into that of their true values. */
   public double unscale(double sum, Vector other) {
     int power = exponent + other.exponent;

@@ -20,7 +20,9 @@ public abstract class VectorMetric implements Serializable {
     /** The merit is the cosine of the prepared rows. */
     COSINE,
     /** The merit is minus the Euclidean distance. */
-    DISTANCE
+    DISTANCE,
+    /** The merit is minus the Manhattan distance, which is never less than the Euclidean. */
+    MANHATTAN
   }
 
   protected VectorMetric(Sum sum) {
@@ -84,6 +86,15 @@ public abstract class VectorMetric implements Serializable {
   /** For {@link Proxy#PRODUCT}: the product of prepared rows of this length, over their merit. */
   public double productPerMerit(int length) {
     return 1;
+  }
+
+  /**
+   * For a merit that rises with the sum of products: the most that x can have with a partner of at
+   * most the given norm, if the values of x that they share have at most that norm. Infinite if the
+   * metric has no such bound.
+   */
+  public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
+    return Double.POSITIVE_INFINITY;
   }
 
   /** The gamma for which the score is exp(−gamma × squared distance), or else NaN. */

@@ -1,12 +1,13 @@
 package io.icspark.internal.kernel;
 
-import static io.icspark.internal.kernel.Kernel.PADDING;
+import static io.icspark.internal.kernel.Kernel.STRIP;
 
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;
-import java.util.function.LongConsumer;
+import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,13 +15,9 @@ import org.jspecify.annotations.Nullable;
  * Inside this package each side is numbered from 0.
  */
 public final class VectorPairs {
-  // From experiment: a packed panel should fit L2, and a strip L1.
-  private static final int PANEL_VALUES = 75_000;
-  private static final int MAX_DENSE_WIDTH = 480;
-  private static final int SPARSE_WIDTH = 2016;
-
   private static final int CENTRE_SAMPLE = 256;
 
+  final Routes routes;
   final Kernel kernel;
   final VectorMetric metric;
   final Vector[] rows;
@@ -29,26 +26,32 @@ public final class VectorPairs {
   final int firstColumn;
   final int length;
   final boolean sparse;
+  final boolean extremes;
+
+  /** The columns in a float64 panel. */
   final int width;
-  private final LongConsumer progress;
+
+  final PairCounter counter;
   private @Nullable ExactStrips exact;
+  private @Nullable Embedding embedding;
 
   /**
    * Pairs up some of the vectors.
    *
    * @param sides which vectors are rows and which columns. If they are the same, only the pairs
    *     above the diagonal count.
-   * @param progress is given the number of pairs in each strip, and may throw to stop the work
    */
   public VectorPairs(
-      Kernel kernel,
-      VectorMetric metric,
-      Vector[] vectors,
-      Rectangle sides,
-      LongConsumer progress) {
-    this.kernel = kernel;
+      Routes routes, VectorMetric metric, Vector[] vectors, Rectangle sides, Progress progress) {
+    this(routes, metric, vectors, sides, new PairCounter(progress));
+  }
+
+  private VectorPairs(
+      Routes routes, VectorMetric metric, Vector[] vectors, Rectangle sides, PairCounter counter) {
+    this.routes = routes;
     this.metric = metric;
-    this.progress = progress;
+    this.counter = counter;
+    kernel = routes.kernel();
     firstRow = sides.rowFrom();
     firstColumn = sides.columnFrom();
     rows = Arrays.copyOfRange(vectors, firstRow, sides.rowTo());
@@ -56,23 +59,64 @@ public final class VectorPairs {
         sides.isOnDiagonal() ? rows : Arrays.copyOfRange(vectors, firstColumn, sides.columnTo());
     length = rows.length == 0 ? 0 : rows[0].length();
     sparse = rows.length > 0 && rows[0].indices() != null;
-    int fitting = PANEL_VALUES / Math.max(1, length) / PADDING * PADDING;
-    width = sparse ? SPARSE_WIDTH : Math.max(PADDING, Math.min(MAX_DENSE_WIDTH, fitting));
+    extremes = anyMatch(Vector::extreme);
+    width = sparse ? Strip.SPARSE_WIDTH : Strip.denseWidth(length);
   }
 
-  /** The areas are numbered as the constructor's vectors are. */
-  Strip strips(Iterator<Rectangle> areas) {
-    return new Strip(
-        Iterators.map(
-            areas,
-            area ->
-                new Rectangle(
-                    area.rowFrom() - firstRow,
-                    area.rowTo() - firstRow,
-                    area.columnFrom() - firstColumn,
-                    area.columnTo() - firstColumn)),
-        rows == columns,
-        width);
+  /**
+   * The same vectors in another order, for a search of all their pairs, of which some are owned.
+   */
+  VectorPairs reordered(int[] rowOrder, int[] columnOrder, long owned) {
+    int firstMoved = isDiagonal() ? 0 : rows.length;
+    Vector[] vectors = Arrays.copyOf(Reorder.of(rows, rowOrder), firstMoved + columns.length);
+    System.arraycopy(Reorder.of(columns, columnOrder), 0, vectors, firstMoved, columns.length);
+    Rectangle sides = new Rectangle(0, rows.length, firstMoved, vectors.length);
+    VectorPairs moved =
+        new VectorPairs(routes, metric, vectors, sides, counter.inProportion(owned, count()));
+    moved.embedding = embedding == null ? null : new Embedding(embedding, rowOrder, columnOrder);
+    return moved;
+  }
+
+  /** Whether the rows are the columns. */
+  boolean isDiagonal() {
+    return rows == columns;
+  }
+
+  /** The number of pairs. */
+  long count() {
+    return isDiagonal()
+        ? rows.length * (rows.length - 1L) / 2
+        : (long) rows.length * columns.length;
+  }
+
+  /** Returns null if there are too many areas. They are numbered by side. */
+  @Nullable Ownership ownership(List<Rectangle> areas) {
+    Rectangle sides =
+        new Rectangle(firstRow, firstRow + rows.length, firstColumn, firstColumn + columns.length);
+    return Ownership.of(areas, sides);
+  }
+
+  /** Renumbers areas from the constructor's vectors to the sides. */
+  Iterator<Rectangle> onSides(Iterator<Rectangle> areas) {
+    return Iterators.map(areas, area -> area.moved(-firstRow, -firstColumn));
+  }
+
+  /** A cursor for the prefilter, or without one for the float64 routes. */
+  Strip strips(Iterator<Rectangle> areas, @Nullable Prefilter prefilter) {
+    return prefilter == null
+        ? new Strip(areas, isDiagonal(), STRIP, width)
+        : new Strip(areas, isDiagonal(), prefilter.height, prefilter.width);
+  }
+
+  /** Null if the metric or the data has none. */
+  @Nullable Embedding embedding() {
+    boolean exists = metric.proxy() != VectorMetric.Proxy.NONE && !sparse && !extremes;
+    // A covariance needs two values.
+    if (embedding == null && exists && length > 0 && metric.productPerMerit(length) > 0) {
+      embedding =
+          new Embedding(kernel, metric.proxy(), metric.productPerMerit(length), rows, columns);
+    }
+    return embedding;
   }
 
   /** Shared, so that each panel is packed once however many cursors read it. */
@@ -87,12 +131,18 @@ public final class VectorPairs {
     return metric.sum().of(rows[row], columns[column]);
   }
 
+  /** The sum of a pair that no bound could rule out. */
+  double rescore(int row, int column) {
+    counter.score(1);
+    return sum(row, column);
+  }
+
   double merit(int row, int column) {
     return metric.merit(sum(row, column), rows[row], columns[column]);
   }
 
   void report(Strip strip) {
-    progress.accept(strip.pairs());
+    counter.cover(strip.pairs());
   }
 
   int panels() {
@@ -105,6 +155,15 @@ public final class VectorPairs {
 
   boolean anyMatch(Predicate<Vector> test) {
     return Arrays.stream(rows).anyMatch(test) || Arrays.stream(columns).anyMatch(test);
+  }
+
+  /** The most values that any vector stores. */
+  int mostValues() {
+    return Stream.of(rows, columns)
+        .flatMap(Arrays::stream)
+        .mapToInt(vector -> vector.values().length)
+        .max()
+        .orElse(0);
   }
 
   /** About the mean of the rows, which are dense. */

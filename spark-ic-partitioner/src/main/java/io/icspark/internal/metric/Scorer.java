@@ -3,12 +3,19 @@ package io.icspark.internal.metric;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
+import java.util.Iterator;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /** Scores blocks, on the executors. A <em>merit</em> ranks scores: higher is better. */
 public interface Scorer extends Serializable {
   ScoredBlock open(Block block);
+
+  /** Opens one task's blocks, one at a time. They may share what the first ones found out. */
+  default Iterator<ScoredBlock> openAll(Iterator<Block> blocks) {
+    return Iterators.map(blocks, this::open);
+  }
 
   WorkProfile profile();
 

@@ -2,9 +2,9 @@ package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.DenseScores;
-import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.NearestSearch;
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.kernel.ThresholdSearch;
@@ -23,11 +23,11 @@ final class VectorBlock implements ScoredBlock {
   private final Vector[] vectors;
   private final VectorPairs pairs;
 
-  VectorBlock(VectorMetric metric, Block block, Vector[] vectors) {
+  VectorBlock(Routes routes, VectorMetric metric, Block block, Vector[] vectors) {
     this.metric = metric;
     this.block = block;
     this.vectors = vectors;
-    pairs = new VectorPairs(Kernel.get(), metric, vectors, block.sides(), block.progress());
+    pairs = new VectorPairs(routes, metric, vectors, block.sides(), block.progress());
   }
 
   @Override
@@ -61,11 +61,8 @@ final class VectorBlock implements ScoredBlock {
   }
 
   @Override
-  public ScoreBatches entries(
-      Iterator<Rectangle> areas,
-      boolean
-          approximate) { // A single entry on the diagonal holds no pair, and may lie outside the
-    // block's sides.
+  public ScoreBatches entries(Iterator<Rectangle> areas, boolean approximate) {
+    // A single entry on the diagonal holds no pair, and may lie outside the block's sides.
     return new DenseScores(
         pairs,
         Iterators.map(areas, area -> area.isOnDiagonal() && area.width() == 1 ? null : area),

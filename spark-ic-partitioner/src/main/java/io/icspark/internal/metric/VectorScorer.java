@@ -1,10 +1,15 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.Pruning;
+import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.kernel.VectorMetric;
 import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
+import java.util.Iterator;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /** Decodes a block's vectors for the kernels. */
@@ -14,7 +19,8 @@ public record VectorScorer(
     int length,
     boolean sparse,
     double valuesPerRow,
-    String kernel)
+    String kernel,
+    SearchSettings settings)
     implements Scorer {
   /** A float64 copy, and the packed copies that the kernels make. */
   private static final int BYTES_PER_VALUE = 20;
@@ -37,6 +43,16 @@ public record VectorScorer(
 
   @Override
   public ScoredBlock open(Block block) {
+    return open(block, new Pruning());
+  }
+
+  @Override
+  public Iterator<ScoredBlock> openAll(Iterator<Block> blocks) {
+    Pruning pruning = new Pruning();
+    return Iterators.map(blocks, block -> open(block, pruning));
+  }
+
+  private ScoredBlock open(Block block, Pruning pruning) {
     Vector[] vectors = new Vector[block.rows()];
     int[] kept = new int[block.rows()];
     int count = 0;
@@ -47,7 +63,10 @@ public record VectorScorer(
         kept[count++] = row;
       }
     }
-    return new VectorBlock(metric, block.keeping(Arrays.copyOf(kept, count)), vectors);
+    Routes routes =
+        new Routes(
+            Kernel.get(), settings.int8(), settings.pruning() && block.isWhole() ? pruning : null);
+    return new VectorBlock(routes, metric, block.keeping(Arrays.copyOf(kept, count)), vectors);
   }
 
   @Override

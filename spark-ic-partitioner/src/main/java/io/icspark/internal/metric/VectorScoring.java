@@ -22,7 +22,13 @@ public record VectorScoring(VectorMetric metric, List<VectorColumn> columns, Mis
     VectorReader reader = new VectorReader(columns, placement.columns(), missing);
     VectorColumnStats stats = placement.inspections().once(reader);
     return new VectorScorer(
-        metric, reader, stats.length(), stats.isSparse(), stats.valuesPerRow(), stats.kernel());
+        metric,
+        reader,
+        stats.length(),
+        stats.isSparse(),
+        stats.valuesPerRow(),
+        stats.kernel(),
+        SearchSettings.of(placement.input().session()));
   }
 
   @Override

@@ -152,7 +152,7 @@ public record QueryPlanner(Query query, PlacementCache placements) {
             scorer.kernel(),
             profile,
             reducer.dependencies(),
-            blocks -> reducer.reduce(Iterators.map(blocks, scorer::open)));
+            blocks -> reducer.reduce(scorer.openAll(blocks)));
     return reducer.merge(run(placement, stage, tasks), tasks.cores());
   }
 
@@ -180,6 +180,8 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     long taskBytes = placement.resources().taskBytes();
     LongAccumulator computed =
         placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_COMPUTED);
+    LongAccumulator ruledOut =
+        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_RULED_OUT);
     return placement.onWorkers(
         stage.name(),
         tasks,
@@ -195,13 +197,13 @@ public record QueryPlanner(Query query, PlacementCache placements) {
                         profile,
                         taskBytes,
                         task,
-                        new TaskProgress(computed)))));
+                        new TaskProgress(computed, ruledOut)))));
   }
 
   private static Iterator<Block> select(List<Selector> selectors, BlockLoader loader) {
     Iterator<Block> blocks = selectors.isEmpty() ? loader.all() : selectors.get(0).load(loader);
     for (int i = 1; i < selectors.size(); i++) {
-      blocks = Iterators.map(blocks, selectors.get(i)::narrow);
+      blocks = Iterators.flatMap(blocks, selectors.get(i)::narrow);
     }
     return blocks;
   }

@@ -1,9 +1,11 @@
 package io.icspark.internal.util;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -106,6 +108,12 @@ public final class Iterators {
   /** The second iterator is not made until the first has ended. */
   public static <T> Iterator<T> concat(Iterator<T> first, Supplier<Iterator<T>> second) {
     return flatMap(range(0, 2), part -> part == 0 ? first : second.get());
+  }
+
+  public static <T> List<T> toList(Iterator<T> values) {
+    List<T> list = new ArrayList<>();
+    values.forEachRemaining(list::add);
+    return list;
   }
 
   public static Iterator<Integer> range(int from, int to) {

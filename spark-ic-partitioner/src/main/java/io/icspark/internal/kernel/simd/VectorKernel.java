@@ -2,6 +2,7 @@ package io.icspark.internal.kernel.simd;
 
 import static jdk.incubator.vector.VectorOperators.ADD;
 import static jdk.incubator.vector.VectorOperators.EXP;
+import static jdk.incubator.vector.VectorOperators.MAX;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.PlainKernel;
@@ -73,6 +74,21 @@ public final class VectorKernel implements Kernel {
       sum = DoubleVector.fromArray(DoubleTiles.LANES, values, j).fma(other, sum);
     }
     return sum.reduceLanes(ADD) + SCALAR.dot(values, end, to, others, offset);
+  }
+
+  @Override
+  public double largestSize(double[] values) {
+    int lanes = DoubleTiles.LANES.length();
+    if (values.length < lanes) {
+      return SCALAR.largestSize(values);
+    }
+    // The last vector may overlap the one before, which a maximum does not mind.
+    DoubleVector largest =
+        DoubleVector.fromArray(DoubleTiles.LANES, values, values.length - lanes).abs();
+    for (int j = 0; j + lanes <= values.length; j += lanes) {
+      largest = largest.max(DoubleVector.fromArray(DoubleTiles.LANES, values, j).abs());
+    }
+    return largest.reduceLanes(MAX);
   }
 
   @Override

@@ -46,6 +46,11 @@ public class Cosine extends VectorMetric {
     return Proxy.COSINE;
   }
 
+  @Override
+  public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
+    return sharedNorm / Math.sqrt(x.squares());
+  }
+
   private static double clamp(double cosine) {
     return cosine > 1 ? 1 : cosine < -1 ? -1 : cosine;
   }

@@ -25,4 +25,9 @@ public final class Dot extends VectorMetric {
   public Proxy proxy() {
     return Proxy.PRODUCT;
   }
+
+  @Override
+  public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
+    return sharedNorm * partnerNorm;
+  }
 }

@@ -30,4 +30,9 @@ public final class Jaccard extends VectorMetric {
       out[j] = sign * shared[j] / (count + columnCounts[j] - shared[j]);
     }
   }
+
+  @Override
+  public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
+    return sharedNorm * sharedNorm / Math.max(1, x.squares());
+  }
 }

@@ -12,6 +12,11 @@ public final class Manhattan extends VectorMetric {
   }
 
   @Override
+  public Vector prepare(Vector row) {
+    return row.findExtremes();
+  }
+
+  @Override
   public double merit(double sum, Vector x, Vector y) {
     return -sum;
   }
@@ -24,5 +29,10 @@ public final class Manhattan extends VectorMetric {
   @Override
   public void merits(SumRow row, double sign, double[] out) {
     row.scale(-sign, out);
+  }
+
+  @Override
+  public Proxy proxy() {
+    return Proxy.MANHATTAN;
   }
 }
