@@ -11,6 +11,7 @@ import org.apache.spark.sql.execution.UnsafeExternalRowSorter;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.collection.unsafe.sort.PrefixComparators;
 import org.apache.spark.util.collection.unsafe.sort.RecordComparator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sorts rows in accounted memory, spilling as needed, many times in one task.
@@ -27,21 +28,23 @@ public final class Sorting {
   private Sorting() {}
 
   /**
-   * Orders by the prefix, which is below the largest long, then by the comparator. Reuses its row.
+   * Orders by the prefix, which is below the largest long, then by any comparator. Reuses its row.
    */
   public static Iterator<UnsafeRow> sort(
       Iterator<UnsafeRow> rows,
       StructType schema,
       long expectedBytes,
       ToLongFunction<InternalRow> prefix,
-      Comparator<UnsafeRow> order) {
+      @Nullable Comparator<UnsafeRow> order) {
     UnsafeRow last = UnsafeRow.createFromByteArray(Long.BYTES * (1 + schema.size()), schema.size());
     var key = new UnsafeExternalRowSorter.PrefixComputer.Prefix();
     try {
       UnsafeExternalRowSorter sorter =
           UnsafeExternalRowSorter.createWithRecordComparator(
               schema,
-              () -> new RowComparator(schema.size(), order),
+              () ->
+                  new RowComparator(
+                      schema.size(), order == null ? (unused, unusedToo) -> 0 : order),
               PrefixComparators.LONG,
               new UnsafeExternalRowSorter.PrefixComputer() {
                 @Override
@@ -52,7 +55,7 @@ public final class Sorting {
                 }
               },
               Math.max(MIN_PAGE_BYTES, Math.min(64 << 20, expectedBytes / MAX_FULL_PAGES)),
-              false);
+              /* canUseRadixSort= */ order == null);
       long count = 0;
       for (; rows.hasNext(); count++) {
         sorter.insertRow(rows.next());

@@ -3,17 +3,19 @@ package io.icspark.internal.kernel;
 import java.util.Arrays;
 
 /**
- * For each row, the partners that the {@link Prefilter} cannot rule out of its k best.
+ * For each row, the partners that a {@link Prefilter} cannot rule out of its k best.
  *
  * <p>Most early candidates are displaced by better ones, so only their bounds are kept. The
  * reference scores those that remain at the end, or that fill a list.
  */
 final class CandidateLists {
+  /** So many sums are taken at once. */
+  private static final int BATCH = 4;
+
   /** For each row, the bound that a partner must reach. */
   final float[] bars;
 
   private final VectorPairs pairs;
-  private final VectorMetric metric;
   private final Vector[] own;
   private final Vector[] others;
   private final Prefilter prefilter;
@@ -24,54 +26,51 @@ final class CandidateLists {
   /**
    * For each row, the k highest bars that its partners have set, as a heap with the least first.
    */
-  private final float[] heaps;
+  private final int[] heaps;
 
   private final int[] sizes;
-  private final int[] partners;
-  private final float[] bounds;
-  private final double[] sums = new double[4];
+
+  /** For each row, its candidates. Each is a {@link #sortable} bound over a partner. */
+  private final long[] entries;
+
+  private final double[] sums = new double[BATCH];
 
   CandidateLists(
       VectorPairs pairs, Vector[] own, Vector[] others, Prefilter prefilter, TopKHeaps topK) {
     this.pairs = pairs;
-    metric = pairs.metric;
     this.own = own;
     this.others = others;
     this.prefilter = prefilter;
     this.topK = topK;
     k = topK.capacity();
-    capacity = 2 * k + 4;
+    capacity = 3 * k + 10;
     bars = new float[own.length + Kernel.PADDING];
     for (int row = 0; row < own.length; row++) {
       bars[row] = prefilter.bar(topK.bar(row));
     }
-    heaps = new float[own.length * k];
-    Arrays.fill(heaps, Float.NEGATIVE_INFINITY);
+    heaps = new int[own.length * k];
+    Arrays.fill(heaps, sortable(Float.NEGATIVE_INFINITY));
     sizes = new int[own.length];
-    partners = new int[own.length * capacity];
-    bounds = new float[partners.length];
+    entries = new long[Math.multiplyExact(own.length, capacity)];
   }
 
   /** Takes a partner whose bound reaches the row's bar, with the bar that the pair itself sets. */
   void add(int row, int partner, float bound, float pairBar) {
     if (pairBar > bars[row]) {
-      raise(row, pairBar);
+      raise(row, sortable(pairBar));
     }
     if (sizes[row] == capacity) {
       prune(row);
       if (sizes[row] > capacity - capacity / 4) {
-        prefilter.charge(sizes[row]);
-        rescore(row);
+        prefilter.charge(rescore(row));
       }
     }
-    int entry = row * capacity + sizes[row]++;
-    partners[entry] = partner;
-    bounds[entry] = bound;
+    entries[row * capacity + sizes[row]++] = (long) sortable(bound) << 32 | partner;
   }
 
   /** A merit that k of the row's partners reach, whether or not they have been scored. */
   double merit(int row) {
-    return Math.max(topK.bar(row), prefilter.merit(heaps[row * k]));
+    return Math.max(topK.bar(row), prefilter.merit(number(heaps[row * k])));
   }
 
   /** Scores the remaining candidates by the reference, and offers them to the heaps. */
@@ -82,11 +81,13 @@ final class CandidateLists {
     }
   }
 
-  private void raise(int row, float pairBar) {
+  private void raise(int row, int pairBar) {
     int base = row * k;
     int entry = 0;
     for (int child = 1; child < k; child = 2 * entry + 1) {
-      child += child + 1 < k && heaps[base + child + 1] < heaps[base + child] ? 1 : 0;
+      // Counts by the sign, since a branch here is mispredicted half the time.
+      child +=
+          (int) (((long) heaps[base + Math.min(child + 1, k - 1)] - heaps[base + child]) >>> 63);
       if (heaps[base + child] >= pairBar) {
         break;
       }
@@ -94,43 +95,73 @@ final class CandidateLists {
       entry = child;
     }
     heaps[base + entry] = pairBar;
-    bars[row] = Math.max(bars[row], heaps[base]);
+    bars[row] = Math.max(bars[row], number(heaps[base]));
   }
 
   private void prune(int row) {
     int base = row * capacity;
     int kept = base;
-    for (int entry = base; entry < base + sizes[row]; entry++) {
-      partners[kept] = partners[entry];
-      bounds[kept] = bounds[entry];
-      kept += bounds[entry] >= bars[row] ? 1 : 0;
+    long bar = sortable(bars[row]);
+    for (int entry = base, end = base + sizes[row]; entry < end; entry++) {
+      long candidate = entries[entry];
+      entries[kept] = candidate;
+      kept += (int) ((bar - 1 - (candidate >> 32)) >>> 63);
     }
     sizes[row] = kept - base;
   }
 
-  private void rescore(int row) {
-    int end = row * capacity + sizes[row];
-    for (int entry = row * capacity; entry < end; entry += sums.length) {
-      metric
-          .sum()
-          .ofFour(
-              own[row].values(),
-              values(entry, end),
-              values(entry + 1, end),
-              values(entry + 2, end),
-              values(entry + 3, end),
-              sums);
-      for (int i = 0; i < Math.min(sums.length, end - entry); i++) {
-        int partner = partners[entry + i];
-        topK.offer(row, partner, metric.merit(sums[i], own[row], others[partner]));
-      }
+  /**
+   * Goes from the highest bound down, since exact merits raise the bar. Returns how many it scored.
+   */
+  private int rescore(int row) {
+    int base = row * capacity;
+    int end = base + sizes[row];
+    boolean sorted = sizes[row] > k + BATCH;
+    if (sorted) {
+      Arrays.sort(entries, base, end);
     }
-    pairs.counter.score(sizes[row]);
+    int scored = 0;
+    while (end > base && (!sorted || entries[end - 1] >> 32 >= sortable(bars[row]))) {
+      int count = Math.min(BATCH, end - base);
+      end -= count;
+      score(row, end, count);
+      scored += count;
+      bars[row] = Math.max(bars[row], prefilter.bar(topK.bar(row)));
+    }
+    pairs.counter.score(scored);
     sizes[row] = 0;
-    bars[row] = Math.max(bars[row], prefilter.bar(topK.bar(row)));
+    return scored;
   }
 
-  private double[] values(int entry, int end) {
-    return others[partners[Math.min(entry, end - 1)]].values();
+  private void score(int row, int first, int count) {
+    int last = first + count - 1;
+    pairs
+        .metric
+        .sum()
+        .ofFour(
+            own[row].values(),
+            values(first),
+            values(Math.min(first + 1, last)),
+            values(Math.min(first + 2, last)),
+            values(last),
+            sums);
+    for (int i = 0; i < count; i++) {
+      int partner = (int) entries[first + i];
+      topK.offer(row, partner, pairs.metric.merit(sums[i], own[row], others[partner]));
+    }
+  }
+
+  private double[] values(int entry) {
+    return others[(int) entries[entry]].values();
+  }
+
+  /** An integer that orders as the number does. */
+  private static int sortable(float number) {
+    int bits = Float.floatToRawIntBits(number + 0f); // Never minus zero.
+    return bits ^ (bits >> 31 & Integer.MAX_VALUE);
+  }
+
+  private static float number(int sortable) {
+    return Float.intBitsToFloat(sortable ^ (sortable >> 31 & Integer.MAX_VALUE));
   }
 }

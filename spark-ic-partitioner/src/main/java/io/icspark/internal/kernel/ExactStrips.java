@@ -26,10 +26,7 @@ final class ExactStrips {
     densePanels = new Kernel.DoublePanel[pairs.panels()];
     sparsePanels = new SparsePanel[pairs.panels()];
     extremes = pairs.extremes;
-    invertible =
-        pairs.sparse
-            && metric.sum() == Sum.PRODUCTS
-            && !pairs.anyMatch(vector -> vector.elsewhere() != 0);
+    invertible = pairs.sparse && metric.sum() == Sum.PRODUCTS && !pairs.centred;
     sums = new double[STRIP][pairs.width + PADDING];
     finished = new double[pairs.width + PADDING];
     columnSquares = new double[pairs.width];

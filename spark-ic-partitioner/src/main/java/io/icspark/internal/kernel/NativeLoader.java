@@ -18,18 +18,23 @@ final class NativeLoader {
   private static final Map<String, List<String>> INSTRUCTION_SETS =
       Map.of("amd64", List.of("AVX512_VNNI", "AVX_VNNI", "AVX2"), "aarch64", List.of("ARM_DOT"));
 
-  static final @Nullable Int8Kernel LOADED = loadFastest();
+  static final @Nullable Int8Kernel LOADED = loadFirst(candidates());
 
   private NativeLoader() {}
 
-  private static @Nullable Int8Kernel loadFastest() {
-    String system = System.getProperty("os.name");
-    String cpu = System.getProperty("os.arch");
+  private static List<String> candidates() {
     String only = System.getProperty("icspark.instructions");
-    List<String> built =
-        system.equals("Linux") ? INSTRUCTION_SETS.getOrDefault(cpu, List.of()) : List.of();
-    String obstacle = "there is none for " + system + " on " + cpu;
-    for (String instructionSet : only == null ? built : List.of(only)) {
+    if (only != null) {
+      return List.of(only);
+    }
+    boolean linux = System.getProperty("os.name").equals("Linux");
+    return INSTRUCTION_SETS.getOrDefault(linux ? System.getProperty("os.arch") : "", List.of());
+  }
+
+  /** Logs one line, and returns null, if none loads. */
+  static @Nullable Int8Kernel loadFirst(List<String> instructionSets) {
+    String obstacle = "it exists only for Linux on x86-64 and Arm";
+    for (String instructionSet : instructionSets) {
       try {
         load(instructionSet);
         return new NativeKernel(instructionSet);

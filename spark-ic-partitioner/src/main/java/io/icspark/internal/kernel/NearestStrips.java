@@ -3,6 +3,7 @@ package io.icspark.internal.kernel;
 import static io.icspark.internal.kernel.Kernel.PADDING;
 import static java.util.Objects.requireNonNull;
 
+import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +14,9 @@ final class NearestStrips {
    * Until a row's bar has settled, a prefilter may let this many times k of its partners through.
    */
   private static final int EARLY_RESCORINGS = 4;
+
+  /** From experiment: the candidates of so many rows stay in L2 while the columns go by. */
+  private static final int BAND_ROWS = 1024;
 
   private final VectorPairs pairs;
   private final TopKHeaps rowHeaps;
@@ -38,7 +42,7 @@ final class NearestStrips {
   /** Takes the fastest route, and a tighter one for the rest whenever that stops paying. */
   void run(Iterator<Rectangle> areas, boolean prefiltered) {
     // Packing the rows would be wasted if every area is small, as a sample's are.
-    Strip at = pairs.strips(areas, null);
+    Strip at = pairs.strips(Iterators.flatMap(areas, area -> area.cut(BAND_ROWS)), null);
     readColumnBars();
     while (at.nextSmall()) {
       search(at);

@@ -107,7 +107,8 @@ abstract class Prefilter {
 
   /** Rounds down to a float, past what underflow may have added to a bound. */
   static float below(double value) {
-    return Math.nextDown((float) (value - 2 * Embedding.TINY));
+    double finite = value > Float.MAX_VALUE ? Float.MAX_VALUE : value;
+    return (float) (finite - Math.abs(finite) * 0x1p-23 - 2 * Embedding.TINY);
   }
 
   /** Bars that no bound reaches. */

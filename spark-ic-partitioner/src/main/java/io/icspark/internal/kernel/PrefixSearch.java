@@ -1,8 +1,6 @@
 package io.icspark.internal.kernel;
 
-import java.util.Arrays;
 import java.util.function.IntFunction;
-import java.util.stream.Stream;
 
 /**
  * Finds a sparse row's partners that reach a bar, without visiting the other columns.
@@ -52,19 +50,11 @@ final class PrefixSearch {
 
   /** Whether the metric has the bound, and the block is large enough to repay the lists. */
   static boolean applies(VectorPairs pairs, Ownership ownership, Pruning pruning) {
-    if (!pairs.sparse
-        || pairs.extremes
-        || ownership.pairs() == 0
-        || pairs.metric.bestMerit(pairs.rows[0], 0, 0) == Double.POSITIVE_INFINITY
-        || pairs.anyMatch(vector -> vector.elsewhere() != 0)) {
-      return false;
-    }
-    long values =
-        Stream.of(pairs.rows, pairs.columns)
-            .flatMap(Arrays::stream)
-            .mapToLong(vector -> vector.values().length)
-            .sum();
-    return pruning.isForced() || ownership.pairs() > INDEXING_COST * values;
+    return pairs.sparse
+        && !pairs.extremes
+        && !pairs.centred
+        && ownership.pairs() > (pruning.isForced() ? 0 : INDEXING_COST * pairs.values)
+        && pairs.metric.bestMerit(pairs.rows[0], 0, 0) != Double.POSITIVE_INFINITY;
   }
 
   PrefixSearch(
@@ -78,7 +68,7 @@ final class PrefixSearch {
     this.ownership = ownership;
     this.aboveDiagonal = aboveDiagonal;
     metric = pairs.metric;
-    ranked = new InvertedLists.Ranked(pairs.mostValues());
+    ranked = new InvertedLists.Ranked(pairs.mostValues);
     lists = new InvertedLists(columns, ranked);
     partials = new double[2 * columns.length];
     isMet = new boolean[columns.length];

@@ -1,5 +1,9 @@
 package io.icspark.internal.kernel;
 
+import io.icspark.internal.util.Iterators;
+import java.util.Iterator;
+import java.util.List;
+
 /** The pairs of a row in [rowFrom, rowTo) and a column in [columnFrom, columnTo). */
 public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
   /** Below this, packing costs more than it saves. */
@@ -28,6 +32,21 @@ public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
 
   public Rectangle moved(int rows, int columns) {
     return new Rectangle(rowFrom + rows, rowTo + rows, columnFrom + columns, columnTo + columns);
+  }
+
+  /** The same pairs in bands of rows, each of which ends at a multiple of the given height. */
+  Iterator<Rectangle> cut(int height) {
+    if (rowFrom / height == (rowTo - 1) / height) {
+      return List.of(this).iterator();
+    }
+    return Iterators.map(
+        Iterators.range(rowFrom / height, (rowTo - 1) / height + 1),
+        band ->
+            new Rectangle(
+                Math.max(rowFrom, band * height),
+                Math.min(rowTo, (band + 1) * height),
+                columnFrom,
+                columnTo));
   }
 
   /** The pairs whose row comes before their column. */

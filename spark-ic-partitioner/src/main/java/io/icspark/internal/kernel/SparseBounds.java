@@ -56,7 +56,7 @@ final class SparseBounds implements Float64Prefilter {
   static boolean helps(VectorPairs pairs) {
     return switch (pairs.metric.proxy()) {
       case DISTANCE -> true;
-      case COSINE, PRODUCT -> pairs.anyMatch(vector -> vector.elsewhere() != 0);
+      case COSINE, PRODUCT -> pairs.centred;
       case MANHATTAN, NONE -> false;
     };
   }
@@ -64,7 +64,7 @@ final class SparseBounds implements Float64Prefilter {
   SparseBounds(VectorPairs pairs, double sign) {
     this.pairs = pairs;
     this.sign = sign;
-    epsilon = (pairs.mostValues() + 16) * 0x1p-49;
+    epsilon = (pairs.mostValues + 16) * 0x1p-49;
     rows = new Terms(pairs.rows);
     columns = pairs.isDiagonal() ? rows : new Terms(pairs.columns);
     panels = new SparsePanel[pairs.panels()];

@@ -31,11 +31,28 @@ public enum Sum {
     double q = 0;
     double r = 0;
     double s = 0;
-    for (int k = 0; k < x.length; k++) {
-      p += term(x[k], a[k]);
-      q += term(x[k], b[k]);
-      r += term(x[k], c[k]);
-      s += term(x[k], d[k]);
+    // A loop for each kind, because the JIT compiler leaves the choice inside a shared one.
+    if (this == PRODUCTS) {
+      for (int k = 0; k < x.length; k++) {
+        p += x[k] * a[k];
+        q += x[k] * b[k];
+        r += x[k] * c[k];
+        s += x[k] * d[k];
+      }
+    } else if (this == SQUARED_DIFFERENCES) {
+      for (int k = 0; k < x.length; k++) {
+        p += (x[k] - a[k]) * (x[k] - a[k]);
+        q += (x[k] - b[k]) * (x[k] - b[k]);
+        r += (x[k] - c[k]) * (x[k] - c[k]);
+        s += (x[k] - d[k]) * (x[k] - d[k]);
+      }
+    } else {
+      for (int k = 0; k < x.length; k++) {
+        p += Math.abs(x[k] - a[k]);
+        q += Math.abs(x[k] - b[k]);
+        r += Math.abs(x[k] - c[k]);
+        s += Math.abs(x[k] - d[k]);
+      }
     }
     sums[0] = p;
     sums[1] = q;

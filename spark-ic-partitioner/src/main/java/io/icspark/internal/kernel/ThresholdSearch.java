@@ -123,7 +123,10 @@ public final class ThresholdSearch implements ScoreBatches {
             sign,
             (row, column, sum) -> {
               if (sorted.owns(row, column)) {
-                add(sorted.rows.order[row], sorted.columns.order[column], sum);
+                int a = sorted.rows.order[row];
+                int b = sorted.columns.order[column];
+                boolean swapped = pairs.isDiagonal() && a > b;
+                add(swapped ? b : a, swapped ? a : b, sum);
               }
             });
     return () -> strips.next(bar, pairs.length > NearestSearch.MAX_UNFILTERED_LENGTH);

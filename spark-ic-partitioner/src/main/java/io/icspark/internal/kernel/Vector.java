@@ -19,6 +19,7 @@ public final class Vector {
 
   private double squares;
   private boolean extreme;
+  private boolean moderate;
 
   private Vector(int length, int @Nullable [] indices, double[] values) {
     this.length = length;
@@ -121,10 +122,16 @@ public final class Vector {
     return this;
   }
 
+  /** Promises that the values came from floats or integers, which are never extreme. */
+  public Vector moderate() {
+    moderate = true;
+    return this;
+  }
+
   /** Notes values so large or small that the square of a difference may leave the range. */
   public Vector findExtremes() {
-    for (double value : values) {
-      double size = Math.abs(value);
+    for (int k = 0; k < values.length && !moderate; k++) {
+      double size = Math.abs(values[k]);
       extreme |= size > 0x1p400 || (size < 0x1p-400 && size != 0);
     }
     return this;

@@ -4,10 +4,9 @@ import static io.icspark.internal.kernel.Kernel.STRIP;
 
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
+import java.util.IntSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +26,14 @@ public final class VectorPairs {
   final int length;
   final boolean sparse;
   final boolean extremes;
+
+  /** Whether a sparse vector is other than zero at the dimensions that it does not store. */
+  final boolean centred;
+
+  /** The values that the vectors store, and the most that one of them does. */
+  final long values;
+
+  final int mostValues;
 
   /** The columns in a float64 panel. */
   final int width;
@@ -59,7 +66,20 @@ public final class VectorPairs {
         sides.isOnDiagonal() ? rows : Arrays.copyOfRange(vectors, firstColumn, sides.columnTo());
     length = rows.length == 0 ? 0 : rows[0].length();
     sparse = rows.length > 0 && rows[0].indices() != null;
-    extremes = anyMatch(Vector::extreme);
+    boolean anyExtreme = false;
+    boolean anyCentred = false;
+    IntSummaryStatistics sizes = new IntSummaryStatistics();
+    for (Vector[] side : rows == columns ? List.<Vector[]>of(rows) : List.of(rows, columns)) {
+      for (Vector vector : side) {
+        anyExtreme |= vector.extreme();
+        anyCentred |= vector.elsewhere() != 0;
+        sizes.accept(sparse ? vector.values().length : length);
+      }
+    }
+    extremes = anyExtreme;
+    centred = anyCentred;
+    values = sizes.getSum();
+    mostValues = Math.max(0, sizes.getMax());
     width = sparse ? Strip.SPARSE_WIDTH : Strip.denseWidth(length);
   }
 
@@ -151,19 +171,6 @@ public final class VectorPairs {
 
   int columnsIn(Strip strip) {
     return Math.min(width, columns.length - strip.offset());
-  }
-
-  boolean anyMatch(Predicate<Vector> test) {
-    return Arrays.stream(rows).anyMatch(test) || Arrays.stream(columns).anyMatch(test);
-  }
-
-  /** The most values that any vector stores. */
-  int mostValues() {
-    return Stream.of(rows, columns)
-        .flatMap(Arrays::stream)
-        .mapToInt(vector -> vector.values().length)
-        .max()
-        .orElse(0);
   }
 
   /** About the mean of the rows, which are dense. */

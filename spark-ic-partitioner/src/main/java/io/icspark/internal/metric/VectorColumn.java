@@ -2,6 +2,7 @@ package io.icspark.internal.metric;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
@@ -16,6 +17,7 @@ import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.UserDefinedType;
@@ -82,6 +84,9 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
         element == null
             ? readMl(payload.getStruct(field, ML_FIELDS.size()), id)
             : Vector.dense(numbers(payload.getArray(field), element));
+    if (DataTypes.FloatType.equals(element) || element instanceof IntegralType) {
+      vector.moderate();
+    }
     int gap = firstGap(vector.values());
     if (gap < 0 || missing == Missing.SKIP) {
       return gap < 0 ? vector : null;
@@ -166,6 +171,10 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
   }
 
   public static int firstGap(double[] values) {
+    // Nearly every row has none, and one pass of the kernel shows that.
+    if (Double.isFinite(Kernel.get().dot(values, 0, values.length, values, 0))) {
+      return -1;
+    }
     for (int k = 0; k < values.length; k++) {
       if (!Double.isFinite(values[k])) {
         return k;

@@ -21,7 +21,7 @@ import org.apache.spark.sql.SparkSession;
 public record Resources(
     boolean local, int executors, int maxExecutors, int cores, long heapBytes, long taskBytes) {
   private static final String TASK_MEMORY = "spark.icspark.taskMemory";
-  private static final long MAX_TASK_BYTES = 256 << 20;
+  private static final long MAX_TASK_BYTES = 512 << 20;
 
   /** Spark's storage and sorting may take 60% of the heap, and its own objects some more. */
   private static final int HEAP_PARTS = 6;

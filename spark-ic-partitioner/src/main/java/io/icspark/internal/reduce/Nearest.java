@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Nearest extends RowReducer {
   /** A heap entry, and the prefilter's candidates. */
-  private static final int HEAP_BYTES_PER_NEIGHBOR = 36;
+  private static final int HEAP_BYTES_PER_NEIGHBOR = 44;
 
   /** An integer id and a merit. */
   public static final int SHUFFLED_BYTES_PER_NEIGHBOR = 17;

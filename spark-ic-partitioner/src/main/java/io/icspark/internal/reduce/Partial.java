@@ -47,12 +47,7 @@ public record Partial(long key, Id[] ids, double[] values) {
 
   private static Iterator<Partial> sortEncoded(Iterator<UnsafeRow> rows) {
     return Iterators.map(
-        Sorting.sort(
-            rows,
-            SCHEMA,
-            Runtime.getRuntime().maxMemory(),
-            row -> row.getLong(0),
-            (unused, unusedToo) -> 0),
+        Sorting.sort(rows, SCHEMA, Runtime.getRuntime().maxMemory(), row -> row.getLong(0), null),
         Partial::decode);
   }
 

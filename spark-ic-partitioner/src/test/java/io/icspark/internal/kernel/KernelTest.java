@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Both kernels against the textbook formulas, on data chosen to defeat float32. */
 class KernelTest {
-  private static final Map<String, VectorMetric> METRICS =
+  static final Map<String, VectorMetric> METRICS =
       Map.ofEntries(
           Map.entry("dot", new Dot()),
           Map.entry("cosine", new Cosine()),
@@ -44,41 +44,17 @@ class KernelTest {
           Map.entry("laplacian(0.05)", new ExponentialKernel(new Manhattan(), 0.05)),
           Map.entry("polynomial(2, 0.5, -1)", new Polynomial(2, 0.5, -1)),
           Map.entry("polynomial(3, 0.1, 1)", new Polynomial(3, 0.1, 1)));
-  private static final int KINDS_OF_DATA = 8;
+  private static final int KINDS_OF_DATA = AwkwardData.COUNTS.ordinal() + 1;
 
   static Stream<Arguments> kernelsAndMetrics() {
     return Stream.of("vector", "plain")
         .flatMap(kernel -> BruteForce.METRICS.stream().map(m -> Arguments.of(kernel, m)));
   }
 
-  static Stream<Arguments> kernelsAndPrefilteredMetrics() {
-    return Stream.of("vector", "plain")
-        .flatMap(
-            kernel ->
-                Stream.of("dot", "cosine", "pearson", "covariance", "euclidean", "rbf(0.05)")
-                    .map(m -> Arguments.of(kernel, m)));
-  }
-
   private static double[][] awkward(int kind, Random random) {
     int rows = 60 + random.nextInt(kind == 0 ? 600 : 120);
     int length = new int[] {1, 2, 3, 7, 25, 33, 130}[random.nextInt(kind == 0 ? 4 : 7)];
-    double[][] values = BruteForce.gaussian(random.nextLong(), rows, length);
-    double[] first = values[0].clone();
-    for (int i = 0; i < rows; i++) {
-      double[] row = values[i];
-      int cluster = i % 3;
-      double magnitude = Math.pow(10, random.nextInt(60) - 30);
-      switch (kind) {
-        case 1 -> Arrays.setAll(row, k -> row[k] + 1.7e9);
-        case 2 -> Arrays.setAll(row, k -> row[k] + 1e6 * cluster);
-        case 3 -> Arrays.setAll(row, k -> first[k] + 1e-7 * row[k]);
-        case 4 -> Arrays.setAll(row, k -> row[k] * magnitude);
-        case 5 -> values[i] = values[i % 4].clone();
-        case 6 -> Arrays.setAll(row, k -> (double) (float) row[k] * 1e-42);
-        default -> {}
-      }
-    }
-    return kind == 7 ? BruteForce.counts(random.nextLong(), rows, length) : values;
+    return AwkwardData.values()[kind].rows(rows, length, random);
   }
 
   private static VectorPairs pairs(
@@ -89,7 +65,7 @@ class KernelTest {
             .map(row -> metric.prepare(sparse ? row.toSparse() : row))
             .toArray(Vector[]::new);
     return new VectorPairs(
-        KernelChoice.choose(kernel),
+        new Routes(KernelChoice.choose(kernel), null, null),
         metric,
         vectors,
         new Rectangle(0, vectors.length, 0, vectors.length),
@@ -202,38 +178,8 @@ class KernelTest {
         .isTrue();
   }
 
-  @ParameterizedTest
-  @MethodSource("kernelsAndPrefilteredMetrics")
-  void theFloat32PrefilterBracketsEveryMerit(String kernel, String metric) {
-    int checked = 0;
-    Random random = new Random(7);
-    for (int trial = 0; trial < 2 * KINDS_OF_DATA; trial++) {
-      VectorPairs pairs =
-          pairs(kernel, METRICS.get(metric), awkward(trial % KINDS_OF_DATA, random), false);
-      double sign = trial < KINDS_OF_DATA ? 1 : -1;
-      Float32Prefilter prefilter = Float32Prefilter.of(pairs, sign);
-      assertThat(prefilter == null)
-          .as("no prefilter at length %s", pairs.length)
-          .isEqualTo(pairs.length == 1);
-      int faults = 0;
-      for (Strip at = corner(pairs); prefilter != null && at.next(); ) {
-        float[][] bounds = prefilter.compute(at);
-        for (int row = at.firstRow(); row < at.endRow(); row++) {
-          for (int j = at.from(row); j < at.to(); j++) {
-            float key = prefilter.bar(sign * pairs.merit(row, j));
-            checked++;
-            float bound = bounds[row % Kernel.STRIP][j];
-            faults += bound < key || prefilter.barOfPair(row, j, bound) > key ? 1 : 0;
-          }
-        }
-      }
-      assertThat(faults).as("trial %s", trial).isZero();
-    }
-    assertThat(checked).isGreaterThan(10_000);
-  }
-
   private static Strip corner(VectorPairs pairs) {
-    return pairs.strips(List.of(new Rectangle(0, 40, 1, 60)).iterator());
+    return pairs.strips(List.of(new Rectangle(0, 40, 1, 60)).iterator(), null);
   }
 
   @ParameterizedTest
@@ -242,7 +188,7 @@ class KernelTest {
     for (double gap : new double[] {0, 1e3, 1e6, 1e12, 1e100}) {
       double[][] values = clustersWithDuplicates(60, gap);
       VectorPairs pairs = pairs(kernel, METRICS.get("euclidean"), values, false);
-      Float64Prefilter prefilter = Float64Prefilter.after(Float32Prefilter.of(pairs, 1));
+      Float64Prefilter prefilter = Float64Prefilter.of(pairs, 1);
       for (Strip at = corner(pairs); at.next(); ) {
         assertThat(prefilter.tryCompute(at)).isTrue();
         for (int row = at.firstRow(); row < at.endRow(); row++) {

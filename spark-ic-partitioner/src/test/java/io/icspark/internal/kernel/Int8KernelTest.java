@@ -1,0 +1,210 @@
+package io.icspark.internal.kernel;
+
+import static io.icspark.internal.kernel.Int8Kernel.GROUP;
+import static io.icspark.internal.kernel.Int8Kernel.TERMS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The C code against the Java reference. Without a C compiler these are skipped, and CI fails. */
+class Int8KernelTest {
+  @TempDir Path folder;
+
+  @Test
+  void theLoadedLibraryMatchesTheReference() {
+    assumeTrue(Int8Kernel.get() != null);
+    checkRandomCases(Int8Kernel.get());
+  }
+
+  @Test
+  void everyInstructionSetOfThisCpuPassesTheSanitizers() throws Exception {
+    assumeTrue(Int8Kernel.get() != null);
+    boolean arm = System.getProperty("os.arch").equals("aarch64");
+    List<String> ran = new ArrayList<>();
+    for (String set : arm ? List.of("ARM_DOT") : List.of("AVX512_VNNI", "AVX_VNNI", "AVX2")) {
+      Path program =
+          compile("cc", set, "-fsanitize=address,undefined", "-fno-sanitize-recover=all");
+      assumeTrue(program != null, "cc has no sanitizers");
+      try (ReplayedKernel kernel = new ReplayedKernel(List.of(program.toString()))) {
+        if (kernel.start()) {
+          checkRandomCases(kernel);
+          ran.add("int8, " + set);
+        }
+      }
+    }
+    assertThat(ran.get(0)).as("the fastest that runs").isEqualTo(Int8Kernel.get().name());
+  }
+
+  @Tag("release")
+  @Test
+  void armMatchesTheReferenceUnderEmulation() throws Exception {
+    Path program =
+        compile(
+            "aarch64-linux-gnu-gcc",
+            "ARM_DOT",
+            "-static",
+            "-fsanitize=undefined",
+            "-fsanitize-undefined-trap-on-error");
+    assertThat(program).isNotNull();
+    try (var recent =
+            new ReplayedKernel(List.of("qemu-aarch64", "-cpu", "neoverse-n1", program.toString()));
+        var old =
+            new ReplayedKernel(List.of("qemu-aarch64", "-cpu", "cortex-a72", program.toString()))) {
+      assertThat(old.start()).isFalse();
+      assertThat(recent.start()).isTrue();
+      checkRandomCases(recent);
+    }
+  }
+
+  @Test
+  void refusesArraysThatAreTooShort() {
+    Int8Kernel kernel = new NativeKernel("any");
+    int stride = 3 + TERMS;
+    int[] lengths = {
+      (5 + Kernel.STRIP) * stride, GROUP * stride, 5 + Kernel.STRIP, GROUP, 3 * 5 * 7
+    };
+    for (int shortened = 0; shortened < lengths.length; shortened++) {
+      int[] n = lengths.clone();
+      n[shortened]--;
+      var codes = new Int8Kernel.Codes(new int[n[0]], new int[n[1]], 3, false);
+      assertThatThrownBy(
+              () ->
+                  kernel.hits(
+                      codes,
+                      new Rectangle(0, 5, 0, 7),
+                      false,
+                      new float[n[2]],
+                      new float[n[3]],
+                      new int[n[4]]))
+          .isInstanceOf(IndexOutOfBoundsException.class);
+    }
+    var codes = new Int8Kernel.Codes(new int[999], new int[999], 3, false);
+    for (Rectangle area :
+        List.of(
+            new Rectangle(-1, 5, 0, 7),
+            new Rectangle(0, 5, 7, 0),
+            new Rectangle(0, Integer.MAX_VALUE, 0, 0))) {
+      assertThatThrownBy(
+              () -> kernel.hits(codes, area, false, new float[999], new float[999], new int[999]))
+          .isInstanceOf(IndexOutOfBoundsException.class);
+    }
+  }
+
+  @Test
+  void aLibraryThatIsMissingOrUnfitIsPassedOver() {
+    assertThat(NativeLoader.loadFirst(List.of("MMX"))).isNull();
+    String foreign = System.getProperty("os.arch").equals("aarch64") ? "AVX2" : "ARM_DOT";
+    assertThat(NativeLoader.loadFirst(List.of(foreign))).isNull();
+  }
+
+  /** Returns null if the compiler fails. */
+  private Path compile(String compiler, String set, String... options) throws Exception {
+    Path program = folder.resolve(set);
+    String include = "-I" + System.getProperty("java.home") + "/include";
+    List<String> command =
+        new ArrayList<>(
+            List.of(compiler, "-O1", "-Wall", "-Werror", "-ffp-contract=off", "-D" + set));
+    command.addAll(
+        List.of(include, include + "/linux", "src/test/c/replay.c", "-o", program.toString()));
+    command.addAll(List.of(options));
+    Process process =
+        new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+    return process.waitFor() == 0 ? program : null;
+  }
+
+  private static void checkRandomCases(Int8Kernel kernel) {
+    JavaInt8Kernel reference = new JavaInt8Kernel(kernel.levels(), kernel.offset());
+    assertThat(JavaInt8Kernel.ALL).contains(reference);
+    Random random = new Random(13);
+    long found = 0;
+    for (int trial = 0; trial < 150; trial++) {
+      int rowFrom = random.nextInt(60);
+      int columnFrom = random.nextInt(60);
+      Rectangle area =
+          new Rectangle(
+              rowFrom, rowFrom + random.nextInt(40), columnFrom, columnFrom + random.nextInt(110));
+      Int8Kernel.Codes codes = randomCodes(kernel, area, random);
+      // Each bar is some pair's bound, so that ties occur.
+      float[] rowBars = new float[area.rowTo() + Kernel.STRIP];
+      float[] columnBars = new float[codes.columns().length / (codes.depth() + TERMS)];
+      for (float[] bars : List.of(rowBars, columnBars)) {
+        for (int i = 0; i < bars.length; i++) {
+          float bound =
+              columnBars.length == 0
+                  ? 0
+                  : bars == rowBars
+                      ? reference.bound(codes, i, random.nextInt(columnBars.length))
+                      : reference.bound(codes, random.nextInt(rowBars.length), i);
+          bars[i] =
+              Float.isNaN(bound)
+                  ? Float.NEGATIVE_INFINITY
+                  : random.nextBoolean() ? bound : Float.POSITIVE_INFINITY;
+        }
+      }
+      boolean above = random.nextBoolean();
+      List<List<Integer>> expected = hits(reference, codes, area, above, rowBars, columnBars);
+      assertThat(hits(kernel, codes, area, above, rowBars, columnBars))
+          .as("trial %s", trial)
+          .isEqualTo(expected);
+      found += expected.size();
+    }
+    assertThat(found).isGreaterThan(10_000);
+  }
+
+  /** Arrays of the least lengths allowed. Many codes are extreme, where a sum might saturate. */
+  private static Int8Kernel.Codes randomCodes(Int8Kernel kernel, Rectangle area, Random random) {
+    int depth = 1 + random.nextInt(30);
+    boolean minima = random.nextInt(3) == 0;
+    int stride = depth + TERMS;
+    int[] rows = new int[(area.rowTo() + Kernel.STRIP) * stride];
+    int[] columns = new int[(area.columnTo() + GROUP - 1) / GROUP * GROUP * stride];
+    int low = minima ? 0 : -kernel.levels();
+    int high = minima ? 255 : kernel.levels();
+    int offset = minima ? 0 : kernel.offset();
+    Arrays.setAll(rows, i -> randomWord(i % stride - depth, low, high, random));
+    Arrays.setAll(
+        columns, i -> randomWord(i / GROUP % stride - depth, low + offset, high + offset, random));
+    return new Int8Kernel.Codes(rows, columns, depth, minima);
+  }
+
+  private static int randomWord(int term, int low, int high, Random random) {
+    if (term >= 0) {
+      float value = random.nextInt(200) == 0 ? Float.NaN : (float) random.nextGaussian();
+      return term == Int8Kernel.INITIAL
+          ? random.nextInt(-9999, 9999)
+          : Float.floatToRawIntBits(value);
+    }
+    int word = 0;
+    for (int i = 0; i < 4; i++) {
+      int code =
+          random.nextBoolean() ? random.nextInt(low, high + 1) : random.nextBoolean() ? low : high;
+      word = word << 8 | (code & 255);
+    }
+    return word;
+  }
+
+  private static List<List<Integer>> hits(
+      Int8Kernel kernel,
+      Int8Kernel.Codes codes,
+      Rectangle area,
+      boolean above,
+      float[] rowBars,
+      float[] columnBars) {
+    int[] hits = new int[3 * area.height() * area.width()];
+    return IntStream.range(0, kernel.hits(codes, area, above, rowBars, columnBars, hits))
+        .mapToObj(i -> List.of(hits[3 * i], hits[3 * i + 1], hits[3 * i + 2]))
+        .sorted(Comparator.comparing(hit -> hit.get(0) * 1000 + hit.get(1)))
+        .toList();
+  }
+}
