@@ -40,10 +40,11 @@ keep_jar() {
   cp "${built[0]}" "$jar"
 }
 
-# Tests on the public data are skipped without it. Only NEAREST BY may be, which 3.5 lacks.
+# Tests are skipped without the public data, or without a C compiler for the native code.
+# Only NEAREST BY may be, which 3.5 lacks.
 refuse_skipped_tests() {
   if grep -l '<skipped' ./*/target/*-reports/TEST-*.xml | grep -v NearestByTest; then
-    echo "These tests were skipped; is ../shared/data there?" >&2
+    echo "These tests were skipped; are ../shared/data and a C compiler with sanitizers there?" >&2
     return 1
   fi
 }

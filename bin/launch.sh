@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 java=${JAVA_HOME:+$JAVA_HOME/bin/}java
+new_archive=
 
 need() {
   command -v "$1" >/dev/null || {
@@ -45,7 +46,24 @@ launch() {
   local options
   read -ra options <<<"${ICSPARK_JAVA_OPTS:-}"
   if [[ -t 2 ]]; then options+=(-Dicspark.terminal=true); fi
+  if [[ -n $new_archive ]]; then options+=("-XX:ArchiveClassesAtExit=$new_archive"); fi
+  if [[ -f $arguments.classes ]]; then options+=("-XX:SharedArchiveFile=$arguments.classes"); fi
+  # By default the JVM writes its own warnings to standard output, among the results.
   exec "$java" "@$root/bin/jvm.options" -XX:MaxRAMPercentage=50 -XX:+UseParallelGC -Djava.awt.headless=true \
+    -Xlog:disable -Xlog:all=error:stderr \
     "-Dlog4j2.configurationFile=$root/bin/log4j2.properties" "-Dicspark.root=$root" \
     ${options[@]+"${options[@]}"} "@$arguments" "$@"
+}
+
+# archive_classes MODULE CLASS ARGUMENT...: once for each build, runs a job and keeps the classes
+# that it loads in a form that later JVMs map into memory. If that fails, they load them as usual.
+archive_classes() {
+  build "$1"
+  [[ ! -f $arguments.archived ]] || return 0
+  touch "$arguments.archived"
+  echo "icspark: archiving Spark's classes, so that each job starts sooner" >&2
+  # Renamed when whole, since a JVM crashes on an archive that was cut short.
+  if (ICSPARK_JAVA_OPTS=-XX:TieredStopAtLevel=1 new_archive=$arguments.partial launch "$@") &>/dev/null; then
+    mv -f "$arguments.partial" "$arguments.classes" 2>/dev/null || true
+  fi
 }

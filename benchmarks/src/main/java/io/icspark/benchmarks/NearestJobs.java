@@ -13,6 +13,11 @@ import org.apache.spark.sql.SparkSession;
 /** Nearest neighbours of dense vectors. */
 final class NearestJobs {
   static final int K = 10;
+  static final String NEAREST_BY =
+      """
+        select a.id, b.id as neighbor, vector_cosine_similarity(a.v, b.v) as score
+        from words a join words b exact nearest 11 by similarity vector_cosine_similarity(a.v, b.v)
+        """;
 
   private NearestJobs() {}
 
@@ -106,11 +111,6 @@ final class NearestJobs {
     float[][] values = DataSets.glove(rows);
     Dataset<Row> table = Inputs.cached(spark, values);
     table.createOrReplaceTempView("words");
-    String nearestBy =
-        """
-        select a.id, b.id as neighbor, vector_cosine_similarity(a.v, b.v) as score
-        from words a join words b exact nearest 11 by similarity vector_cosine_similarity(a.v, b.v)
-        """;
     // Scores one triangle and mirrors it. Dealing the rows out evens the two tasks.
     String crossJoin =
         """
@@ -129,7 +129,7 @@ final class NearestJobs {
           return List.of(
               Contender.of(
                   "`NEAREST BY`",
-                  () -> Answer.of(spark.sql(nearestBy).where("id <> neighbor"), "score")),
+                  () -> Answer.of(spark.sql(NEAREST_BY).where("id <> neighbor"), "score")),
               Contender.of(
                   "`crossJoin`",
                   () -> Answer.of(spark.sql(crossJoin).where("rank <= " + K), "score")));

@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -14,6 +15,8 @@ import org.slf4j.LoggerFactory;
  * -Dicspark.instructions=AVX2} allows only that one.
  */
 final class NativeLoader {
+  private static final Logger LOG = LoggerFactory.getLogger(Int8Kernel.class);
+
   /** For each os.arch, the fastest first. */
   private static final Map<String, List<String>> INSTRUCTION_SETS =
       Map.of("amd64", List.of("AVX512_VNNI", "AVX_VNNI", "AVX2"), "aarch64", List.of("ARM_DOT"));
@@ -37,6 +40,7 @@ final class NativeLoader {
     for (String instructionSet : instructionSets) {
       try {
         load(instructionSet);
+        LOG.info("Using the native prefilter for {}", instructionSet);
         return new NativeKernel(instructionSet);
       } catch (IOException | UnsatisfiedLinkError | IllegalCallerException e) {
         // A library answers an unfit CPU with JNI_ERR, which the JVM takes for a version.
@@ -44,8 +48,7 @@ final class NativeLoader {
         obstacle = unfit ? "the CPU lacks " + instructionSet : e.getMessage();
       }
     }
-    LoggerFactory.getLogger(Int8Kernel.class)
-        .warn("Searching in Java, which is slower than the native prefilter: {}", obstacle);
+    LOG.warn("Searching in Java, which is slower than the native prefilter: {}", obstacle);
     return null;
   }
 

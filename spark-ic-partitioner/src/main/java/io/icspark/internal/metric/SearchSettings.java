@@ -2,21 +2,44 @@ package io.icspark.internal.metric;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Int8Kernel;
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PlainKernel;
+import io.icspark.internal.kernel.Pruning;
+import io.icspark.internal.kernel.Routes;
+import io.icspark.internal.placement.Placement;
 import java.io.Serializable;
 import org.apache.spark.sql.SparkSession;
-import org.jspecify.annotations.Nullable;
 
-/** The session's switches for the routes that rule pairs out. They change no answer. */
-public record SearchSettings(boolean nativeCode, boolean pruning) implements Serializable {
-  static SearchSettings of(SparkSession session) {
+/**
+ * Which routes a job's executors may take. No ranking depends on them.
+ *
+ * @param simd false for a job that would be over before the JVM had compiled the SIMD kernel, which
+ *     until then is far slower than the plain one
+ */
+public record SearchSettings(boolean simd, boolean nativeCode, boolean pruning)
+    implements Serializable {
+  /** From experiment: the plain kernel takes about a tenth of a second for so many terms. */
+  private static final double SHORT_JOB_TERMS = 1e9;
+
+  /** A pair costs about this many terms besides its sum. */
+  private static final int TERMS_PER_PAIR = 16;
+
+  static SearchSettings of(Placement placement, double valuesPerRow) {
+    SparkSession session = placement.input().session();
     return new SearchSettings(
+        placement.tuples() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS,
         isOn(session, "spark.icspark.native.enabled"),
         isOn(session, "spark.icspark.pruning.enabled"));
   }
 
-  @Nullable Int8Kernel int8() {
-    return nativeCode ? Int8Kernel.get() : null;
+  /** For one of a task's blocks, which share the given pruning. */
+  Routes routes(Block block, Pruning shared) {
+    return new Routes(
+        simd ? Kernel.get() : new PlainKernel(),
+        nativeCode ? Int8Kernel.get() : null,
+        pruning && block.isWhole() ? shared : null);
   }
 
   private static boolean isOn(SparkSession session, String setting) {

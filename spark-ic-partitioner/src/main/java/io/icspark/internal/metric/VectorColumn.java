@@ -2,7 +2,6 @@ package io.icspark.internal.metric;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
@@ -171,10 +170,7 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
   }
 
   public static int firstGap(double[] values) {
-    // Nearly every row has none, and one pass of the kernel shows that.
-    if (Double.isFinite(Kernel.get().dot(values, 0, values.length, values, 0))) {
-      return -1;
-    }
+
     for (int k = 0; k < values.length; k++) {
       if (!Double.isFinite(values[k])) {
         return k;

@@ -1,7 +1,6 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Pruning;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Vector;
@@ -63,9 +62,7 @@ public record VectorScorer(
         kept[count++] = row;
       }
     }
-    Routes routes =
-        new Routes(
-            Kernel.get(), settings.int8(), settings.pruning() && block.isWhole() ? pruning : null);
+    Routes routes = settings.routes(block, pruning);
     return new VectorBlock(routes, metric, block.keeping(Arrays.copyOf(kept, count)), vectors);
   }
 

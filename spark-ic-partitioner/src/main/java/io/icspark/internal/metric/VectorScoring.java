@@ -21,6 +21,7 @@ public record VectorScoring(VectorMetric metric, List<VectorColumn> columns, Mis
   public Scorer prepare(Placement placement) {
     VectorReader reader = new VectorReader(columns, placement.columns(), missing);
     VectorColumnStats stats = placement.inspections().once(reader);
+    SearchSettings settings = SearchSettings.of(placement, stats.valuesPerRow());
     return new VectorScorer(
         metric,
         reader,
@@ -28,7 +29,7 @@ public record VectorScoring(VectorMetric metric, List<VectorColumn> columns, Mis
         stats.isSparse(),
         stats.valuesPerRow(),
         stats.kernel(),
-        SearchSettings.of(placement.input().session()));
+        settings);
   }
 
   @Override
