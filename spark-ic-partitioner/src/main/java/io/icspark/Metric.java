@@ -4,6 +4,7 @@ import io.icspark.internal.metric.Metrics;
 import io.icspark.internal.metric.Scoring;
 import io.icspark.internal.placement.Input;
 import java.io.Serializable;
+import java.util.List;
 
 /**
  * A built-in score for two vectors. For {@link #euclidean} and {@link #manhattan} lower is better;
@@ -76,8 +77,8 @@ public final class Metric implements Serializable {
     return new Metric(Metrics.parse(text));
   }
 
-  Scoring on(Input input, String column) {
-    return named.metric().on(input, column);
+  Scoring on(Input input, List<String> columns) {
+    return named.metric().on(input, columns);
   }
 
   @Override

@@ -204,7 +204,8 @@ public final class Tuples<T> {
         size == 2,
         "A Metric scores pairs, but these tuples have %s rows; use score(function)",
         size);
-    return new Scores(planner, metric.on(planner.input(), column));
+    List<String> columns = planner.input().tables().stream().map(table -> column).toList();
+    return new Scores(planner, metric.on(planner.input(), columns));
   }
 
   /**

@@ -15,6 +15,7 @@ import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;
 import io.icspark.testing.Matrices;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -71,7 +72,9 @@ class SeamsTest {
     QueryPlanner planner = ordered ? QueryPlanner.of(input).inEveryOrder() : QueryPlanner.of(input);
     Scoring scoring =
         switch (scorer) {
-          case "chebyshev" -> VectorScoring.of(new Chebyshev(), input, "v");
+          case "chebyshev" ->
+              VectorScoring.of(
+                  new Chebyshev(), input, Collections.nCopies(input.tables().size(), "v"));
           case "function" ->
               new FunctionScoring<>(
                   new RowDecoder<Row>(input.tables()),

@@ -51,7 +51,8 @@ public final class Metrics {
 
   /** A metric with its parameters set, ready for a column. */
   public interface ColumnMetric extends Serializable {
-    Scoring on(Input input, String column);
+    /** Takes the name of the column in each table. */
+    Scoring on(Input input, List<String> columns);
   }
 
   /** A metric, and its one spelling that {@link #parse} reads back. */
@@ -125,7 +126,7 @@ public final class Metrics {
         List.of(parameters),
         values -> {
           VectorMetric metric = factory.apply(values);
-          return (input, column) -> VectorScoring.of(metric, input, column);
+          return (input, columns) -> VectorScoring.of(metric, input, columns);
         });
   }
 }

@@ -10,6 +10,7 @@ import io.icspark.internal.util.BadInputException;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.ArrayType;
@@ -36,9 +37,11 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
       "struct<type:tinyint,size:int,indices:array<int>,values:array<double>>";
   private static final byte ML_SPARSE = 0;
 
-  /** The column of that name in each table. */
-  public static List<VectorColumn> of(Input input, String name) {
-    return input.tables().stream().map(table -> of(table, name)).toList();
+  /** Takes the name of the column in each table. */
+  public static List<VectorColumn> of(Input input, List<String> names) {
+    return IntStream.range(0, names.size())
+        .mapToObj(side -> of(input.tables().get(side), names.get(side)))
+        .toList();
   }
 
   public static List<List<Integer>> ordinals(List<VectorColumn> columns) {

@@ -8,8 +8,8 @@ import java.util.List;
 /** A metric on a column of vectors. */
 public record VectorScoring(VectorMetric metric, List<VectorColumn> columns, Missing missing)
     implements Scoring {
-  public static VectorScoring of(VectorMetric metric, Input input, String column) {
-    return new VectorScoring(metric, VectorColumn.of(input, column), Missing.FAIL);
+  public static VectorScoring of(VectorMetric metric, Input input, List<String> names) {
+    return new VectorScoring(metric, VectorColumn.of(input, names), Missing.FAIL);
   }
 
   @Override

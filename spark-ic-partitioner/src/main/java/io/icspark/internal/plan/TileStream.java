@@ -15,6 +15,7 @@ import io.icspark.internal.plan.QueryPlanner.Stage;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -48,7 +49,8 @@ public final class TileStream {
     require(
         planner.query().selections().isEmpty(),
         "scoreTiles needs whole tiles, which a selection breaks up; use toDF, or a metric");
-    List<VectorColumn> columns = VectorColumn.of(input, column);
+    List<VectorColumn> columns =
+        VectorColumn.of(input, Collections.nCopies(input.tables().size(), column));
     boolean floats = columns.stream().allMatch(c -> DataTypes.FloatType.equals(c.element()));
     StructType schema =
         new StructType()
