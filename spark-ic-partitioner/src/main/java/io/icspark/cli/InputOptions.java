@@ -5,6 +5,7 @@ import static io.icspark.internal.util.Checks.require;
 import io.icspark.internal.input.InputTable;
 import io.icspark.internal.input.Inputs;
 import io.icspark.internal.input.ReadOptions;
+import io.icspark.internal.metric.ColumnKind;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -54,7 +55,8 @@ final class InputOptions {
   @Option(
       names = "--format",
       paramLabel = "NAME",
-      description = "csv, tsv, parquet, jsonl, libsvm, npy, glove or word2vec. Default: detected.")
+      description =
+          "csv, tsv, parquet, jsonl, libsvm, mtx, npy, glove, word2vec or lines. Default: detected.")
   @Nullable String format;
 
   @Option(
@@ -94,7 +96,8 @@ final class InputOptions {
     return against == null ? List.of(input) : List.of(input, against);
   }
 
-  List<InputTable> read(SparkSession spark, boolean refuseMissing) throws IOException {
+  List<InputTable> read(SparkSession spark, ColumnKind kind, boolean refuseMissing)
+      throws IOException {
     require(columns.isEmpty() || exclude.isEmpty(), "Give either --columns or --exclude, not both");
     require(skipLines == null || skipLines >= 0, "--skip-lines must not be negative");
     require(
@@ -106,6 +109,6 @@ final class InputOptions {
     return Inputs.read(
         spark,
         paths(),
-        new ReadOptions(format, id, columns, exclude, refuseMissing, byColumns, text));
+        new ReadOptions(format, id, columns, exclude, kind, refuseMissing, byColumns, text));
   }
 }

@@ -1,5 +1,7 @@
 package io.icspark.cli;
 
+import static io.icspark.internal.util.Checks.require;
+
 import io.icspark.Cost;
 import io.icspark.Metric;
 import io.icspark.Scores;
@@ -43,7 +45,8 @@ abstract class ScoreCommand implements Callable<Integer> {
   @Option(
       names = "--missing",
       paramLabel = "POLICY",
-      description = "For a blank, NaN or infinite cell: fail (default), skip the row, or mean.")
+      description =
+          "For a blank, NaN or infinite cell: fail (default), skip the row, mean or pairwise.")
   String missing = "fail";
 
   @Option(
@@ -117,7 +120,11 @@ abstract class ScoreCommand implements Callable<Integer> {
       ResultWriter writer =
           new ResultWriter(outputs, output, verbatim, spec.commandLine().getOut());
       reserve(writer);
-      List<InputTable> tables = input.read(session.spark(), missing.equals("fail"));
+      Metrics.Named named = Metrics.parse(metric);
+      List<InputTable> tables = input.read(session.spark(), named.input(), missing.equals("fail"));
+      if (named.text().equals("haversine")) {
+        tables.forEach(ScoreCommand::checkCoordinates);
+      }
       Tuples<Row> pairs = pairs(tables).design(design);
       pairs = (workers == null ? pairs : pairs.workers(workers)).persist();
       Dataset<Row> result = reduce(pairs.score(InputTable.VALUES, parsed).missing(missing));
@@ -138,6 +145,23 @@ abstract class ScoreCommand implements Callable<Integer> {
       }
     }
     return 0;
+  }
+
+  /** Swapped columns often stay in range, and only their names can show it. */
+  private static void checkCoordinates(InputTable table) {
+    List<String> names = table.names();
+    if (names.isEmpty() || table.hasArrays()) {
+      return;
+    }
+    require(
+        names.size() == 2,
+        "haversine takes two columns, not %s; name the latitude and then the longitude with --columns",
+        names.size());
+    require(
+        !names.get(0).matches("(?i)(.*[^a-z])?(lon|lng|long)|.*longitude.*"),
+        "haversine takes the latitude first; use --columns %s,%s",
+        names.get(1),
+        names.get(0));
   }
 
   private static Tuples<Row> pairs(List<InputTable> tables) {

@@ -10,6 +10,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.icspark.internal.input.InputTable;
 import io.icspark.internal.input.Inputs;
 import io.icspark.internal.input.ReadOptions;
+import io.icspark.internal.metric.ColumnKind;
 import io.icspark.testing.TestFiles;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -17,8 +18,6 @@ import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -53,38 +52,11 @@ class InputTest {
   }
 
   private static InputTable table(Path file, String flags) throws IOException {
-    String[] words =
-        Stream.concat(Stream.of("--input", file.toString()), Arrays.stream(flags.split(" ", -1)))
-            .filter(w -> !w.isEmpty())
-            .toArray(String[]::new);
-    List<InputTable> tables = parse(words).read(SPARK, false);
-    return tables.get(tables.size() - 1);
-  }
-
-  /** The built jar has picocli under another name, so it is found through its annotations. */
-  private static InputOptions parse(String[] words) {
-    try {
-      Class<?> commandLine =
-          InputOptions.class
-              .getDeclaredField("input")
-              .getAnnotations()[0]
-              .annotationType()
-              .getEnclosingClass();
-      return (InputOptions)
-          commandLine
-              .getMethod("populateCommand", Object.class, String[].class)
-              .invoke(null, new InputOptions(), words);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("picocli", e);
-    }
+    return ReadRows.table(file, ColumnKind.NUMBERS, flags);
   }
 
   private static String read(Path file, String flags) throws IOException {
-    return String.join(
-        "; ",
-        table(file, flags).rows().collectAsList().stream()
-            .map(r -> r.get(0) + " " + new ArrayList<>(r.getList(1)))
-            .toList());
+    return ReadRows.text(file, ColumnKind.NUMBERS, flags);
   }
 
   static Stream<String> savedForms() {
@@ -240,6 +212,15 @@ class InputTest {
   }
 
   @Test
+  void readsHalfFloatsOfEveryClass() throws IOException {
+    ByteBuffer data = ByteBuffer.allocate(12);
+    data.asShortBuffer().put(new short[] {1, 0x3c01, 0x7bff, (short) 0xc100, 0x7c00, 0x7e00});
+    Path file = Files.write(folder.resolve("m.npy"), npy(">f2", false, 1, 6, data.array()));
+    assertThat(table(file, "").rows().first().<Double>getList(1))
+        .containsExactly(0x1p-24, 1 + 0x1p-10, 65504.0, -2.5, Double.POSITIVE_INFINITY, Double.NaN);
+  }
+
+  @Test
   void libsvmStaysSparseAndBothTablesGetOneLength() throws IOException {
     Path other = Files.writeString(folder.resolve("other"), "1 2:1 900000:7\n");
     assertThat(
@@ -323,7 +304,7 @@ class InputTest {
         "gametes-2way.tsv | --exclude class | 1600 |",
         "glove-twitter-25d.txt | | 11925 |",
         "heart_scale.libsvm | | 270 |",
-        "kos-bagofwords.txt | --skip-lines 3 | 353160 | add --skip-lines 3",
+        "kos-bagofwords.txt | | 3430 |",
         "letter-recognition.data | --exclude Letter | 20000 | --header",
         "mushroom-agaricus.libsvm | | 1611 |",
         "optdigits.csv | | 1797 |",
@@ -364,6 +345,7 @@ class InputTest {
                   column,
                   List.of(numeric),
                   List.of(),
+                  ColumnKind.NUMBERS,
                   false,
                   false,
                   new ReadOptions.Text(null, null, null, null, null, false));

@@ -3,13 +3,16 @@ package io.icspark.internal.input;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.input.CsvSplitter.CsvRecord;
+import io.icspark.internal.metric.ColumnKind;
 import io.icspark.internal.util.BadInputException;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** CSV, TSV and their relatives. */
 final class CsvInput {
@@ -35,8 +38,12 @@ final class CsvInput {
     }
     int width = layout.width;
     Set<Integer> blank = layout.blankColumns();
-    var columns = ColumnSelection.choose(layout.names(), -1, blank, options, name);
-    List<String> sample = columns.values().stream().limit(200).flatMap(layout::sample).toList();
+    var columns = ColumnSelection.choose(layout.names(), -1, blank, Set.of(), options, name);
+    boolean numeric = options.kind() == ColumnKind.NUMBERS;
+    List<Integer> numberColumns = numeric ? columns.values() : List.of();
+    Map<Integer, Integer> listLengths = listLengths(layout, numberColumns);
+    Set<Integer> lettered = letteredColumns(layout, numberColumns);
+    List<String> sample = numberColumns.stream().limit(200).flatMap(layout::sample).toList();
     var numbers = NumberStyle.detect(sample, layout.separator, options.text().decimal(), name);
     CsvSplitter splitter = new CsvSplitter(layout.separator);
     var records =
@@ -44,10 +51,38 @@ final class CsvInput {
             .filter(line -> line.number() > linesBeforeData.getOrDefault(line.file(), 0L))
             .mapPartitions(splitter::records)
             .filter(record -> !isComment(record, width))
-            .map(record -> checked(record, width, blank));
+            .map(record -> checked(record, width, blank, lettered));
     List<String> names = layout.hasHeader ? columns.valueNames() : List.of();
-    return new TextTable(columns, names, numbers, !options.text().keepTotal(), options)
+    return new TextTable(
+            columns, names, listLengths, numbers, numeric && !options.text().keepTotal(), options)
         .read(input, records, describe(layout, numbers));
+  }
+
+  /** The columns whose first value is a list, with its length. */
+  private static Map<Integer, Integer> listLengths(CsvLayout layout, List<Integer> columns) {
+    Map<Integer, Integer> lengths = new HashMap<>();
+    for (int column : columns) {
+      layout
+          .sample(column)
+          .filter(cell -> !NumberStyle.isMissing(cell))
+          .findFirst()
+          // Accountants write a negative number in parentheses.
+          .filter(cell -> !cell.matches("\\([^ ,]*(,\\d{3}[^ ,]*)*\\)"))
+          .map(ListCell::items)
+          .ifPresent(items -> lengths.put(column, items.size()));
+    }
+    return lengths;
+  }
+
+  /** The columns that hold only PostgreSQL's t and f. Among numbers, a t is a mistake. */
+  private static Set<Integer> letteredColumns(CsvLayout layout, List<Integer> columns) {
+    return columns.stream()
+        .filter(
+            c ->
+                layout
+                    .sample(c)
+                    .allMatch(cell -> NumberStyle.isMissing(cell) || cell.matches("[tf]")))
+        .collect(Collectors.toSet());
   }
 
   private static String describe(CsvLayout layout, NumberStyle numbers) {
@@ -55,6 +90,7 @@ final class CsvInput {
         + Map.of("\t", "tabs", CsvSplitter.SPACES, "spaces")
             .getOrDefault(layout.separator, "'" + layout.separator + "'")
         + (layout.hasHeader ? ", with a header" : ", with no header")
+        + (layout.shortHeader ? " that has no cell for the row names" : "")
         + (layout.titleLines() > 0 ? ", starting on line " + (layout.titleLines() + 1) : "")
         + (numbers == NumberStyle.COMMA ? ", decimal commas" : "")
         + (layout.blankColumns().isEmpty() ? "" : ", unnamed empty columns left out");
@@ -67,7 +103,8 @@ final class CsvInput {
   }
 
   /** Columns that were left out for being blank must stay blank. */
-  private static TextTable.Cells checked(CsvRecord record, int width, Set<Integer> blank) {
+  private static TextTable.Cells checked(
+      CsvRecord record, int width, Set<Integer> blank, Set<Integer> lettered) {
     if (!record.quotesClosed()) {
       throw new BadInputException(
           "%s: a quote opens here and never closes; close it, or double it",
@@ -84,7 +121,11 @@ final class CsvInput {
             width - blank.size());
       }
     }
-    return new TextTable.Cells(
-        record.line(), IntStream.range(0, width).mapToObj(record::cell).toList());
+    List<@Nullable String> cells = new ArrayList<>(width);
+    for (int c = 0; c < width; c++) {
+      String cell = record.cell(c);
+      cells.add(cell.isEmpty() ? null : lettered.contains(c) ? NumberStyle.spellOut(cell) : cell);
+    }
+    return new TextTable.Cells(record.line(), cells);
   }
 }

@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.input.CsvSplitter.CsvRecord;
 import io.icspark.internal.input.TextLines.Line;
+import io.icspark.internal.metric.ColumnKind;
 import io.icspark.internal.util.BadInputException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -12,56 +13,67 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Finds the separator, the title and the header in the head of a delimited file. */
+/** Finds the title and the header in the head of a delimited file. */
 final class CsvLayout {
-  /** The first wins a tie. A comma comes late, since it may be a decimal mark. */
-  private static final List<String> SEPARATORS = List.of("\t", ";", "|", ",", CsvSplitter.SPACES);
-
-  /** This many columns that count up by one are more likely names than data. */
-  private static final int MIN_COUNTING_COLUMNS = 6;
+  /** What a column may hold besides plain text. A cell that its column would not hold is a name. */
+  private static final List<Predicate<String>> VALUE_KINDS =
+      List.of(
+          NumberStyle::isNumber,
+          cell -> NumberStyle.isBoolean(NumberStyle.spellOut(cell)),
+          ListCell::isList);
 
   final String separator;
   final int width;
   final boolean hasHeader;
 
   private final List<CsvRecord> records;
-  private final List<Integer> numericColumns;
+  private final Map<Integer, Predicate<String>> valueColumns = new TreeMap<>();
 
   /** The index of the table's first record: its header, if it has one. */
   private final int top;
 
+  /** R's header has no cell over the row names. */
+  final boolean shortHeader;
+
   CsvLayout(List<Line> head, ReadOptions options, String file) {
     int skipped = Objects.requireNonNullElse(options.text().skipLines(), 0);
     List<Line> lines = head.stream().skip(skipped).toList();
-    String flag = options.text().separator();
-    separator =
-        flag == null
-            ? detectSeparator(lines)
-            : Map.of("tab", "\t", "\\t", "\t", "space", CsvSplitter.SPACES)
-                .getOrDefault(flag, flag);
-    require(
-        separator.length() == 1,
-        "--separator must be one character, tab or space, but is '%s'",
-        separator);
+    separator = CsvSeparator.of(lines, options);
     records = split(lines, separator);
     require(!records.isEmpty(), "%s has no rows", file);
     width = commonestWidth(records);
-    numericColumns = IntStream.range(0, width).filter(this::isNumeric).boxed().toList();
-    int firstNumeric = (int) records.stream().takeWhile(record -> !holdsNumbers(record)).count();
+    // Strings that look like numbers say nothing of a header.
+    boolean onlyStrings = options.kind() == ColumnKind.STRING && width == 1;
+    for (int c = 0; c < width && !onlyStrings; c++) {
+      int column = c;
+      VALUE_KINDS.stream()
+          .filter(kind -> mostlyHolds(column, kind))
+          .findFirst()
+          .ifPresent(kind -> valueColumns.put(column, kind));
+    }
+    int firstValues = (int) records.stream().takeWhile(record -> !holdsValues(record)).count();
     int header =
-        Boolean.FALSE.equals(options.text().header()) ? -1 : findHeader(firstNumeric, options);
+        Boolean.FALSE.equals(options.text().header()) ? -1 : findHeader(firstValues, options);
     hasHeader = header >= 0;
-    top = hasHeader ? header : options.text().skipLines() != null ? 0 : skipComments(firstNumeric);
+    shortHeader = hasHeader && lacksOneCell(header);
+    top = hasHeader ? header : options.text().skipLines() != null ? 0 : skipComments(firstValues);
   }
 
   List<String> names() {
     return hasHeader
-        ? IntStream.range(0, width).mapToObj(c -> records.get(top).cell(c).strip()).toList()
+        ? IntStream.range(0, width).mapToObj(c -> headerCell(c).strip()).toList()
         : ColumnSelection.numbered(width);
+  }
+
+  private String headerCell(int column) {
+    int cell = shortHeader ? column - 1 : column;
+    return cell < 0 ? "" : records.get(top).cell(cell);
   }
 
   long titleLines() {
@@ -79,47 +91,24 @@ final class CsvLayout {
   /** The columns with neither a name nor a value, such as a trailing separator makes. */
   Set<Integer> blankColumns() {
     return IntStream.range(0, width)
-        .filter(c -> hasHeader ? records.get(top).cell(c).isEmpty() : c == width - 1)
+        .filter(c -> hasHeader ? headerCell(c).isEmpty() : c == width - 1)
         .filter(c -> sample(c).allMatch(String::isEmpty))
         .boxed()
         .collect(Collectors.toSet());
   }
 
-  private static String detectSeparator(List<Line> lines) {
-    List<Double> scores = SEPARATORS.stream().map(s -> score(split(lines, s))).toList();
-    double best = Collections.max(scores);
-    return best == 0 ? "," : SEPARATORS.get(scores.indexOf(best));
-  }
-
-  /**
-   * The share of records that have the commonest width, plus the share of cells that are numbers.
-   */
-  private static double score(List<CsvRecord> records) {
-    int width = records.isEmpty() ? 0 : commonestWidth(records);
-    if (width < 2) {
-      return 0;
-    }
-    var even = body(records).mapToInt(record -> record.cells().size() == width ? 1 : 0);
-    var numbers =
-        body(records)
-            .limit(20)
-            .flatMap(record -> record.cells().stream().limit(200))
-            .mapToInt(cell -> NumberStyle.isNumber(cell) || cell.isEmpty() ? 1 : 0);
-    return even.average().orElse(0) + numbers.average().orElse(0);
-  }
-
-  private static List<CsvRecord> split(List<Line> lines, String separator) {
+  static List<CsvRecord> split(List<Line> lines, String separator) {
     List<CsvRecord> records = new ArrayList<>();
     new CsvSplitter(separator).records(lines.iterator()).forEachRemaining(records::add);
     return records;
   }
 
   /** The second half of the records, which is clear of any title. */
-  private static Stream<CsvRecord> body(List<CsvRecord> records) {
+  static Stream<CsvRecord> body(List<CsvRecord> records) {
     return records.stream().skip(records.size() / 2);
   }
 
-  private static int commonestWidth(List<CsvRecord> records) {
+  static int commonestWidth(List<CsvRecord> records) {
     List<Integer> widths = records.stream().map(record -> record.cells().size()).toList();
     return Collections.max(
         Set.copyOf(widths),
@@ -127,24 +116,43 @@ final class CsvLayout {
             .thenComparing(w -> w));
   }
 
-  private boolean isNumeric(int column) {
+  private boolean mostlyHolds(int column, Predicate<String> kind) {
     List<String> present =
         body(records)
             .limit(30)
             .map(r -> r.cell(column))
             .filter(c -> !NumberStyle.isMissing(c))
             .toList();
-    return !present.isEmpty()
-        && 2 * present.stream().filter(NumberStyle::isNumber).count() >= present.size();
+    return !present.isEmpty() && 2 * present.stream().filter(kind).count() >= present.size();
   }
 
-  private boolean holdsNumbers(CsvRecord record) {
-    List<String> cells = numericColumns.stream().map(record::cell).toList();
-    long numbers = cells.stream().filter(NumberStyle::isNumber).count();
-    long texts = cells.stream().filter(cell -> !NumberStyle.isMissing(cell)).count() - numbers;
+  private boolean holdsValues(CsvRecord record) {
+    long values =
+        valueColumns.entrySet().stream()
+            .filter(c -> c.getValue().test(record.cell(c.getKey())))
+            .count();
+    long texts =
+        valueColumns.keySet().stream().filter(c -> !NumberStyle.isMissing(record.cell(c))).count()
+            - values;
     return record.cells().size() == width
-        && numbers >= Math.max(1, texts)
-        && (numbers == cells.size() || texts > 0 || 2 * record.filled() > width);
+        && values >= Math.max(1, texts)
+        && (values == valueColumns.size() || texts > 0 || 2 * record.filled() > width);
+  }
+
+  private boolean isComment(int index) {
+    return records.get(index).cell(0).matches("(?s)#.*|sep=.?");
+  }
+
+  /** Whether the record is one cell short, above rows that start with distinct names. */
+  private boolean lacksOneCell(int index) {
+    CsvRecord record = records.get(index);
+    if (record.cells().size() != width - 1 || record.filled() != width - 1 || isComment(index)) {
+      return false;
+    }
+    List<CsvRecord> below = records.subList(index + 1, records.size());
+    // A last column that is mostly blank comes from trailing separators.
+    return 2 * below.stream().filter(r -> !r.cell(width - 1).isEmpty()).count() > below.size()
+        && below.stream().map(r -> r.cell(0)).distinct().count() == below.size();
   }
 
   /** Whether the record is as wide as the table and mostly filled, which a title is not. */
@@ -158,7 +166,7 @@ final class CsvLayout {
   }
 
   /** Returns the header's index, or -1. A record with every name that the flags use comes first. */
-  private int findHeader(int firstNumeric, ReadOptions options) {
+  private int findHeader(int firstValues, ReadOptions options) {
     List<String> flagged =
         Stream.of(
                 Stream.ofNullable(options.id()),
@@ -169,50 +177,86 @@ final class CsvLayout {
             .map(ColumnSelection::normalize)
             .toList();
     for (int r = 0; r < records.size() && !flagged.isEmpty(); r++) {
-      if (spansTable(r) && ColumnSelection.normalize(records.get(r).cells()).containsAll(flagged)) {
+      if ((spansTable(r) || lacksOneCell(r))
+          && ColumnSelection.normalize(records.get(r).cells()).containsAll(flagged)) {
         return r;
       }
     }
-    int header = IntStream.range(0, firstNumeric).filter(this::spansTable).max().orElse(-1);
+    boolean declared = options.text().header() != null;
+    if (firstValues == records.size()) {
+      int first =
+          IntStream.range(0, firstValues)
+              .filter(r -> spansTable(r) || (width > 2 && lacksOneCell(r)))
+              .findFirst()
+              .orElse(0);
+      // With names to find, the missing column is the better complaint.
+      require(
+          declared
+              || options.kind() != ColumnKind.STRING
+              || !flagged.isEmpty()
+              || lacksOneCell(first),
+          "%s may be a header or a row of data; add --header or --no-header",
+          records.get(first).line().location());
+      return first;
+    }
+    int header = IntStream.range(0, firstValues).filter(this::spansTable).max().orElse(-1);
     // Of adjacent lines of text the first is the header. The others then fail as data, not vanish.
     while (header > 0
         && spansTable(header - 1)
         && records.get(header - 1).lastLine() + 1 == records.get(header).line().number()) {
       header--;
     }
-    if (header >= 0 || firstNumeric == records.size()) {
-      return Math.max(0, header);
+    if (header >= 0) {
+      return header;
+    } else if (firstValues > 0 && isShortHeader(firstValues - 1, options)) {
+      return firstValues - 1;
     }
-    if (options.text().header() != null) {
-      return firstNumeric;
-    }
-    require(
-        !countsUp(numericColumns.stream().map(records.get(firstNumeric)::cell).toList()),
-        "%s may be a header of numbers or a row of data; add --header or --no-header",
-        records.get(firstNumeric).line().location());
-    return -1;
+    return declared || NumberedHeader.isOne(records.subList(firstValues, records.size()))
+        ? firstValues
+        : -1;
   }
 
-  private static boolean countsUp(List<String> cells) {
-    return cells.size() >= MIN_COUNTING_COLUMNS
-        && cells.stream().allMatch(NumberStyle::isPlainInteger)
-        && IntStream.range(1, cells.size())
-            .allMatch(c -> Long.parseLong(cells.get(c)) == Long.parseLong(cells.get(c - 1)) + 1);
+  private boolean isShortHeader(int index, ReadOptions options) {
+    CsvRecord record = records.get(index);
+    if (!lacksOneCell(index) || record.lastLine() + 1 != records.get(index + 1).line().number()) {
+      return false;
+    } else if (options.text().header() == null) {
+      // With a number in it, it might be a damaged row.
+      return width > 2 && record.cells().stream().noneMatch(NumberStyle::isNumber);
+    }
+    require(
+        width > 2 || (index == 0 && options.text().skipLines() != null),
+        "%s has one cell; add --skip-lines %s if it is the header, with no cell for the row names, or --skip-lines %s if it is a title",
+        record.line().location(),
+        record.line().number() - 1,
+        record.lastLine());
+    return true;
   }
 
   /** Without a header only comments are skipped: any other line might be a damaged row. */
-  private int skipComments(int firstNumeric) {
+  private int skipComments(int firstValues) {
     int first = 0;
-    while (first < Math.min(firstNumeric, records.size() - 1)
-        && records.get(first).cell(0).matches("#.*|sep=.?")) {
+    while (first < Math.min(firstValues, records.size() - 1)
+        && isComment(first)
+        && !(valueColumns.isEmpty() && records.get(first).cells().size() == width)) {
       first++;
     }
     CsvRecord record = records.get(first);
-    if (first < firstNumeric && firstNumeric < records.size() && record.cells().size() != width) {
-      long start = records.get(firstNumeric).line().number();
+    if (first < firstValues && firstValues < records.size() && record.cells().size() != width) {
+      long start = records.get(firstValues).line().number();
       throw new BadInputException(
-          "%s has %s cells, but the table has %s; if the table starts on line %s, add --skip-lines %s",
-          record.line().location(), record.cells().size(), width, start, start - 1);
+          "%s has %s cells, but the table has %s; if it is a title, add --skip-lines %s%s%s",
+          record.line().location(),
+          record.cells().size(),
+          width,
+          start - 1,
+          lacksOneCell(first)
+              ? "; if it is a header with no cell for the row names, add --header --skip-lines "
+                  + (record.line().number() - 1)
+              : "",
+          width == 2 && separator.equals(",")
+              ? "; if the commas are decimal marks, add --separator tab"
+              : "");
     }
     return first;
   }

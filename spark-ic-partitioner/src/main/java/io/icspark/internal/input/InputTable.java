@@ -12,7 +12,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * An input, read as an id and a vector per row.
+ * An input, read as an id and a vector, a string or a set per row.
  *
  * @param names the names of the vector's columns; empty if the file gives none
  * @param hasArrays whether a name may stand for several of the vector's values
@@ -23,6 +23,7 @@ public record InputTable(
   public static final String VALUES = "values";
 
   static final DataType DENSE = DataTypes.createArrayType(DataTypes.DoubleType);
+  static final DataType STRINGS = DataTypes.createArrayType(DataTypes.StringType);
   static final DataType SPARSE =
       StructType.fromDDL("type byte, size int, indices array<int>, values array<double>");
 
@@ -51,7 +52,11 @@ public record InputTable(
   /** The ids in order; if wanted, only those of the rows that have no missing value. */
   public List<Object> sortedIds(boolean completeOnly) {
     Dataset<Row> named = rows.toDF("id", "v");
-    String complete = "forall(" + (isDense() ? "v" : "v.values") + ", x -> abs(x) < double('inf'))";
+    DataType type = named.schema().fields()[1].dataType();
+    String complete =
+        type.equals(DENSE) || type instanceof StructType
+            ? "forall(" + (isDense() ? "v" : "v.values") + ", x -> abs(x) < double('inf'))"
+            : "v is not null";
     return (completeOnly ? named.where(complete) : named)
         .select("id").repartition(1).sortWithinPartitions(col("id")).collectAsList().stream()
             .map(row -> row.get(0))

@@ -2,6 +2,7 @@ package io.icspark.internal.input;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.metric.ColumnKind;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -26,12 +27,22 @@ public final class Inputs {
 
   public static List<InputTable> read(SparkSession spark, List<String> paths, ReadOptions options)
       throws IOException {
+    require(
+        options.kind() == ColumnKind.NUMBERS || !options.byColumns(),
+        "--by-columns compares columns of numbers; leave it out for a metric on strings or sets");
     List<InputFiles> inputs = new ArrayList<>();
     List<String> formats = new ArrayList<>();
     for (String path : paths) {
       InputFiles input = new InputFiles(spark, path);
       inputs.add(input);
-      formats.add(options.format() == null ? detectFormat(input, options) : options.format());
+      String format = options.format() == null ? detectFormat(input, options) : options.format();
+      require(
+          options.kind() == ColumnKind.NUMBERS
+              || !format.matches("(?i)npy|libsvm|mtx|glove|word2vec"),
+          "%s is read as %s, which holds numbers, not strings or sets; to compare which values are not zero, use --metric jaccard",
+          path,
+          format);
+      formats.add(format);
     }
     List<InputTable> tables = new ArrayList<>();
     if (formats.stream().allMatch("libsvm"::equalsIgnoreCase)) {
@@ -43,7 +54,9 @@ public final class Inputs {
     if (options.byColumns()) {
       return tables.stream().map(Transposition::of).toList();
     }
-    if (tables.size() == 2 && needsReordering(tables.get(0), tables.get(1))) {
+    if (tables.size() == 2
+        && options.kind() == ColumnKind.NUMBERS
+        && needsReordering(tables.get(0), tables.get(1), options)) {
       tables.set(
           1, read(formats.get(1), inputs.get(1), options.withColumns(tables.get(0).names())));
     }
@@ -58,11 +71,13 @@ public final class Inputs {
       case "jsonl", "json" -> JsonInput.read(text, options);
       case "glove", "word2vec" -> WordVectorInput.read(text, options);
       case "libsvm" -> LibsvmInput.read(List.of(input), options).get(0);
+      case "lines" -> LinesInput.read(text, options);
+      case "mtx" -> MatrixMarketInput.read(text, options);
       case "npy" -> NpyInput.read(input, options);
       case "parquet" -> ParquetInput.read(input, options);
       default ->
           throw new IllegalArgumentException(
-              "--format must be csv, tsv, parquet, jsonl, libsvm, npy, glove or word2vec, but is "
+              "--format must be csv, tsv, parquet, jsonl, libsvm, mtx, npy, glove, word2vec or lines, but is "
                   + format);
     };
   }
@@ -87,6 +102,11 @@ public final class Inputs {
         lines.stream().filter(l -> !JsonInput.isBlankOrComment(l)).findFirst().orElse("");
     if (first.startsWith("{") || first.matches("\\[\\s*(\\{.*)?")) {
       return "jsonl";
+    } else if (MatrixMarketInput.hasBanner(lines)
+        || (options.text().skipLines() == null && MatrixMarketInput.isBagOfWords(lines))) {
+      return "mtx";
+    } else if (options.kind() == ColumnKind.STRING) {
+      return LinesInput.recognises(name, head, options) ? "lines" : "csv";
     } else if (LibsvmInput.recognises(lines)) {
       return "libsvm";
     }
@@ -96,18 +116,20 @@ public final class Inputs {
   }
 
   /** Where both tables name their columns, they are matched by name. */
-  private static boolean needsReordering(InputTable left, InputTable right) {
+  private static boolean needsReordering(InputTable left, InputTable right, ReadOptions options) {
     List<String> wanted = namesToMatch(left);
     List<String> found = namesToMatch(right);
     if (wanted.isEmpty() || found.isEmpty() || wanted.equals(found)) {
       return false;
     }
+    boolean sameNames = new HashSet<>(wanted).equals(new HashSet<>(found));
+    // Under --columns the names can differ only where it gives positions, which then pair them.
     require(
-        new HashSet<>(wanted).equals(new HashSet<>(found)),
-        "--input has the columns %s, but --against has %s; name those to compare with --columns",
+        sameNames || !options.columns().isEmpty(),
+        "--input has the columns %s, but --against has %s; give those to compare in --columns, by name or by position",
         ColumnSelection.abbreviate(left.names()),
         ColumnSelection.abbreviate(right.names()));
-    return true;
+    return sameNames;
   }
 
   /** A lone array is the vector itself, whatever it is called. */

@@ -15,7 +15,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.fs.FSDataInputStream;
@@ -33,7 +32,7 @@ record NpyInput(
   private static final int BLOCK_VALUES = 2 << 20;
   private static final Pattern HEADER =
       Pattern.compile(
-          "(?s)\u0093NUMPY.*?'descr': *'([<>|=](?:f[48]|[iu][1248]|b1))', *'fortran_order': *(True|False), *'shape': *\\((\\d+)L?, *(?:(\\d{1,8})L?,?)?\\)[^\n]*\n");
+          "(?s)\u0093NUMPY.*?'descr': *'([<>|=](?:f[248]|[iu][1248]|b1))', *'fortran_order': *(True|False), *'shape': *\\((\\d+)L?, *(?:(\\d{1,8})L?,?)?\\)[^\n]*\n");
 
   /** A task's rows, and the id of the file's first row. */
   private record Split(NpyInput matrix, long start, long end, long firstId)
@@ -62,8 +61,7 @@ record NpyInput(
       count += matrix.rows;
     }
     var columns =
-        ColumnSelection.choose(
-            ColumnSelection.numbered(first.width), -1, Set.of(), options, first.file.name());
+        ColumnSelection.choose(ColumnSelection.numbered(first.width), options, first.file.name());
     var rows =
         input
             .tasks(splits.size())
@@ -107,7 +105,7 @@ record NpyInput(
     Matcher header = HEADER.matcher(new String(input.head(file), StandardCharsets.ISO_8859_1));
     require(
         header.lookingAt(),
-        "%s is not a .npy array of one or two dimensions of integers, float32 or float64; convert it with astype(float)",
+        "%s is not a .npy array of one or two dimensions of booleans, integers or floats; convert it with astype(float)",
         file.name());
     long rows = Long.parseLong(header.group(3));
     int width = header.group(4) == null ? 1 : Integer.parseInt(header.group(4));
@@ -159,7 +157,11 @@ record NpyInput(
     boolean signed = dtype.charAt(1) != 'u';
     int at = index * itemBytes();
     if (dtype.charAt(1) == 'f') {
-      return itemBytes() == 8 ? items.getDouble(at) : items.getFloat(at);
+      return switch (itemBytes()) {
+        case 8 -> items.getDouble(at);
+        case 4 -> items.getFloat(at);
+        default -> halfFloat(items.getShort(at));
+      };
     }
     long value =
         switch (itemBytes()) {
@@ -169,5 +171,18 @@ record NpyInput(
           default -> signed ? items.get(at) : Byte.toUnsignedLong(items.get(at));
         };
     return signed ? (double) value : (double) (value >>> 1) * 2 + (double) (value & 1);
+  }
+
+  /** IEEE 754 binary16: a sign, five bits of exponent and ten of fraction. */
+  private static double halfFloat(short bits) {
+    int exponent = (bits >> 10) & 0x1f;
+    int fraction = bits & 0x3ff;
+    double size =
+        switch (exponent) {
+          case 0 -> Math.scalb((double) fraction, -24);
+          case 0x1f -> fraction == 0 ? Double.POSITIVE_INFINITY : Double.NaN;
+          default -> Math.scalb((double) (0x400 + fraction), exponent - 25);
+        };
+    return bits < 0 ? -size : size;
   }
 }

@@ -22,7 +22,7 @@ enum NumberStyle {
   private static final Pattern GROUPED = Pattern.compile("[-+]?[1-9]\\d{0,2}(,\\d{3})+(\\.\\d*)?");
   private static final Pattern INTEGER = Pattern.compile("0|-?[1-9]\\d{0,18}");
   private static final Pattern MISSING =
-      Pattern.compile("(?i)|n/?a|#n/a|nan|null|none|\\?|[-+]?inf(inity)?");
+      Pattern.compile("(?i)|n/?a|#n/a|nan|null|none|<na>|\\\\N|\\?|[-+]?inf(inity)?");
 
   /** Decides from a sample of cells. If they are ambiguous, it asks for {@code --decimal}. */
   static NumberStyle detect(
@@ -64,6 +64,15 @@ enum NumberStyle {
     return !isMissing(cell) && (POINT.parse(cell) != null || COMMA.parse(cell) != null);
   }
 
+  static boolean isBoolean(String cell) {
+    return cell.equalsIgnoreCase("true") || cell.equalsIgnoreCase("false");
+  }
+
+  /** Turns PostgreSQL's t and f into true and false, and leaves other text alone. */
+  static String spellOut(String cell) {
+    return cell.equals("t") ? "true" : cell.equals("f") ? "false" : cell;
+  }
+
   static boolean isMissing(String cell) {
     return MISSING.matcher(cell.strip()).matches();
   }
@@ -71,6 +80,14 @@ enum NumberStyle {
   /** Whether the text is a 64-bit integer that would be written back just as it is. */
   static boolean isPlainInteger(String text) {
     return INTEGER.matcher(text).matches() && new BigInteger(text).bitLength() < Long.SIZE;
+  }
+
+  /** Like {@link #parse}, and takes true and false as 1 and 0. */
+  @Nullable Double parseValue(String cell) {
+    if (isBoolean(cell)) {
+      return cell.equalsIgnoreCase("true") ? 1.0 : 0.0;
+    }
+    return parse(cell);
   }
 
   /** Returns NaN for a missing value, and null for text that is not a number. */

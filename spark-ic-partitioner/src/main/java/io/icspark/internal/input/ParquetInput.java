@@ -3,7 +3,7 @@ package io.icspark.internal.input;
 import static io.icspark.internal.util.Checks.require;
 import static org.apache.spark.sql.functions.col;
 
-import io.icspark.internal.util.BadInputException;
+import io.icspark.internal.metric.ColumnKind;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -20,42 +21,61 @@ import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.UserDefinedType;
+import org.jspecify.annotations.Nullable;
 
-/** Parquet: numeric columns and arrays, joined end to end, or one column of ML vectors. */
+/**
+ * Parquet: numeric columns and arrays, joined end to end; or one column of ML vectors, strings or
+ * sets.
+ *
+ * @param id null if row numbers are the ids
+ * @param valueType the type of what is compared
+ */
 record ParquetInput(
-    ColumnSelection columns, Map<String, Long> rowsBefore, boolean mlVectors, ReadOptions options)
+    List<String> names,
+    @Nullable ParquetId id,
+    Map<String, Long> rowsBefore,
+    DataType valueType,
+    ReadOptions options)
     implements Serializable {
+  /** A row that is read holds its file, its index there and its id before the compared columns. */
+  private static final int FIRST_VALUE = 3;
+
   static InputTable read(InputFiles input, ReadOptions options) {
-    // Merged, so that a column which only some files have is not dropped.
-    var reader = input.spark.read().option("mergeSchema", true);
-    StructType schema = new StructType();
-    for (StructField field : reader.parquet(input.given).schema().fields()) {
-      // ML vectors are read as the structs that they are stored as.
-      DataType type = field.dataType();
-      schema =
-          schema.add(field.name(), type instanceof UserDefinedType<?> udt ? udt.sqlType() : type);
-    }
-    Dataset<Row> table = reader.schema(schema).parquet(input.given);
-    StructField[] fields = schema.fields();
+    ParquetFooter footer = ParquetFooter.of(input);
+    StructType schema = readableSchema(input, footer);
+    Dataset<Row> table = input.spark.read().schema(schema).parquet(input.given);
+    // The table adds any columns that its directories' names give.
+    List<String> names =
+        Stream.concat(
+                footer.fields().stream().map(ParquetFooter.Field::name), Stream.of(table.columns()))
+            .distinct()
+            .toList();
     var columns =
-        ColumnSelection.choose(List.of(schema.fieldNames()), -1, Set.of(), options, input.given);
-    List<DataType> types = columns.values().stream().map(c -> fields[c].dataType()).toList();
-    boolean mlVectors =
-        types.size() == 1 && types.get(0).catalogString().equals(InputTable.SPARSE.catalogString());
-    for (int c : columns.values()) {
-      DataType type = fields[c].dataType();
-      require(
-          mlVectors
-              || (type instanceof ArrayType array ? array.elementType() : type)
-                  instanceof NumericType,
-          "Column '%s' of %s is %s, not numbers; name it in --exclude or --id, or use --columns",
-          fields[c].name(),
-          input.given,
-          type.simpleString());
+        ColumnSelection.choose(names, -1, Set.of(), footer.indexes(), options, input.given);
+    List<DataType> types = new ArrayList<>();
+    for (String name : columns.valueNames()) {
+      types.add(typeOf(name, table, footer, input));
+    }
+    DataType valueType = valueType(columns.valueNames(), types, options.kind(), input.given);
+
+    ParquetId id = null;
+    if (columns.id() >= 0) {
+      String name = columns.idName();
+      DataType nanosAs = footer.unreadable(name).map(ParquetFooter.Field::nanosAs).orElse(null);
+      if (nanosAs == null) {
+        id = ParquetId.of(name, typeOf(name, table, footer, input), input.given);
+      } else {
+        id = new ParquetId(name, nanosAs, true);
+        input.spark.conf().set("spark.sql.legacy.parquet.nanosAsLong", true);
+        table =
+            input.spark.read().schema(schema.add(name, DataTypes.LongType)).parquet(input.given);
+      }
     }
 
     Column path = col("_metadata.file_path");
@@ -67,55 +87,138 @@ record ParquetInput(
     }
     Column index = col("_metadata.row_index");
     List<Column> selected =
-        new ArrayList<>(List.of(path, index, columns.id() < 0 ? index : quoted(columns.idName())));
+        new ArrayList<>(List.of(path, index, id == null ? index : quoted(id.name())));
     columns.valueNames().forEach(name -> selected.add(quoted(name)));
-    ParquetInput parquet = new ParquetInput(columns, rowsBefore, mlVectors, options);
+    ParquetInput parquet =
+        new ParquetInput(columns.valueNames(), id, rowsBefore, valueType, options);
     var rows = table.select(selected.toArray(Column[]::new)).toJavaRDD().map(parquet::convert);
-    DataType idType = columns.id() < 0 ? DataTypes.LongType : fields[columns.id()].dataType();
     return new InputTable(
         InputTable.frame(
-            input,
-            rows,
-            columns.idName(),
-            idType,
-            mlVectors ? InputTable.SPARSE : InputTable.DENSE),
+            input, rows, columns.idName(), id == null ? DataTypes.LongType : id.type(), valueType),
         count,
         columns.valueNames(),
-        !types.stream().allMatch(NumericType.class::isInstance),
+        !types.stream().allMatch(ParquetInput::isNumber),
         input.describe() + " as Parquet:\n  " + columns.describe(count));
+  }
+
+  private static StructType readableSchema(InputFiles input, ParquetFooter footer) {
+    List<StructField> fields = new ArrayList<>();
+    if (footer.fields().stream().anyMatch(field -> field.type() == null)) {
+      footer.fields().stream()
+          .filter(field -> field.type() != null)
+          .forEach(
+              field -> fields.add(DataTypes.createStructField(field.name(), field.type(), true)));
+      return DataTypes.createStructType(fields);
+    }
+    // Merged, so that a column which only some files have is not dropped.
+    for (StructField field :
+        input.spark.read().option("mergeSchema", true).parquet(input.given).schema().fields()) {
+      // ML vectors are read as the structs that they are stored as.
+      DataType type =
+          field.dataType() instanceof UserDefinedType<?> udt ? udt.sqlType() : field.dataType();
+      fields.add(DataTypes.createStructField(field.name(), type, true));
+    }
+    return DataTypes.createStructType(fields);
+  }
+
+  private static DataType typeOf(
+      String name, Dataset<Row> table, ParquetFooter footer, InputFiles input) {
+    var unreadable = footer.unreadable(name);
+    require(
+        unreadable.isEmpty(),
+        "Column '%s' of %s is %s, which Spark cannot read; name it in --exclude, or save it again as another type",
+        name,
+        input.given,
+        unreadable.map(ParquetFooter.Field::stored).orElse(""));
+    return table.schema().apply(name).dataType();
+  }
+
+  private static DataType valueType(
+      List<String> names, List<DataType> types, ColumnKind kind, String file) {
+    DataType first = types.get(0);
+    if (kind != ColumnKind.NUMBERS) {
+      boolean isSet =
+          first instanceof ArrayType array
+              && (array.elementType() instanceof StringType
+                  || array.elementType() instanceof IntegralType);
+      require(
+          first instanceof StringType || (isSet && kind == ColumnKind.SET),
+          "Column '%s' of %s is %s, but this metric compares %s; name another with --columns%s",
+          names.get(0),
+          file,
+          first.simpleString(),
+          kind == ColumnKind.SET ? "arrays of strings or integers" : "strings",
+          isSet ? ", or use --metric set_jaccard" : "");
+      return kind == ColumnKind.SET && !isSet ? InputTable.STRINGS : first;
+    } else if (types.size() == 1
+        && first.catalogString().equals(InputTable.SPARSE.catalogString())) {
+      return InputTable.SPARSE;
+    }
+    for (int c = 0; c < types.size(); c++) {
+      DataType type = types.get(c);
+      // A string may hold a list, which only its rows can show.
+      require(
+          type instanceof StringType
+              || isNumber(type instanceof ArrayType array ? array.elementType() : type),
+          "Column '%s' of %s is %s, not numbers; name it in --exclude or --id, or use --columns%s",
+          names.get(c),
+          file,
+          type.simpleString(),
+          type.equals(InputTable.STRINGS) ? "; for sets, use --metric set_jaccard" : "");
+    }
+    return InputTable.DENSE;
+  }
+
+  private static boolean isNumber(DataType type) {
+    return type instanceof NumericType || type.equals(DataTypes.BooleanType);
   }
 
   private static Column quoted(String name) {
     return col("`" + name.replace("`", "``") + "`");
   }
 
-  /** The row holds its file, its index there, its id, and then the compared columns. */
   private Row convert(Row row) {
     Supplier<String> location = () -> row.getString(0) + ", row " + row.getLong(1);
-    Object id =
-        columns.id() < 0
+    Object rowId =
+        id == null
             ? rowsBefore.getOrDefault(row.getString(0), 0L) + row.getLong(1)
-            : row.get(2);
-    if (id == null) {
-      throw new BadInputException(
-          "%s, column '%s': the id is null; give the row one", location.get(), columns.idName());
-    } else if (mlVectors) {
-      return RowFactory.create(id, row.get(3));
+            : id.convert(row.get(2), location);
+    Object value = row.get(FIRST_VALUE);
+    if (valueType.equals(InputTable.DENSE)) {
+      value = vector(row, location);
+    } else if (options.kind() == ColumnKind.SET && value instanceof String text) {
+      value = new CellValues(options).set(text, names.get(0), location);
+    } else {
+      options.checkPresent(value, names.get(0), location);
     }
+    return RowFactory.create(rowId, value);
+  }
+
+  /** Returns null if a whole array is missing, since its length is unknown. */
+  private double @Nullable [] vector(Row row, Supplier<String> location) {
     DoubleStream.Builder values = DoubleStream.builder();
-    for (int field = 3; field < row.size(); field++) {
-      String name = columns.names().get(columns.values().get(field - 3));
-      boolean isArray = row.schema().fields()[field].dataType() instanceof ArrayType;
+    for (int field = FIRST_VALUE; field < row.size(); field++) {
+      String name = names.get(field - FIRST_VALUE);
+      boolean isArray = !isNumber(row.schema().fields()[field].dataType());
       if (isArray && row.isNullAt(field) && !options.refuseMissing()) {
-        return RowFactory.create(id, null);
+        return null;
+      } else if (row.get(field) instanceof String text) {
+        Arrays.stream(new CellValues(options).vector(text, name, location)).forEach(values);
+        continue;
       }
       List<?> cells =
           isArray && !row.isNullAt(field) ? row.getList(field) : Arrays.asList(row.get(field));
       for (Object cell : cells) {
-        double value = cell == null ? Double.NaN : ((Number) cell).doubleValue();
-        values.add(options.checkMissing(value, name, location));
+        values.add(options.checkMissing(number(cell), name, location));
       }
     }
-    return RowFactory.create(id, values.build().toArray());
+    return values.build().toArray();
+  }
+
+  private static double number(@Nullable Object cell) {
+    if (cell instanceof Boolean flag) {
+      return flag ? 1 : 0;
+    }
+    return cell == null ? Double.NaN : ((Number) cell).doubleValue();
   }
 }

@@ -1,5 +1,6 @@
 package io.icspark.internal.input;
 
+import io.icspark.internal.metric.ColumnKind;
 import io.icspark.internal.util.BadInputException;
 import java.io.Serializable;
 import java.util.List;
@@ -12,6 +13,7 @@ public record ReadOptions(
     @Nullable String id,
     List<String> columns,
     List<String> exclude,
+    ColumnKind kind,
     boolean refuseMissing,
     boolean byColumns,
     Text text)
@@ -28,7 +30,7 @@ public record ReadOptions(
       implements Serializable {}
 
   ReadOptions withColumns(List<String> names) {
-    return new ReadOptions(format, id, names, List.of(), refuseMissing, byColumns, text);
+    return new ReadOptions(format, id, names, List.of(), kind, refuseMissing, byColumns, text);
   }
 
   /** Returns the value, unless it is missing and {@code --missing} does not allow that. */
@@ -39,5 +41,19 @@ public record ReadOptions(
           location.get(), column);
     }
     return value;
+  }
+
+  /** Refuses a missing string or set, unless {@code --missing} allows it. */
+  void checkPresent(@Nullable Object value, String column, Supplier<String> location) {
+    if (refuseMissing && value == null) {
+      throw new BadInputException(
+          "%s, column '%s': the value is blank or null; mend it, or add --missing skip",
+          location.get(), column);
+    }
+  }
+
+  /** Whether a flag names a column. */
+  boolean namesColumns() {
+    return id != null || !columns.isEmpty() || !exclude.isEmpty();
   }
 }

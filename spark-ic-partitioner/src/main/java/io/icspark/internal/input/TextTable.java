@@ -3,34 +3,44 @@ package io.icspark.internal.input;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Turns rows of text cells into ids and vectors, and says where a bad cell is.
+ * Turns rows of text cells into ids and the vectors, strings or sets that are compared.
  *
  * @param names the file's names for the compared columns, one for a whole array; empty if none
+ * @param listLengths for each compared column that holds a list in every cell, its length
  * @param refuseTotal whether to refuse a file whose last row looks like a spreadsheet's totals
  */
 record TextTable(
     ColumnSelection columns,
     List<String> names,
+    Map<Integer, Integer> listLengths,
     NumberStyle numbers,
     boolean refuseTotal,
     ReadOptions options)
     implements Serializable {
   private static final Pattern TOTAL = Pattern.compile("(?i)(grand )?totals?:?|sum");
 
-  /** A row with a cell for every column. */
-  record Cells(TextLines.Line line, List<String> values) {}
+  /** A row with a cell for every column. A null is a missing string or set; "" is a string. */
+  record Cells(TextLines.Line line, List<@Nullable String> values) {
+    String text(int column) {
+      return Objects.requireNonNullElse(values.get(column), "");
+    }
+  }
 
   /** What the first pass learns of a partition. The strings describe its last row. */
   private record Stats(
@@ -72,10 +82,14 @@ record TextTable(
             rows,
             columns.idName(),
             integers ? DataTypes.LongType : DataTypes.StringType,
-            InputTable.DENSE),
+            switch (options.kind()) {
+              case NUMBERS -> InputTable.DENSE;
+              case STRING -> DataTypes.StringType;
+              case SET -> InputTable.STRINGS;
+            }),
         count,
         names,
-        !names.isEmpty() && names.size() != columns.values().size(),
+        !listLengths.isEmpty() || (!names.isEmpty() && names.size() != columns.values().size()),
         input.describe() + " as " + format + charsets + ":\n  " + columns.describe(count));
   }
 
@@ -84,12 +98,10 @@ record TextTable(
     for (long rows = 1; records.hasNext(); rows++) {
       Cells record = records.next();
       integers =
-          integers
-              && (columns.id() < 0
-                  || NumberStyle.isPlainInteger(record.values().get(columns.id())));
+          integers && (columns.id() < 0 || NumberStyle.isPlainInteger(record.text(columns.id())));
       if (!records.hasNext()) {
         TextLines.Line line = record.line();
-        String firstCell = record.values().isEmpty() ? "" : record.values().get(0);
+        String firstCell = record.values().isEmpty() ? "" : record.text(0);
         return new Stats(
             rows, integers, line.file(), line.location(), firstCell, line.charset().name());
       }
@@ -98,27 +110,63 @@ record TextTable(
   }
 
   private Row row(Cells record, long number, boolean integers) {
-    String id = columns.id() < 0 ? Long.toString(number) : record.values().get(columns.id());
+    String id = columns.id() < 0 ? Long.toString(number) : record.text(columns.id());
     if (id.isEmpty()) {
       throw new BadInputException(
           "%s, column '%s': the id is blank; give the row one",
           record.line().location(), columns.idName());
     }
-    double[] values = columns.values().stream().mapToDouble(c -> value(record, c)).toArray();
-    return RowFactory.create(integers ? Long.valueOf(id) : id, values);
+    int first = columns.values().get(0);
+    String cell = record.values().get(first);
+    String name = columns.names().get(first);
+    Object value =
+        switch (options.kind()) {
+          case NUMBERS -> vector(record);
+          case STRING -> new CellValues(options).string(cell, name, record.line()::location);
+          case SET -> new CellValues(options).set(cell, name, record.line()::location);
+        };
+    return RowFactory.create(integers ? Long.valueOf(id) : id, value);
   }
 
-  private double value(Cells record, int column) {
-    String cell = record.values().get(column);
+  private double[] vector(Cells record) {
+    DoubleStream.Builder values = DoubleStream.builder();
+    for (int column : columns.values()) {
+      Integer length = listLengths.get(column);
+      if (length == null) {
+        values.add(number(record, column));
+      } else {
+        Arrays.stream(list(record, column, length)).forEach(values);
+      }
+    }
+    return values.build().toArray();
+  }
+
+  private double[] list(Cells record, int column, int length) {
+    String cell = record.text(column);
     String name = columns.names().get(column);
-    Double value = numbers.parse(cell);
+    if (NumberStyle.isMissing(cell)) {
+      double gap = options.checkMissing(Double.NaN, name, record.line()::location);
+      return DoubleStream.generate(() -> gap).limit(length).toArray();
+    }
+    double[] values = new CellValues(options).vector(cell, name, record.line()::location);
+    if (values.length != length) {
+      throw new BadInputException(
+          "%s, column '%s': there are %s values, but other lines have %s; %s",
+          record.line().location(), name, values.length, length, CellValues.RAGGED_ADVICE);
+    }
+    return values;
+  }
+
+  private double number(Cells record, int column) {
+    String cell = record.text(column);
+    String name = columns.names().get(column);
+    Double value = numbers.parseValue(cell);
     if (value == null) {
       boolean mayBeHeader = names.isEmpty() && record.line().number() == 1;
-      throw new BadInputException(
-          "%s, column '%s': '%s' is not a number; mend it, or %s",
-          record.line().location(),
+      throw CellValues.notNumber(
+          cell,
           name,
-          (cell.length() > 40 ? cell.substring(0, 40) + "..." : cell).replaceAll("\\p{Cntrl}", " "),
+          record.line()::location,
           NumberStyle.isNumber(cell)
               ? "say which mark the decimals have with --decimal"
               : "name the column in --exclude or --id"

@@ -6,8 +6,10 @@ import io.icspark.internal.util.BadInputException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** GloVe and word2vec text: a word and its numbers on each line. Quotes mean nothing here. */
 final class WordVectorInput {
@@ -21,7 +23,9 @@ final class WordVectorInput {
         && rows.stream().anyMatch(row -> !NumberStyle.isNumber(row.get(0)) || hasCounts(lines))
         && rows.stream()
             .allMatch(row -> row.size() > 1 && row.stream().skip(1).allMatch(NumberStyle::isNumber))
-        && rows.stream().anyMatch(row -> !row.get(0).matches(".*[,;|]"));
+        && rows.stream().anyMatch(row -> !row.get(0).matches(".*[,;|]"))
+        // pandas' header, with blanks as the separator
+        && !lines.get(0).matches("(\\S+ )?0 1 2( \\d+)*");
   }
 
   static InputTable read(TextLines text, ReadOptions options) throws IOException {
@@ -37,8 +41,8 @@ final class WordVectorInput {
         text.read(line -> false)
             .filter(line -> !line.text().isBlank() && !(counted && line.number() == 1))
             .map(line -> cells(line, length));
-    var columns = ColumnSelection.choose(names, 0, Set.of(), options, file.name());
-    return new TextTable(columns, List.of(), NumberStyle.PLAIN, false, options)
+    var columns = ColumnSelection.choose(names, 0, Set.of(), Set.of(), options, file.name());
+    return new TextTable(columns, List.of(), Map.of(), NumberStyle.PLAIN, false, options)
         .read(text.input(), records, counted ? "word2vec text" : "GloVe text");
   }
 
@@ -61,7 +65,7 @@ final class WordVectorInput {
           "%s has %s numbers, but the first word has %s; mend the line",
           line.location(), parts.size() - 1, length);
     }
-    List<String> cells = new ArrayList<>(parts.subList(wordParts - 1, parts.size()));
+    List<@Nullable String> cells = new ArrayList<>(parts.subList(wordParts - 1, parts.size()));
     cells.set(0, String.join(" ", parts.subList(0, wordParts)));
     return new TextTable.Cells(line, cells);
   }

@@ -2,6 +2,10 @@ package io.icspark.internal.output;
 
 import java.io.IOException;
 import java.io.Writer;
+import java.math.BigDecimal;
+import java.sql.Timestamp;
+import java.time.LocalDateTime;
+import java.time.format.DateTimeFormatter;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -30,10 +34,24 @@ final class CsvOutput {
     String separator = "";
     for (Object cell : cells) {
       out.write(separator);
-      out.write(cell instanceof String text ? escape(text) : cell == null ? "" : cell.toString());
+      out.write(cell == null ? "" : format(cell));
       separator = ",";
     }
     out.write('\n');
+  }
+
+  /** A decimal id is whole. A timestamp is in ISO 8601, and does not depend on the JVM's zone. */
+  private String format(Object cell) {
+    if (cell instanceof String text) {
+      return escape(text);
+    } else if (cell instanceof BigDecimal decimal) {
+      return decimal.stripTrailingZeros().toPlainString();
+    } else if (cell instanceof Timestamp time) {
+      return time.toInstant().toString();
+    } else if (cell instanceof LocalDateTime time) {
+      return time.format(DateTimeFormatter.ISO_LOCAL_DATE_TIME);
+    }
+    return cell.toString();
   }
 
   private String escape(String text) {

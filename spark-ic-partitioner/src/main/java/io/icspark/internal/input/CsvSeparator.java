@@ -1,0 +1,86 @@
+package io.icspark.internal.input;
+
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.input.CsvSplitter.CsvRecord;
+import io.icspark.internal.input.TextLines.Line;
+import io.icspark.internal.metric.ColumnKind;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+
+/** Finds the separator of a delimited file. */
+final class CsvSeparator {
+  /** The first wins a tie. A comma comes late, since it may be a decimal mark. */
+  private static final List<String> MARKS = List.of("\t", ";", "|", ",");
+
+  private CsvSeparator() {}
+
+  static String of(List<Line> lines, ReadOptions options) {
+    String flag = options.text().separator();
+    String separator =
+        flag == null
+            ? detect(lines, options.kind())
+            : Map.of("tab", "\t", "\\t", "\t", "space", CsvSplitter.SPACES)
+                .getOrDefault(flag, flag);
+    require(
+        separator.length() == 1,
+        "--separator must be one character, tab or space, but is '%s'",
+        separator);
+    return separator;
+  }
+
+  /** Whether some mark splits every line into the same number of cells. */
+  static boolean splitsEvenly(List<Line> lines) {
+    return MARKS.stream()
+        .map(
+            mark ->
+                CsvLayout.split(lines, mark).stream()
+                    .map(r -> r.cells().size())
+                    .distinct()
+                    .toList())
+        .anyMatch(widths -> widths.size() == 1 && widths.get(0) > 1);
+  }
+
+  private static String detect(List<Line> lines, ColumnKind kind) {
+    List<String> candidates = new ArrayList<>(MARKS);
+    // Among strings, a blank is far more often part of a name.
+    if (kind != ColumnKind.STRING) {
+      candidates.add(CsvSplitter.SPACES);
+    }
+    List<Double> scores = candidates.stream().map(s -> score(CsvLayout.split(lines, s))).toList();
+    double best = Collections.max(scores);
+    if (best > 0) {
+      return candidates.get(scores.indexOf(best));
+    }
+    return cutsLists(CsvLayout.split(lines, ",")) ? "\t" : ",";
+  }
+
+  /**
+   * The share of records that have the commonest width, plus the share of cells that are numbers.
+   */
+  private static double score(List<CsvRecord> records) {
+    int width = records.isEmpty() ? 0 : CsvLayout.commonestWidth(records);
+    if (width < 2 || cutsLists(records)) {
+      return 0;
+    }
+    var even = CsvLayout.body(records).mapToInt(record -> record.cells().size() == width ? 1 : 0);
+    var numbers =
+        CsvLayout.body(records)
+            .limit(20)
+            .flatMap(record -> record.cells().stream().limit(200))
+            .mapToInt(cell -> NumberStyle.isNumber(cell) || cell.isEmpty() ? 1 : 0);
+    return even.average().orElse(0) + numbers.average().orElse(0);
+  }
+
+  /** Beside tabs a list needs no quotes, and then its commas look like separators. */
+  private static boolean cutsLists(List<CsvRecord> records) {
+    long cut =
+        CsvLayout.body(records)
+            .filter(r -> r.cells().stream().anyMatch(ListCell::isUnclosed))
+            .filter(r -> !ListCell.isUnclosed(String.join("", r.cells())))
+            .count();
+    return 4 * cut > CsvLayout.body(records).count();
+  }
+}
