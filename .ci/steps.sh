@@ -29,7 +29,7 @@ maven() { mvn -B -ntp "$@"; }
 # install_python [PACKAGE...]
 install_python() {
   micromamba create -y -q -p "$work/python" -c conda-forge python=3.12 pyspark=4.1 grpcio \
-    grpcio-status googleapis-common-protos zstandard pytest scipy scikit-learn matplotlib-base \
+    grpcio-status googleapis-common-protos zstandard pytest scipy scikit-learn rapidfuzz matplotlib-base \
     pip setuptools wheel "$@"
 }
 

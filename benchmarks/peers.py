@@ -9,15 +9,20 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import faiss
 import numpy as np
+import pandas as pd
 import scipy.sparse
 import sklearn
 from numpy.typing import NDArray
+from rapidfuzz.distance import JaroWinkler, Levenshtein
+from rapidfuzz.process import cdist
 from scipy.spatial import cKDTree
-from sklearn.neighbors import NearestNeighbors
+from sklearn.feature_extraction.text import CountVectorizer
+from sklearn.neighbors import BallTree, NearestNeighbors
 from sklearn.preprocessing import normalize
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -136,6 +141,80 @@ def scipy_threshold(rows: scipy.sparse.csr_matrix, threshold: float) -> Array:
     return np.concatenate(in_batches(units.shape[0], side, upper_tiles))
 
 
+def lines(path: str) -> list[str]:
+    return Path(path).read_text(encoding="utf-8").split("\n")[:-1]
+
+
+def rapidfuzz_pairs(names: list[str], keep: Callable[[Array], Array], **options: Any) -> Array:
+    """Half the matrix, on names sorted by length, so that its SIMD batches are even."""
+    names = sorted(names, key=len)
+
+    def upper_strip(batch: slice) -> Array:
+        strip = cdist(names[batch], names[batch.start :], **options)
+        hits = np.flatnonzero(keep(strip))
+        i, j = np.divmod(hits, strip.shape[1])
+        return np.asarray(strip.ravel()[hits[i < j]])
+
+    return np.concatenate(in_batches(len(names), 512, upper_strip))
+
+
+def rapidfuzz_nearest(names: list[str], k: int) -> Array:
+    """Half the matrix, mirrored. Its distances fit a byte, so the whole of it fits memory."""
+    names = sorted(names, key=len)
+    matrix = np.empty((len(names), len(names)), np.uint8)
+
+    def upper_strip(batch: slice) -> None:
+        rest = slice(batch.start, None)
+        strip = cdist(names[batch], names[rest], scorer=Levenshtein.distance, dtype=np.uint8)
+        matrix[batch, rest], matrix[rest, batch] = strip, strip.T
+
+    def best(batch: slice) -> Array:
+        # NumPy's selection is vectorised for 16 bits, and not for 8.
+        least = np.partition(matrix[batch].astype(np.int16), k, axis=1)[:, : k + 1]
+        return np.sort(least, axis=1)[:, 1:]
+
+    in_batches(len(names), 512, upper_strip)
+    return np.vstack(in_batches(len(names), 64, best))
+
+
+def scipy_sets(texts: list[str], threshold: float) -> Array:
+    sets = CountVectorizer(analyzer=str.split, binary=True, dtype=np.int32).fit_transform(texts)
+    sizes, side = np.diff(sets.indptr), 2048
+    panels = {j: sets[j : j + side].T.tocsr() for j in range(0, len(texts), side)}
+
+    def upper_tiles(batch: slice) -> Array:
+        strip, least, found = sets[batch], np.floor(threshold * sizes[batch]).astype(np.int32), []
+        for first in range(batch.start, len(texts), side):
+            tile = strip @ panels[first]
+            hits = np.flatnonzero(tile.data >= np.repeat(least, np.diff(tile.indptr)))
+            a = batch.start + np.searchsorted(tile.indptr, hits, side="right") - 1
+            b, shared = first + tile.indices[hits], tile.data[hits]
+            scores = shared / (sizes[a] + sizes[b] - shared)
+            found.append(scores[(a < b) & (scores >= threshold)])
+        return np.concatenate(found)
+
+    return np.concatenate(in_batches(len(texts), side, upper_tiles))
+
+
+def faiss_bits(rows: Array, k: int) -> Array:
+    index = faiss.IndexBinaryFlat(8 * rows.shape[1])
+    index.add(rows)
+    found = in_batches(len(rows), 2048, lambda batch: index.search(rows[batch], k + 1))
+    return np.vstack([distances[:, 1:] for distances, _ in found])
+
+
+def ball_tree_pairs(places: Array, kilometres: float) -> Array:
+    radians, radius = np.radians(places.astype(np.float64)), 6371.0088
+    tree = BallTree(radians, metric="haversine", leaf_size=20)
+
+    def later_partners(batch: slice) -> Array:
+        partners, angles = tree.query_radius(radians[batch], kilometres / radius, True)
+        own = np.repeat(np.arange(len(radians))[batch], [len(found) for found in partners])
+        return np.asarray(radius * np.concatenate(angles)[np.concatenate(partners) > own])
+
+    return np.concatenate(in_batches(len(radians), 4096, later_partners))
+
+
 def prepare(words: list[str]) -> Callable[[], Array]:
     """Loads a job's input, which is not timed. The job returns its result's scores."""
     match words:
@@ -154,6 +233,25 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(tree_nearest, dense(rows, length), int(k))
         case ["sparse-threshold", rows, threshold]:
             return partial(scipy_threshold, sparse(rows), float(threshold))
+        case ["edits", names]:
+            options = {"scorer": Levenshtein.distance, "score_cutoff": 2, "dtype": np.uint8}
+            return partial(rapidfuzz_pairs, lines(names), lambda strip: strip <= 2, **options)
+        case ["jaro", names]:
+            # Its cutoff loses some scores of exactly 0.9 to rounding, so that is set just below.
+            options = {"scorer": JaroWinkler.similarity, "score_cutoff": 0.899, "dtype": np.float64}
+            return partial(rapidfuzz_pairs, lines(names), lambda strip: strip >= 0.9, **options)
+        case ["nearest-edits", names]:
+            return partial(rapidfuzz_nearest, lines(names), 5)
+        case ["sets", texts, threshold]:
+            return partial(scipy_sets, lines(texts), float(threshold))
+        case ["bits", hashes, k]:
+            codes = np.array([list(bytes.fromhex(line)) for line in lines(hashes)], np.uint8)
+            return partial(faiss_bits, codes, int(k))
+        case ["places", rows, kilometres]:
+            return partial(ball_tree_pairs, dense(rows, "2"), float(kilometres))
+        case ["gaps", rows, length]:
+            frame = pd.DataFrame(dense(rows, length).T.astype(np.float64))
+            return lambda: np.asarray(frame.corr())
     raise ValueError(f"unknown job {words}")
 
 

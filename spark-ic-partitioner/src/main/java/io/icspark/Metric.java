@@ -7,8 +7,8 @@ import java.io.Serializable;
 import java.util.List;
 
 /**
- * A built-in score for two vectors. For {@link #euclidean} and {@link #manhattan} lower is better;
- * for the others, higher.
+ * A built-in score for two vectors, strings or sets. For a distance lower is better; for the
+ * others, higher.
  *
  * <p>Each is defined in float64, with sums taken in dimension order. That definition decides what
  * is kept and how it ranks, on every CPU and for any number of workers.
@@ -42,7 +42,10 @@ public final class Metric implements Serializable {
     return new Metric(Metrics.of("covariance"));
   }
 
-  /** The share of non-zero positions that both have. Undefined for two zero vectors. */
+  /**
+   * The share of non-zero positions, or of set bits, that both have. Undefined for two zero
+   * vectors. For lists of items, use {@link #setJaccard}.
+   */
   public static Metric jaccard() {
     return new Metric(Metrics.of("jaccard"));
   }
@@ -72,7 +75,86 @@ public final class Metric implements Serializable {
     return new Metric(Metrics.of("polynomial", degree, gamma, coef0));
   }
 
-  /** Reads a metric as it is spelled in Java, such as {@code cosine} or {@code rbf(0.5)}. */
+  /** Pearson's correlation of the ranks. Ties get their mean rank. */
+  public static Metric spearman() {
+    return new Metric(Metrics.of("spearman"));
+  }
+
+  /** The number of positions that differ, or of bits in a binary column. A distance. */
+  public static Metric hamming() {
+    return new Metric(Metrics.of("hamming"));
+  }
+
+  /** The distance Σ(x − y)². */
+  public static Metric sqeuclidean() {
+    return new Metric(Metrics.of("sqeuclidean"));
+  }
+
+  /** The distance max |x − y|. */
+  public static Metric chebyshev() {
+    return new Metric(Metrics.of("chebyshev"));
+  }
+
+  /** The distance (Σ|x − y|^p)^(1/p), for a positive and finite p. */
+  public static Metric minkowski(double p) {
+    return new Metric(Metrics.of("minkowski", p));
+  }
+
+  /** The distance Σ|x − y| / Σ|x + y|. Undefined for two zero vectors. */
+  public static Metric braycurtis() {
+    return new Metric(Metrics.of("braycurtis"));
+  }
+
+  /**
+   * The Jensen–Shannon distance, in nats, of the vectors scaled to a sum of one. Undefined for a
+   * zero vector; a negative value is an error.
+   */
+  public static Metric jensenshannon() {
+    return new Metric(Metrics.of("jensenshannon"));
+  }
+
+  /** The Matérn kernel, for a nu of 0.5, 1.5 or 2.5 and a positive length. It ranks by distance. */
+  public static Metric matern(double nu, double length) {
+    return new Metric(Metrics.of("matern", nu, length));
+  }
+
+  /**
+   * The distance in kilometres between places given as [latitude, longitude] in degrees, on a
+   * sphere of radius 6371.0088.
+   */
+  public static Metric haversine() {
+    return new Metric(Metrics.of("haversine"));
+  }
+
+  /** The edit distance between two strings, in code points. */
+  public static Metric levenshtein() {
+    return new Metric(Metrics.of("levenshtein"));
+  }
+
+  /** One less the edit distance over the longer string's length; one for two empty strings. */
+  public static Metric levenshteinSimilarity() {
+    return new Metric(Metrics.of("levenshtein_similarity"));
+  }
+
+  /** The Jaro–Winkler similarity of two strings, with a prefix weight of 0.1. */
+  public static Metric jaroWinkler() {
+    return new Metric(Metrics.of("jaro_winkler"));
+  }
+
+  /**
+   * For arrays of strings or integers: the distinct items that both have, over those that either
+   * has. Undefined for two empty arrays.
+   */
+  public static Metric setJaccard() {
+    return new Metric(Metrics.of("set_jaccard"));
+  }
+
+  /** For arrays of strings or integers: the number of distinct items that both have. */
+  public static Metric setOverlap() {
+    return new Metric(Metrics.of("set_overlap"));
+  }
+
+  /** Reads a metric such as {@code jaro_winkler}, {@code rbf(0.5)} or {@code rbf(gamma=0.5)}. */
   public static Metric parse(String text) {
     return new Metric(Metrics.parse(text));
   }

@@ -43,8 +43,10 @@ public final class Scores {
 
   /**
    * Says what to do about a null, NaN or infinite value in a vector: {@code "fail"}, the default;
-   * {@code "skip"} the row, and report how many in the log and the Spark UI; or fill in the row's
-   * {@code "mean"}. Skipping every row of a table fails the action.
+   * {@code "skip"} the row, and report how many in the log and the Spark UI; fill in the row's
+   * {@code "mean"}; or go {@code "pairwise"}, by the positions that both rows of a pair have. The
+   * last is for Pearson, Spearman, covariance and Euclidean. A null string or set can only fail or
+   * be skipped. Skipping every row of a table fails the action.
    */
   public Scores missing(String policy) {
     return new Scores(planner, scoring.withMissing(Missing.parse(policy)));

@@ -91,6 +91,8 @@ class ArchitectureTest {
             "..internal.report..",
             "..internal.kernel..",
             "..internal.metric.vector..",
+            "..internal.metric.text..",
+            "..internal.metric.bits..",
             "..internal.util..")
         .should()
         .dependOnClassesThat()

@@ -5,11 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.icspark.internal.exec.RowDecoder;
 import io.icspark.internal.metric.FunctionScoring;
 import io.icspark.internal.metric.Scoring;
-import io.icspark.internal.metric.VectorScoring;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.QueryPlanner;
-import io.icspark.seams.Chebyshev;
 import io.icspark.seams.RowMax;
 import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;
@@ -29,9 +27,7 @@ import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/**
- * Every kind of scorer with every reducer, a metric and a result from outside the library included.
- */
+/** Every kind of scorer with every reducer, a result from outside the library included. */
 class SeamsTest {
   private static final double[][] LEFT = BruteForce.counts(1, 70, 5);
   private static final double[][] RIGHT = BruteForce.counts(2, 45, 5);
@@ -72,14 +68,11 @@ class SeamsTest {
     QueryPlanner planner = ordered ? QueryPlanner.of(input).inEveryOrder() : QueryPlanner.of(input);
     Scoring scoring =
         switch (scorer) {
-          case "chebyshev" ->
-              VectorScoring.of(
-                  new Chebyshev(), input, Collections.nCopies(input.tables().size(), "v"));
           case "function" ->
               new FunctionScoring<>(
                   new RowDecoder<Row>(input.tables()),
                   t -> skewed(vector(t.get(0)), vector(t.get(1))));
-          default -> Metric.parse(scorer).on(input, "v");
+          default -> Metric.parse(scorer).on(input, Collections.nCopies(tables.size(), "v"));
         };
     Scores scores = new Scores(planner, scoring);
 

@@ -15,6 +15,7 @@ public final class Benchmarks {
         case "steady" -> SuiteRunner.run(jobs, runner -> new SteadinessSuite(runner).run());
         case "selections" -> SuiteRunner.run(jobs, runner -> new SelectionSuite(runner).run());
         case "cold" -> ColdStartSuite.run();
+        case "minhash" -> MinHashSuite.run();
         case "tile" -> TileBenchmark.run();
         case "python" -> Python.run("score_tiles.py");
         case "designs" -> DesignSuite.run();
@@ -26,7 +27,7 @@ public final class Benchmarks {
         case "network" -> NetworkSuite.run();
         default ->
             throw new IllegalArgumentException(
-                "The suites are speed, cold, tile, steady, selections, python, designs, thinning, scale,"
+                "The suites are speed, cold, minhash, tile, steady, selections, python, designs, thinning, scale,"
                     + " defaults, partitioner, cluster and network");
       }
     }

@@ -76,4 +76,15 @@ final class Inputs {
     file.toFile().deleteOnExit();
     return file;
   }
+
+  /** Writes lines of UTF-8 for peers.py. */
+  static Path file(List<String> lines) {
+    Path file = Path.of("benchmarks/target", Integer.toHexString(lines.hashCode()) + ".txt");
+    file.toFile().deleteOnExit();
+    try {
+      return Files.write(file, lines);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
 }

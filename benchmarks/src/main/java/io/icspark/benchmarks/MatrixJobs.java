@@ -73,7 +73,7 @@ final class MatrixJobs {
   }
 
   /** Adds up rows that hold an array of scores and the number of times that it counts. */
-  private static Answer sum(Dataset<Row> result) {
+  static Answer sum(Dataset<Row> result) {
     return result
         .queryExecution()
         .toRdd()

@@ -4,6 +4,7 @@ import io.icspark.Metric;
 import io.icspark.Tuples;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -87,12 +88,18 @@ final class SparseJobs {
     return Inputs.file(entries.toArray(float[][]::new));
   }
 
+  static String[] words(String text) {
+    return WORD.matcher(text.toLowerCase(Locale.ROOT))
+        .results()
+        .map(word -> word.group())
+        .toArray(String[]::new);
+  }
+
   /** Numbers each new word as it adds it to the vocabulary. */
   private static Map<Integer, Double> countWords(String text, Map<String, Integer> vocabulary) {
     Map<Integer, Double> bag = new TreeMap<>();
-    WORD.matcher(text.toLowerCase(Locale.ROOT))
-        .results()
-        .map(word -> vocabulary.computeIfAbsent(word.group(), key -> vocabulary.size()))
+    Arrays.stream(words(text))
+        .map(word -> vocabulary.computeIfAbsent(word, key -> vocabulary.size()))
         .forEach(word -> bag.merge(word, 1.0, Double::sum));
     return bag;
   }

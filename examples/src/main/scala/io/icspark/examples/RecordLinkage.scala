@@ -1,6 +1,6 @@
 package io.icspark.examples
 
-import io.icspark.Tuples
+import io.icspark.{Metric, Tuples}
 import org.apache.spark.sql.{DataFrame, SparkSession}
 
 /** Links records of one person: those in one postcode whose details are a few edits apart. */
@@ -33,9 +33,8 @@ object RecordLinkage {
     Tuples
       .pairs(people, "rec_id")
       .within("postcode")
-      .toDF()
-      .where("levenshtein(a.details, b.details) <= 8")
-      .selectExpr("a.rec_id as a", "b.rec_id as b")
+      .score("details", Metric.levenshtein())
+      .atMost(8)
 
   def main(arguments: Array[String]): Unit = {
     val spark = SparkSession

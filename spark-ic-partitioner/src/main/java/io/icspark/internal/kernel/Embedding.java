@@ -104,6 +104,7 @@ final class Embedding {
     return switch (proxy) {
       case PRODUCT -> signedMerit * scale * scale * productPerMerit;
       case COSINE -> (signedMerit - sign) * scale * scale - slack();
+      case SQUARED_DISTANCE -> signedMerit * scale * scale / 2;
       // The signed merit is -sign × distance, so the proxy keeps its sign.
       default -> signedMerit * scale * Math.abs(signedMerit * scale) / 2;
     };
@@ -115,6 +116,7 @@ final class Embedding {
     return switch (proxy) {
       case PRODUCT -> lowered / scale / scale / productPerMerit;
       case COSINE -> 1 + (lowered - slack()) / scale / scale;
+      case SQUARED_DISTANCE -> 2 * lowered / scale / scale;
       default -> -Math.sqrt(Math.max(0, -2 * lowered)) / scale;
     };
   }

@@ -57,7 +57,7 @@ final class SparseBounds implements Float64Prefilter {
     return switch (pairs.metric.proxy()) {
       case DISTANCE -> true;
       case COSINE, PRODUCT -> pairs.centred;
-      case MANHATTAN, NONE -> false;
+      case SQUARED_DISTANCE, MANHATTAN, NONE -> false;
     };
   }
 

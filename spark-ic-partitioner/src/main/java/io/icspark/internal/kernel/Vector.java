@@ -9,6 +9,9 @@ public final class Vector {
   /** Within 2^±200, no sum of squares and no product of two such sums leaves float64's range. */
   private static final int SAFE_EXPONENT = 200;
 
+  /** Stands for a row that is null, where its pairs are to be undefined. */
+  public static final Vector ABSENT = dense(new double[0]);
+
   private final int length;
   private final int @Nullable [] indices;
   private final double[] values;
@@ -34,6 +37,11 @@ public final class Vector {
   /** The indices ascend strictly. */
   public static Vector sparse(int length, int[] indices, double[] values) {
     return new Vector(length, indices, values);
+  }
+
+  @SuppressWarnings("ReferenceEquality") // An empty row is not absent.
+  public boolean isAbsent() {
+    return this == ABSENT;
   }
 
   public int length() {
@@ -65,6 +73,29 @@ public final class Vector {
     }
     int[] nonZero = IntStream.range(0, length).filter(k -> values[k] != 0).toArray();
     return sparse(length, nonZero, Arrays.stream(nonZero).mapToDouble(k -> values[k]).toArray());
+  }
+
+  /** The same dimensions with other values in their place. */
+  public Vector withValues(double[] others) {
+    return new Vector(length, indices, others);
+  }
+
+  /**
+   * This vector's values at the dimensions that it or the other stores. Both are dense, or neither.
+   */
+  public double[] valuesBeside(Vector other) {
+    if (indices == null || other.indices == null) {
+      return values;
+    }
+    double[] spread = new double[indices.length + other.indices.length];
+    int size = 0;
+    for (int i = 0, j = 0; i < indices.length || j < other.indices.length; size++) {
+      int own = i < indices.length ? indices[i] : Integer.MAX_VALUE;
+      int theirs = j < other.indices.length ? other.indices[j] : Integer.MAX_VALUE;
+      spread[size] = own <= theirs ? values[i++] : 0;
+      j += theirs <= own ? 1 : 0;
+    }
+    return Arrays.copyOf(spread, size);
   }
 
   /** The value at the dimensions that a sparse vector does not store. */

@@ -21,6 +21,8 @@ public abstract class VectorMetric implements Serializable {
     COSINE,
     /** The merit is minus the Euclidean distance. */
     DISTANCE,
+    /** The merit is minus the square of that. */
+    SQUARED_DISTANCE,
     /** The merit is minus the Manhattan distance, which is never less than the Euclidean. */
     MANHATTAN
   }
@@ -33,6 +35,10 @@ public abstract class VectorMetric implements Serializable {
     return sum;
   }
 
+  public Domain domain() {
+    return Domain.ANY;
+  }
+
   /** Changes a row in place before any sum is taken, and returns it. */
   public Vector prepare(Vector row) {
     return sum == Sum.PRODUCTS ? row.rescale() : row;
@@ -40,7 +46,7 @@ public abstract class VectorMetric implements Serializable {
 
   public abstract double merit(double sum, Vector x, Vector y);
 
-  /** Whether a lower score is the better one. If so, the merit is minus the score. */
+  /** Whether a lower score is the better one. If so, the merit is by default minus the score. */
   public boolean lowerIsBetter() {
     return false;
   }

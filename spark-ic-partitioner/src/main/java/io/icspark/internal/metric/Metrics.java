@@ -3,20 +3,35 @@ package io.icspark.internal.metric;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.bits.BitMetric;
+import io.icspark.internal.metric.text.StringMetric;
+import io.icspark.internal.metric.vector.BrayCurtis;
+import io.icspark.internal.metric.vector.Chebyshev;
 import io.icspark.internal.metric.vector.Cosine;
 import io.icspark.internal.metric.vector.Covariance;
 import io.icspark.internal.metric.vector.Dot;
 import io.icspark.internal.metric.vector.Euclidean;
 import io.icspark.internal.metric.vector.ExponentialKernel;
+import io.icspark.internal.metric.vector.Hamming;
+import io.icspark.internal.metric.vector.Haversine;
 import io.icspark.internal.metric.vector.Jaccard;
+import io.icspark.internal.metric.vector.JensenShannon;
 import io.icspark.internal.metric.vector.Manhattan;
+import io.icspark.internal.metric.vector.Matern;
+import io.icspark.internal.metric.vector.Minkowski;
+import io.icspark.internal.metric.vector.Overlap;
 import io.icspark.internal.metric.vector.Pearson;
 import io.icspark.internal.metric.vector.Polynomial;
+import io.icspark.internal.metric.vector.Spearman;
+import io.icspark.internal.metric.vector.SquaredEuclidean;
 import io.icspark.internal.placement.Input;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -34,9 +49,23 @@ public final class Metrics {
           vector("cosine", p -> new Cosine()),
           vector("pearson", p -> new Pearson()),
           vector("covariance", p -> new Covariance()),
-          vector("jaccard", p -> new Jaccard()),
+          vector("spearman", p -> new Spearman()),
+          bitsOrVector("jaccard", BitMetric.JACCARD, new Jaccard()),
+          bitsOrVector("hamming", BitMetric.HAMMING, new Hamming()),
           vector("euclidean", p -> new Euclidean()),
+          vector("sqeuclidean", p -> new SquaredEuclidean()),
           vector("manhattan", p -> new Manhattan()),
+          vector("chebyshev", p -> new Chebyshev()),
+          vector("minkowski", p -> Minkowski.of(p[0]), "p"),
+          vector("braycurtis", p -> new BrayCurtis()),
+          vector("jensenshannon", p -> new JensenShannon()),
+          vector("haversine", p -> new Haversine()),
+          string("levenshtein", StringMetric.LEVENSHTEIN),
+          string("levenshtein_similarity", StringMetric.LEVENSHTEIN_SIMILARITY),
+          string("jaro_winkler", StringMetric.JARO_WINKLER),
+          set("set_jaccard", new Jaccard()),
+          set("set_overlap", new Overlap()),
+          vector("matern", p -> new Matern(p[0], p[1]), "nu", "length"),
           vector("rbf", p -> new ExponentialKernel(new Euclidean(), p[0]), "gamma"),
           vector("laplacian", p -> new ExponentialKernel(new Manhattan(), p[0]), "gamma"),
           vector(
@@ -47,7 +76,8 @@ public final class Metrics {
               "coef0"));
 
   private static final Pattern CALL = Pattern.compile("(\\w+)\\s*(?:\\(([^()]*)\\))?");
-  private static final Pattern NUMBER = Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)(e[-+]?\\d+)?");
+  private static final Pattern ARGUMENT =
+      Pattern.compile("(?:(\\w+)\\s*=\\s*)?([-+]?(?:\\d+\\.?\\d*|\\.\\d+)(?:e[-+]?\\d+)?)");
 
   /** A metric with its parameters set, ready for a column. */
   public interface ColumnMetric extends Serializable {
@@ -56,17 +86,24 @@ public final class Metrics {
   }
 
   /** A metric, and its one spelling that {@link #parse} reads back. */
-  public record Named(String text, ColumnMetric metric) implements Serializable {}
+  public record Named(String text, ColumnKind input, ColumnMetric metric) implements Serializable {}
 
   private record Definition(
-      String name, List<String> parameters, Function<double[], ColumnMetric> factory) {
+      String name,
+      ColumnKind input,
+      List<String> parameters,
+      Function<double[], ColumnMetric> factory) {
     String spell(Stream<String> arguments) {
       return name
           + (parameters.isEmpty() ? "" : arguments.collect(Collectors.joining(", ", "(", ")")));
     }
 
     String signature() {
-      return spell(parameters.stream().map(parameter -> parameter.replace("int ", "")));
+      return spell(names().stream());
+    }
+
+    List<String> names() {
+      return parameters.stream().map(parameter -> parameter.replace("int ", "")).toList();
     }
 
     String argument(int index, double value) {
@@ -74,7 +111,7 @@ public final class Metrics {
       require(
           !whole || value % 1 == 0,
           "%s must be a whole number, but is %s",
-          parameters.get(index).replace("int ", ""),
+          names().get(index),
           value);
       return whole ? Integer.toString((int) value) : Double.toString(value);
     }
@@ -89,33 +126,54 @@ public final class Metrics {
   }
 
   public static Named of(String name, double... values) {
-    return find(name, name, values);
+    return named(find(name, name, values.length), values);
   }
 
+  /** Parameters go by position, and then by name. */
   public static Named parse(String text) {
     Matcher call = CALL.matcher(String.valueOf(text).strip().toLowerCase(Locale.ROOT));
     require(call.matches(), "Cannot read the metric '%s'; use %s", text, choices());
     String list = call.group(2) == null ? "" : call.group(2).strip();
-    String[] items = list.isEmpty() ? new String[0] : list.split("\\s*,\\s*", -1);
+    List<Matcher> arguments =
+        list.isEmpty()
+            ? List.of()
+            : Arrays.stream(list.split("\\s*,\\s*", -1)).map(ARGUMENT::matcher).toList();
     require(
-        Arrays.stream(items).allMatch(NUMBER.asMatchPredicate()),
+        arguments.stream().allMatch(Matcher::matches),
         "The parameters of the metric '%s' must be numbers, as in rbf(0.5)",
         text);
-    return find(
-        text, call.group(1), Arrays.stream(items).mapToDouble(Double::parseDouble).toArray());
+    Definition found = find(text, call.group(1), arguments.size());
+    double[] values = new double[arguments.size()];
+    Set<Integer> given = new HashSet<>();
+    for (int i = 0; i < values.length; i++) {
+      String name = arguments.get(i).group(1);
+      int index = name == null ? i : found.names().indexOf(name);
+      require(
+          index >= 0 && given.add(index),
+          "The metric '%s' must give each parameter of %s once",
+          text,
+          found.signature());
+      values[index] = Double.parseDouble(arguments.get(i).group(2));
+    }
+    return named(found, values);
   }
 
-  private static Named find(String text, String name, double[] values) {
-    Definition found =
-        ALL.stream()
-            .filter(d -> d.name().equals(name) && d.parameters().size() == values.length)
-            .findFirst()
-            .orElseThrow(
-                () ->
-                    new IllegalArgumentException(
-                        "There is no metric '" + text + "'; use " + choices()));
+  /** Underscores are optional, so that the Java factories' names are read too. */
+  private static Definition find(String text, String name, int parameters) {
+    return ALL.stream()
+        .filter(d -> d.name().replace("_", "").equals(name.replace("_", "")))
+        .filter(d -> d.parameters().size() == parameters)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    "There is no metric '" + text + "'; use " + choices()));
+  }
+
+  private static Named named(Definition found, double[] values) {
     return new Named(
         found.spell(IntStream.range(0, values.length).mapToObj(i -> found.argument(i, values[i]))),
+        found.input(),
         found.factory().apply(values));
   }
 
@@ -123,10 +181,37 @@ public final class Metrics {
       String name, Function<double[], VectorMetric> factory, String... parameters) {
     return new Definition(
         name,
+        ColumnKind.NUMBERS,
         List.of(parameters),
         values -> {
           VectorMetric metric = factory.apply(values);
-          return (input, columns) -> VectorScoring.of(metric, input, columns);
+          return (input, columns) -> VectorScorer.scoring(name, metric, input, columns);
         });
+  }
+
+  private static Definition bitsOrVector(String name, BitMetric bits, VectorMetric numbers) {
+    return plain(
+        name,
+        ColumnKind.NUMBERS,
+        (input, columns) ->
+            Objects.requireNonNullElseGet(
+                BitScorer.scoring(name, bits, input, columns),
+                () -> VectorScorer.scoring(name, numbers, input, columns)));
+  }
+
+  private static Definition string(String name, StringMetric metric) {
+    return plain(
+        name,
+        ColumnKind.STRING,
+        (input, columns) -> StringScorer.scoring(name, metric, input, columns));
+  }
+
+  private static Definition set(String name, VectorMetric metric) {
+    return plain(
+        name, ColumnKind.SET, (input, columns) -> SetScorer.scoring(name, metric, input, columns));
+  }
+
+  private static Definition plain(String name, ColumnKind input, ColumnMetric metric) {
+    return new Definition(name, input, List.of(), values -> metric);
   }
 }

@@ -4,16 +4,19 @@ import static io.icspark.internal.util.Checks.require;
 
 import java.util.Locale;
 
-/** What to do about a null, NaN or infinite value in a vector. */
+/** What to do about a null, NaN or infinite value in a vector, or a null value. */
 public enum Missing {
   FAIL,
   SKIP,
-  MEAN;
+  MEAN,
+
+  /** Each pair uses the positions that both its rows have. */
+  PAIRWISE;
 
   public static Missing parse(String policy) {
     require(
-        policy != null && policy.matches("fail|skip|mean"),
-        "missing must be \"fail\", \"skip\" or \"mean\", but is \"%s\"",
+        policy != null && policy.matches("fail|skip|mean|pairwise"),
+        "missing must be \"fail\", \"skip\", \"mean\" or \"pairwise\", but is \"%s\"",
         policy);
     return valueOf(policy.toUpperCase(Locale.ROOT));
   }

@@ -37,7 +37,7 @@ final class VectorBlock implements ScoredBlock {
 
   @Override
   public ScoreBatches scores(Threshold threshold) {
-    return new OrderedPairs(block, new ThresholdSearch(pairs, rectangles(), threshold));
+    return new OrderedPairs(block, new ThresholdSearch(pairs, rectangles(block), threshold));
   }
 
   @Override
@@ -52,12 +52,12 @@ final class VectorBlock implements ScoredBlock {
 
   @Override
   public ScoreBatches approximateScores() {
-    return new OrderedPairs(block, entries(rectangles(), true));
+    return new OrderedPairs(block, entries(rectangles(block), true));
   }
 
   @Override
   public void offerTo(TopKHeaps rows, @Nullable TopKHeaps columns) {
-    new NearestSearch(pairs, rows, columns).run(rectangles());
+    new NearestSearch(pairs, rows, columns).run(rectangles(block));
   }
 
   @Override
@@ -70,7 +70,7 @@ final class VectorBlock implements ScoredBlock {
   }
 
   /** The tiles, with those side by side joined, since the kernel is faster on wide ones. */
-  private Iterator<Rectangle> rectangles() {
+  static Iterator<Rectangle> rectangles(Block block) {
     Iterator<Rectangle> tiles =
         Iterators.map(
             block.tiles(),

@@ -2,15 +2,14 @@ package io.icspark.internal.metric;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.kernel.Domain;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.util.BadInputException;
-import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.ArrayType;
@@ -25,13 +24,15 @@ import org.apache.spark.unsafe.bitset.BitSetMethods;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A column of numeric arrays or ML vectors. ML vectors are read through their SQL struct.
+ * A column of arrays of numbers or booleans, or of ML vectors. ML vectors are read through their
+ * SQL struct.
  *
- * @param ordinal the column's ordinal in its table
  * @param element the type of an array's items, or null for ML vectors
+ * @param domain what the metric asks of each row
  */
-public record VectorColumn(String name, int ordinal, @Nullable DataType element)
-    implements Serializable {
+public record VectorColumn(String name, int ordinal, @Nullable DataType element, Domain domain)
+    implements ScoredColumn<Vector> {
+
   private static final List<String> ML_FIELDS = List.of("type", "size", "indices", "values");
   private static final String ML_TYPES =
       "struct<type:tinyint,size:int,indices:array<int>,values:array<double>>";
@@ -39,49 +40,76 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
 
   /** Takes the name of the column in each table. */
   public static List<VectorColumn> of(Input input, List<String> names) {
-    return IntStream.range(0, names.size())
-        .mapToObj(side -> of(input.tables().get(side), names.get(side)))
-        .toList();
+    return ScoredColumn.inEachTable(input, names, VectorColumn::of);
   }
 
   public static List<List<Integer>> ordinals(List<VectorColumn> columns) {
     return columns.stream().map(column -> List.of(column.ordinal())).toList();
   }
 
-  private static VectorColumn of(Table table, String name) {
+  static VectorColumn of(Table table, String name) {
     int ordinal = table.column(name);
     DataType type = table.type(ordinal);
     DataType stored = type instanceof UserDefinedType<?> custom ? custom.sqlType() : type;
-    if (stored instanceof ArrayType array && array.elementType() instanceof NumericType) {
-      return new VectorColumn(name, ordinal, array.elementType());
+    if (stored instanceof ArrayType array
+        && (array.elementType() instanceof NumericType
+            || array.elementType().equals(DataTypes.BooleanType))) {
+      return new VectorColumn(name, ordinal, array.elementType(), Domain.ANY);
     }
     require(
         !type.equals(DataTypes.StringType),
         "Column '%s' must be an array of numbers or an ML vector, but is string; read text such as"
             + " [1, 2] with from_json(%s, 'array<double>'), or text such as 1,2 with"
-            + " cast(split(%s, ',') as array<double>)",
+            + " cast(split(%s, ',') as array<double>)%s",
         name,
         name,
-        name);
+        name,
+        ColumnKind.metricsFor(type));
     require(
         stored instanceof StructType struct && struct.catalogString().equals(ML_TYPES),
         "Column '%s' must be an array of numbers or an ML vector, but is %s; cast it, or gather"
-            + " numeric columns with array(...)",
+            + " numeric columns with array(...)%s",
         name,
-        type.simpleString());
-    return new VectorColumn(name, ordinal, null);
+        type.simpleString(),
+        ColumnKind.metricsFor(type));
+    return new VectorColumn(name, ordinal, null, Domain.ANY);
   }
 
-  /** Reads a row's vector from a field of its payload. Returns null if the row is to be skipped. */
-  @Nullable Vector read(UnsafeRow payload, int field, Id id, Missing missing) {
-    if (payload.isNullAt(field)) {
-      if (missing == Missing.SKIP) {
-        return null;
-      }
-      throw new BadInputException(
-          "Column '%s' is null for id %s; filter the row out, or set missing to \"skip\"",
-          name, id);
+  VectorColumn within(Domain wanted) {
+    return new VectorColumn(name, ordinal, element, wanted);
+  }
+
+  @Override
+  public int length(Vector vector) {
+    return vector.isAbsent() ? ANY_LENGTH : vector.length();
+  }
+
+  @Override
+  public int size(Vector vector) {
+    return vector.values().length;
+  }
+
+  @Override
+  public String hint() {
+    return element instanceof IntegralType ? "; if they are lists of items, use set_jaccard" : "";
+  }
+
+  @Override
+  public @Nullable Vector readNull(Id id, Missing missing) {
+    return missing == Missing.PAIRWISE ? Vector.ABSENT : ScoredColumn.super.readNull(id, missing);
+  }
+
+  @Override
+  public @Nullable Vector read(UnsafeRow payload, int field, Id id, Missing missing) {
+    Vector vector = readWithGaps(payload, field, id, missing);
+    String fault = vector == null ? null : domain.fault(vector);
+    if (fault != null) {
+      throw new BadInputException("Column '%s' has, for id %s, %s", name, id, fault);
     }
+    return vector;
+  }
+
+  private @Nullable Vector readWithGaps(UnsafeRow payload, int field, Id id, Missing missing) {
     Vector vector =
         element == null
             ? readMl(payload.getStruct(field, ML_FIELDS.size()), id)
@@ -89,15 +117,19 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
     if (DataTypes.FloatType.equals(element) || element instanceof IntegralType) {
       vector.moderate();
     }
-    int gap = firstGap(vector.values());
+    int gap = missing == Missing.PAIRWISE ? -1 : firstGap(vector.values());
     if (gap < 0 || missing == Missing.SKIP) {
       return gap < 0 ? vector : null;
     }
     if (missing == Missing.FAIL) {
       throw new BadInputException(
           "Column '%s' has a null, NaN or infinite value at index %s for id %s; mend it, or set"
-              + " missing to \"skip\" or \"mean\"",
-          name, vector.indices() == null ? gap : vector.indices()[gap], id);
+              + " missing to \"skip\"%s%s",
+          name,
+          vector.indices() == null ? gap : vector.indices()[gap],
+          id,
+          domain.hasMean() ? " or \"mean\"" : "",
+          hint());
     }
     return fillWithMean(vector, id);
   }
@@ -136,7 +168,7 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element)
     return BitSetMethods.anySet(array.getBaseObject(), array.getBaseOffset() + Long.BYTES, words);
   }
 
-  private static long integer(UnsafeArrayData array, int index, int bytes) {
+  static long integer(UnsafeArrayData array, int index, int bytes) {
     return switch (bytes) {
       case Byte.BYTES -> array.getByte(index);
       case Short.BYTES -> array.getShort(index);

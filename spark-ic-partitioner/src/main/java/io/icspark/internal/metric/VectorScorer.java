@@ -1,31 +1,32 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Pruning;
 import io.icspark.internal.kernel.Routes;
+import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.vector.Pairwise;
+import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.util.Iterators;
-import java.util.Arrays;
-import java.util.Iterator;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** Decodes a block's vectors for the kernels. */
-public record VectorScorer(
-    VectorMetric metric,
-    VectorReader reader,
-    int length,
-    boolean sparse,
-    double valuesPerRow,
-    String kernel,
-    SearchSettings settings)
-    implements Scorer {
+/** Prepares a block's vectors for the kernels. */
+public record VectorScorer(VectorMetric metric) implements BlockMetric<Vector> {
   /** A float64 copy, and the packed copies that the kernels make. */
   private static final int BYTES_PER_VALUE = 20;
 
   /** A sparse value has an index too, and an entry in an inverted list. */
   private static final int SPARSE_COPIES = 5;
+
+  /** Takes the metric's name for messages, and the column's name in each table. */
+  public static Scoring scoring(String name, VectorMetric metric, Input input, List<String> names) {
+    List<VectorColumn> columns =
+        VectorColumn.of(input, names).stream()
+            .map(column -> column.within(metric.domain()))
+            .toList();
+    return new ColumnScoring<>(name, new VectorScorer(metric), columns);
+  }
 
   /** The profile of a dense column. The times are from experiment, on a fast core. */
   public static WorkProfile denseProfile(int length, boolean prefiltered) {
@@ -34,36 +35,23 @@ public record VectorScorer(
   }
 
   @Override
-  public WorkProfile profile() {
-    return sparse
-        ? new WorkProfile(SPARSE_COPIES, 0, 5e-9 + valuesPerRow * 2e-10, 0)
-        : denseProfile(length, metric.proxy() != VectorMetric.Proxy.NONE);
+  public WorkProfile profile(ColumnStats stats) {
+    WorkProfile tiled =
+        stats.isSparse()
+            ? new WorkProfile(SPARSE_COPIES, 0, 5e-9 + stats.valuesPerRow() * 2e-10, 0)
+            : denseProfile(stats.length(), metric.proxy() != VectorMetric.Proxy.NONE);
+    return tiled.plus(
+        new WorkProfile(0, 0, metric.sum() == Sum.NONE ? stats.valuesPerRow() * 2e-9 : 0, 0));
   }
 
   @Override
-  public ScoredBlock open(Block block) {
-    return open(block, new Pruning());
-  }
-
-  @Override
-  public Iterator<ScoredBlock> openAll(Iterator<Block> blocks) {
-    Pruning pruning = new Pruning();
-    return Iterators.map(blocks, block -> open(block, pruning));
-  }
-
-  private ScoredBlock open(Block block, Pruning pruning) {
-    Vector[] vectors = new Vector[block.rows()];
-    int[] kept = new int[block.rows()];
-    int count = 0;
-    for (int row = 0; row < block.rows(); row++) {
-      Vector vector = reader.read(block.side(row), block.row(row));
-      if (vector != null) {
-        vectors[count] = metric.prepare(sparse ? vector.toSparse() : vector.toDense());
-        kept[count++] = row;
-      }
-    }
-    Routes routes = settings.routes(block, pruning);
-    return new VectorBlock(routes, metric, block.keeping(Arrays.copyOf(kept, count)), vectors);
+  public ScoredBlock open(Block block, List<Vector> values, ColumnStats stats, Routes routes) {
+    boolean sparse = stats.isSparse();
+    Vector[] vectors =
+        values.stream()
+            .map(vector -> metric.prepare(sparse ? vector.toSparse() : vector.toDense()))
+            .toArray(Vector[]::new);
+    return new VectorBlock(routes, metric, block, vectors);
   }
 
   @Override
@@ -72,7 +60,12 @@ public record VectorScorer(
   }
 
   @Override
-  public boolean skips(int side, UnsafeRow row) {
-    return reader.missing() == Missing.SKIP && reader.read(side, row) == null;
+  public @Nullable BlockMetric<Vector> withGaps(Missing policy) {
+    if (policy == Missing.PAIRWISE) {
+      return metric instanceof Pairwise pairwise
+          ? new PairwiseScorer(pairwise, metric.lowerIsBetter())
+          : null;
+    }
+    return metric.domain().hasMean() ? this : null;
   }
 }

@@ -17,7 +17,7 @@ class BoundsTest {
   private static final int ROWS = 50;
 
   static final List<String> METRICS =
-      List.of("dot", "cosine", "pearson", "covariance", "euclidean", "manhattan");
+      List.of("dot", "cosine", "pearson", "covariance", "euclidean", "sqeuclidean", "manhattan");
 
   private static VectorPairs pairs(Routes routes, String name, double[][] values, boolean sparse) {
     VectorMetric metric = KernelTest.METRICS.get(name);

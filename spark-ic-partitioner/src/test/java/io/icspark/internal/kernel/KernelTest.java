@@ -11,8 +11,10 @@ import io.icspark.internal.metric.vector.Euclidean;
 import io.icspark.internal.metric.vector.ExponentialKernel;
 import io.icspark.internal.metric.vector.Jaccard;
 import io.icspark.internal.metric.vector.Manhattan;
+import io.icspark.internal.metric.vector.Matern;
 import io.icspark.internal.metric.vector.Pearson;
 import io.icspark.internal.metric.vector.Polynomial;
+import io.icspark.internal.metric.vector.SquaredEuclidean;
 import io.icspark.testing.BruteForce;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -39,6 +41,8 @@ class KernelTest {
           Map.entry("covariance", new Covariance()),
           Map.entry("jaccard", new Jaccard()),
           Map.entry("euclidean", new Euclidean()),
+          Map.entry("sqeuclidean", new SquaredEuclidean()),
+          Map.entry("matern", new Matern(1.5, 2)),
           Map.entry("manhattan", new Manhattan()),
           Map.entry("rbf(0.05)", new ExponentialKernel(new Euclidean(), 0.05)),
           Map.entry("laplacian(0.05)", new ExponentialKernel(new Manhattan(), 0.05)),

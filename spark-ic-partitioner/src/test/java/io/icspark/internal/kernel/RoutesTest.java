@@ -31,7 +31,9 @@ class RoutesTest {
           "jaccard",
           "euclidean",
           "manhattan",
-          "rbf(0.05)");
+          "rbf(0.05)",
+          "sqeuclidean",
+          "matern");
 
   private enum Shape {
     ONE_RANGE,

@@ -1,12 +1,14 @@
 package io.icspark.internal.metric.vector;
 
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PanelScorer;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.kernel.VectorMetric;
 
 /** The product of the rows less their means, over length − 1. */
-public final class Covariance extends VectorMetric {
+public final class Covariance extends VectorMetric implements Pairwise {
   public Covariance() {
     super(Sum.PRODUCTS);
   }
@@ -38,5 +40,10 @@ public final class Covariance extends VectorMetric {
   @Override
   public double productPerMerit(int length) {
     return length < 2 ? Double.NaN : length - 1;
+  }
+
+  @Override
+  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
+    return PairwiseMoments.covariance(rows, kernel);
   }
 }

@@ -1,12 +1,14 @@
 package io.icspark.internal.metric.vector;
 
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PanelScorer;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.kernel.VectorMetric;
 
 /** The distance √Σ(x − y)². */
-public final class Euclidean extends VectorMetric {
+public final class Euclidean extends VectorMetric implements Pairwise {
   public Euclidean() {
     super(Sum.SQUARED_DIFFERENCES);
   }
@@ -37,6 +39,31 @@ public final class Euclidean extends VectorMetric {
   @Override
   public Proxy proxy() {
     return Proxy.DISTANCE;
+  }
+
+  /** Scales the shared positions' squares up to the whole length, as nan_euclidean does. */
+  @Override
+  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
+    return (row, column) -> meritOfShared(rows[row], rows[column]);
+  }
+
+  private double meritOfShared(double[] x, double[] y) {
+    double sum = 0;
+    int shared = 0;
+    for (int k = 0; k < x.length; k++) {
+      double square = (x[k] - y[k]) * (x[k] - y[k]);
+      if (!Double.isNaN(square)) {
+        sum += square;
+        shared++;
+      }
+    }
+    double weight = (double) x.length / shared;
+    if (shared == 0 || (sum > 0x1p-900 && sum < 0x1p900)) {
+      return -Math.sqrt(sum * weight);
+    }
+    Vector a = prepare(Vector.dense(PairwiseMoments.shared(x, y)));
+    Vector b = prepare(Vector.dense(PairwiseMoments.shared(y, x)));
+    return merit(sum, a, b) * Math.sqrt(weight);
   }
 
   /** Whether a sum of squares may have overflowed or underflowed. */

@@ -1,11 +1,18 @@
 package io.icspark.internal.metric.vector;
 
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PanelScorer;
 import io.icspark.internal.kernel.Vector;
 
 /** The cosine of the rows less their means. */
-public final class Pearson extends Cosine {
+public final class Pearson extends Cosine implements Pairwise {
   @Override
   public Vector prepare(Vector row) {
     return row.rescale().centre();
+  }
+
+  @Override
+  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
+    return PairwiseMoments.correlation(rows, kernel);
   }
 }

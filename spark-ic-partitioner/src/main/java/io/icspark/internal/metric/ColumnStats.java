@@ -2,7 +2,6 @@ package io.icspark.internal.metric;
 
 import io.icspark.internal.design.Range;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.placement.AccumulatorNames;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Placement;
@@ -19,18 +18,17 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * What one pass over a column of vectors finds. Bad input fails here, before any result is given.
- */
-public final class VectorColumnStats implements Serializable {
+/** What one pass over a scored column finds. Bad input fails here, before any result is given. */
+public final class ColumnStats implements Serializable {
   private static final int MAX_DENSE_LENGTH = 10_000_000;
 
   /** From experiment: the dense kernel is faster once more values than this are stored. */
   private static final double SPARSE_DENSITY = 0.1;
 
-  private static final Logger LOG = LoggerFactory.getLogger(VectorColumnStats.class);
+  private static final Logger LOG = LoggerFactory.getLogger(ColumnStats.class);
 
   private final String column;
+  private final String hint;
   private final long[] skippedBySide = new long[2];
   private final TreeSet<String> kernels = new TreeSet<>();
   private @Nullable Id example;
@@ -38,8 +36,9 @@ public final class VectorColumnStats implements Serializable {
   private long rows;
   private long values;
 
-  private VectorColumnStats(String column) {
+  private ColumnStats(String column, String hint) {
     this.column = column;
+    this.hint = hint;
   }
 
   public int length() {
@@ -60,19 +59,20 @@ public final class VectorColumnStats implements Serializable {
     return kernels.isEmpty() ? "none" : String.join(" and ", kernels);
   }
 
-  static VectorColumnStats collect(Placement placement, VectorReader vectors) {
-    String column = vectors.columns().get(0).name();
+  static ColumnStats collect(Placement placement, ColumnReader<?> values) {
+    String column = values.columns().get(0).name();
+    String hint = values.columns().get(0).hint();
     LongAccumulator skips =
         placement.jobs().context().longAccumulator(AccumulatorNames.ROWS_SKIPPED);
-    VectorColumnStats total = new VectorColumnStats(column);
+    ColumnStats total = new ColumnStats(column, hint);
     placement
         .inspections()
         .run(
             "check column '" + column + "'",
             List.of(),
             (reader, side, positions) -> {
-              VectorColumnStats part = new VectorColumnStats(column);
-              part.addRows(vectors, reader, side, positions);
+              ColumnStats part = new ColumnStats(column, hint);
+              part.addRows(values, reader, side, positions);
               skips.add(part.skippedBySide[side]);
               return List.of(part).iterator();
             })
@@ -83,11 +83,15 @@ public final class VectorColumnStats implements Serializable {
               + " or score(function)",
           column, total.length, MAX_DENSE_LENGTH);
     }
-    total.reportSkipped(placement);
+    total.reportSkipped(
+        placement,
+        values.columns().get(0) instanceof VectorColumn
+            ? "set missing to \"mean\", or leave out the values that are often missing"
+            : "score another column");
     return total;
   }
 
-  private void reportSkipped(Placement placement) {
+  private void reportSkipped(Placement placement, String advice) {
     // A stream's micro-batch may well hold nothing but bad rows, and the stream must go on.
     boolean streaming =
         placement.jobs().context().getLocalProperty("sql.streaming.queryId") != null;
@@ -96,8 +100,8 @@ public final class VectorColumnStats implements Serializable {
       if (all > 0 && skippedBySide[side] == all && !(streaming && side == 0)) {
         throw new BadInputException(
             "All %s rows%s have a null, NaN or infinite value in column '%s', so skipping them leaves"
-                + " none; set missing to \"mean\", or leave out the values that are often missing",
-            all, placement.input().describeSide(side), column);
+                + " none; %s",
+            all, placement.input().describeSide(side), column, advice);
       }
     }
     long skipped = Arrays.stream(skippedBySide).sum();
@@ -110,22 +114,23 @@ public final class VectorColumnStats implements Serializable {
     }
   }
 
-  private void addRows(VectorReader vectors, RowReader reader, int side, Range positions) {
+  private <V> void addRows(ColumnReader<V> source, RowReader reader, int side, Range positions) {
+    ScoredColumn<V> scored = source.columns().get(side);
     kernels.add(Kernel.get().name());
     for (long position = positions.from(); position < positions.to(); position++) {
       UnsafeRow row = reader.row(position);
-      Vector vector = vectors.read(side, row);
-      if (vector == null) {
+      V value = source.read(side, row);
+      if (value == null) {
         skippedBySide[side]++;
       } else {
-        checkLength(ShuffleRow.id(row), vector.length());
+        checkLength(ShuffleRow.id(row), scored.length(value));
         rows++;
-        values += vector.values().length;
+        values += scored.size(value);
       }
     }
   }
 
-  private void merge(VectorColumnStats part) {
+  private void merge(ColumnStats part) {
     if (part.example != null) {
       checkLength(part.example, part.length);
     }
@@ -136,14 +141,17 @@ public final class VectorColumnStats implements Serializable {
   }
 
   private void checkLength(Id id, int itsLength) {
+    if (itsLength == ScoredColumn.ANY_LENGTH) {
+      return;
+    }
     if (example == null) {
       example = id;
       length = itsLength;
     } else if (itsLength != length) {
       throw new BadInputException(
           "Column '%s' has vectors of unequal length: %s values for id %s, but %s for id %s; pad or"
-              + " filter them to one length",
-          column, length, example, itsLength, id);
+              + " filter them to one length%s",
+          column, length, example, itsLength, id, hint);
     }
   }
 }

@@ -1,0 +1,40 @@
+package io.icspark.internal.metric;
+
+import io.icspark.internal.placement.Inspections;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.ShuffleRow;
+import java.io.Serializable;
+import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the values of placed rows. */
+public interface ColumnReader<V> extends Serializable, Inspections.Cached<ColumnStats> {
+  /** The column of each table. */
+  List<? extends ScoredColumn<V>> columns();
+
+  /** For each table, the columns that its payloads hold. */
+  List<List<Integer>> shipped();
+
+  Missing missing();
+
+  record Of<V>(
+      List<? extends ScoredColumn<V>> columns, List<List<Integer>> shipped, Missing missing)
+      implements ColumnReader<V> {}
+
+  @Override
+  default ColumnStats compute(Placement placement) {
+    return ColumnStats.collect(placement, this);
+  }
+
+  /** Returns null if the row is to be skipped. */
+  default @Nullable V read(int side, UnsafeRow row) {
+    ScoredColumn<V> column = columns().get(side);
+    List<Integer> fields = shipped().get(side);
+    UnsafeRow payload = ShuffleRow.payload(row, fields.size());
+    int field = fields.indexOf(column.ordinal());
+    return payload.isNullAt(field)
+        ? column.readNull(ShuffleRow.id(row), missing())
+        : column.read(payload, field, ShuffleRow.id(row), missing());
+  }
+}

@@ -1,0 +1,61 @@
+package io.icspark.internal.metric;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Pruning;
+import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+
+/** Reads a block's values, leaves out the skipped rows, and hands the rest to the metric. */
+record ColumnScorer<V>(
+    BlockMetric<V> metric, ColumnReader<V> reader, ColumnStats stats, SearchSettings settings)
+    implements Scorer {
+  @Override
+  public WorkProfile profile() {
+    return metric.profile(stats);
+  }
+
+  @Override
+  public String kernel() {
+    return stats.kernel();
+  }
+
+  @Override
+  public ScoredBlock open(Block block) {
+    return open(block, new Pruning());
+  }
+
+  @Override
+  public Iterator<ScoredBlock> openAll(Iterator<Block> blocks) {
+    Pruning pruning = new Pruning();
+    return Iterators.map(blocks, block -> open(block, pruning));
+  }
+
+  @Override
+  public double scoreOfMerit(double merit) {
+    return metric.scoreOfMerit(merit);
+  }
+
+  @Override
+  public boolean skips(int side, UnsafeRow row) {
+    return reader.missing() == Missing.SKIP && reader.read(side, row) == null;
+  }
+
+  private ScoredBlock open(Block block, Pruning pruning) {
+    List<V> values = new ArrayList<>(block.rows());
+    int[] kept = new int[block.rows()];
+    for (int row = 0; row < block.rows(); row++) {
+      V value = reader.read(block.side(row), block.row(row));
+      if (value != null) {
+        kept[values.size()] = row;
+        values.add(value);
+      }
+    }
+    Block scored = block.keeping(Arrays.copyOf(kept, values.size()));
+    return metric.open(scored, values, stats, settings.routes(block, pruning));
+  }
+}

@@ -1,0 +1,51 @@
+package io.icspark.internal.metric;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.kernel.PanelSearch;
+import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.ScoreBatches;
+import io.icspark.internal.kernel.Threshold;
+import io.icspark.internal.kernel.TopKHeaps;
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A block whose pairs a {@link PanelScorer} scores. If lower is better, a score is minus its merit.
+ */
+record PanelBlock(Block block, PanelScorer scorer, boolean lowerIsBetter, Kernel kernel)
+    implements ScoredBlock {
+  @Override
+  public ScoreBatches scores(Threshold threshold) {
+    return new OrderedPairs(block, search(VectorBlock.rectangles(block)).scores(threshold));
+  }
+
+  @Override
+  public double score(int row, int column) {
+    return scoreOfMerit(scorer.merit(row, column), lowerIsBetter);
+  }
+
+  @Override
+  public boolean isSymmetric() {
+    return true;
+  }
+
+  @Override
+  public void offerTo(TopKHeaps rows, @Nullable TopKHeaps columns) {
+    search(VectorBlock.rectangles(block)).offerTo(block.sides(), rows, columns);
+  }
+
+  @Override
+  public ScoreBatches entries(Iterator<Rectangle> areas, boolean approximate) {
+    return search(areas).scores(Threshold.NONE);
+  }
+
+  static double scoreOfMerit(double merit, boolean lowerIsBetter) {
+    return lowerIsBetter ? 0 - merit : merit; // Never minus zero.
+  }
+
+  private PanelSearch search(Iterator<Rectangle> areas) {
+    return new PanelSearch(scorer, lowerIsBetter, areas, kernel, block.progress());
+  }
+}

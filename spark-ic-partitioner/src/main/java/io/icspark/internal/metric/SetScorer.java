@@ -1,0 +1,123 @@
+package io.icspark.internal.metric;
+
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Routes;
+import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.placement.WorkProfile;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.IntegralType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Scores arrays as sets. A block numbers its distinct items, so each set is a sparse vector of ones
+ * and no two items can collide. A null item counts as an item, as it does in array_intersect.
+ */
+record SetScorer(VectorMetric metric) implements BlockMetric<SetScorer.Items> {
+  /** An item's index and value, its entry in an inverted list, and its part of the numbering. */
+  private static final int BYTES_PER_ITEM = 64;
+
+  /** A view of one row's array. */
+  record Items(UnsafeArrayData array, DataType type) {
+    /** Integers of any width are equal if their values are. */
+    @Nullable Object get(int index) {
+      if (array.isNullAt(index)) {
+        return null;
+      }
+      return type instanceof IntegralType
+          ? (Object) VectorColumn.integer(array, index, type.defaultSize())
+          : array.getUTF8String(index);
+    }
+  }
+
+  private record SetColumn(String name, int ordinal, DataType element)
+      implements ScoredColumn<Items> {
+    @Override
+    public Items read(UnsafeRow payload, int field, Id id, Missing missing) {
+      return new Items(payload.getArray(field), element);
+    }
+
+    @Override
+    public int size(Items items) {
+      return items.array().numElements();
+    }
+  }
+
+  static Scoring scoring(String name, VectorMetric metric, Input input, List<String> names) {
+    List<SetColumn> columns =
+        ScoredColumn.inEachTable(input, names, (table, column) -> column(name, table, column));
+    require(
+        columns.stream().map(column -> column.element() instanceof IntegralType).distinct().count()
+            == 1,
+        "One table's sets hold strings and the other's integers, so no item could match; cast one to array<string>");
+    return new ColumnScoring<>(name, new SetScorer(metric), columns);
+  }
+
+  private static SetColumn column(String metric, Table table, String name) {
+    int ordinal = table.column(name);
+    DataType type = table.type(ordinal);
+    DataType element = type instanceof ArrayType array ? array.elementType() : DataTypes.NullType;
+    require(
+        element instanceof IntegralType || element.equals(DataTypes.StringType),
+        "Column '%s' must be an array of strings (with the default collation) or integers for %s, but is %s; %s%s",
+        name,
+        metric,
+        type.simpleString(),
+        type.equals(DataTypes.StringType) ? "make one with split(...)" : "cast it",
+        ColumnKind.metricsFor(type));
+    return new SetColumn(name, ordinal, element);
+  }
+
+  @Override
+  public ScoredBlock open(Block block, List<Items> values, ColumnStats stats, Routes routes) {
+    Map<@Nullable Object, Integer> numbers = new HashMap<>();
+    List<int[]> sets = values.stream().map(items -> number(items, numbers)).toList();
+    Vector[] vectors = new Vector[sets.size()];
+    for (int row = 0; row < vectors.length; row++) {
+      double[] ones = new double[sets.get(row).length];
+      Arrays.fill(ones, 1);
+      vectors[row] = metric.prepare(Vector.sparse(numbers.size(), sets.get(row), ones));
+    }
+    return new VectorBlock(routes, metric, block, vectors);
+  }
+
+  @Override
+  public WorkProfile profile(ColumnStats stats) {
+    return new WorkProfile(
+        1, BYTES_PER_ITEM * stats.valuesPerRow(), 5e-9 + stats.valuesPerRow() * 2e-10, 0);
+  }
+
+  @Override
+  public double scoreOfMerit(double merit) {
+    return metric.scoreOfMerit(merit);
+  }
+
+  /** The numbers of the distinct items, ascending. A new item gets the next number. */
+  private static int[] number(Items items, Map<@Nullable Object, Integer> numbers) {
+    int[] set = new int[items.array().numElements()];
+    for (int i = 0; i < set.length; i++) {
+      set[i] = numbers.computeIfAbsent(items.get(i), item -> numbers.size());
+    }
+    Arrays.sort(set);
+    int distinct = 0;
+    for (int item : set) {
+      if (distinct == 0 || item != set[distinct - 1]) {
+        set[distinct++] = item;
+      }
+    }
+    return distinct == set.length ? set : Arrays.copyOf(set, distinct);
+  }
+}

@@ -1,0 +1,2 @@
+/** The built-in metrics on bits. Nothing here knows Spark. */
+package io.icspark.internal.metric.bits;

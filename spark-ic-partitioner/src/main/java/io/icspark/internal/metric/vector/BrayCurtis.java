@@ -1,0 +1,21 @@
+package io.icspark.internal.metric.vector;
+
+/** The distance Σ|x − y| / Σ|x + y|. */
+public final class BrayCurtis extends DirectDistance {
+  @Override
+  protected double distance(double[] x, double[] y) {
+    double ratio = ratio(x, y, 1);
+    return Double.isFinite(ratio) ? ratio : ratio(x, y, 0x1p-64);
+  }
+
+  /** NaN if a sum overflows. */
+  private static double ratio(double[] x, double[] y, double scale) {
+    double differences = 0;
+    double sums = 0;
+    for (int k = 0; k < x.length; k++) {
+      differences += Math.abs(x[k] * scale - y[k] * scale);
+      sums += Math.abs(x[k] * scale + y[k] * scale);
+    }
+    return Double.isFinite(sums) ? differences / sums : Double.NaN;
+  }
+}

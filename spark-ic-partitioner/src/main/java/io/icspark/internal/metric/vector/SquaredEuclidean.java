@@ -1,0 +1,38 @@
+package io.icspark.internal.metric.vector;
+
+import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.SumRow;
+import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.kernel.VectorMetric;
+
+/** The distance Σ(x − y)². */
+public final class SquaredEuclidean extends VectorMetric {
+  public SquaredEuclidean() {
+    super(Sum.SQUARED_DIFFERENCES);
+  }
+
+  @Override
+  public Vector prepare(Vector row) {
+    return row.findExtremes();
+  }
+
+  @Override
+  public double merit(double sum, Vector x, Vector y) {
+    return -sum;
+  }
+
+  @Override
+  public boolean lowerIsBetter() {
+    return true;
+  }
+
+  @Override
+  public void merits(SumRow row, double sign, double[] out) {
+    row.scale(-sign, out);
+  }
+
+  @Override
+  public Proxy proxy() {
+    return Proxy.SQUARED_DISTANCE;
+  }
+}
