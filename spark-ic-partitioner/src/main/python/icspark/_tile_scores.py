@@ -66,9 +66,7 @@ class TileScores(Scores):
             _tiles.candidates, f=self._f, prefilter=prefilter, across=across, ordered=ordered
         )
         schema = StructType(stream.schema.fields[:2]).add("score", DoubleType())
-        types = [ids.schema[0].dataType for ids in placement.ids()]
-        pairs = stream.mapInArrow(task, schema)
-        return pairs.select(sql.col("a").cast(types[0]), sql.col("b").cast(types[-1]), "score")
+        return stream.mapInArrow(task, schema)
 
 
 def _number(threshold: float) -> float:

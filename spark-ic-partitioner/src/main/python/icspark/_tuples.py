@@ -18,7 +18,8 @@ class Tuples:
     """The pairs, triples or larger subsets of a DataFrame's rows, each computed exactly once.
 
     Each of N workers receives about n / N^(1/d) of the n rows. Results are lazy. Each option checks
-    its argument at once and returns a new object. Ids are unique integers or strings.
+    its argument at once and returns a new object. Ids are unique integers, strings, dates,
+    timestamps, or decimals that are whole and fit 64 bits.
     """
 
     def __init__(self, query: Query) -> None:

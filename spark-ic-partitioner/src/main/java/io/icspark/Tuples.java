@@ -33,7 +33,8 @@ import org.apache.spark.sql.Row;
  * into a shuffle, which later results from the same object reuse if they need the same columns.
  * Each option checks its argument at once and returns a new object.
  *
- * <p>Ids are integers or strings. A null or repeated id fails the action.
+ * <p>Ids are integers, strings, dates, timestamps, or decimals that are whole and fit 64 bits. They
+ * keep their type in every result. A null or repeated id fails the action.
  *
  * @param <T> the type of the rows
  */

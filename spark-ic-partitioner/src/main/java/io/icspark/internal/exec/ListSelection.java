@@ -68,7 +68,8 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
 
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
-    TupleRouter router = new TupleRouter(placement, lists.size(), tasksPerWorker);
+    TupleRouter router =
+        new TupleRouter(placement, lists.stream().map(Dataset::schema).toList(), tasksPerWorker);
     String description = "route the listed tuples";
     List<JavaRDD<UnsafeRow>> rows =
         placement
@@ -85,8 +86,7 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
 
   private JavaRDD<UnsafeRow> rows(Input input, int list) {
     List<Column> columns = new ArrayList<>(List.of(lit((long) list)));
-    IntStream.range(0, input.size())
-        .forEach(slot -> columns.add(Table.at(slot).cast(input.tableAt(slot).wireType())));
+    IntStream.range(0, input.size()).forEach(slot -> columns.add(Table.at(slot)));
     Table table =
         new Table(Table.byPosition(lists.get(list)).select(columns.toArray(Column[]::new)), 0);
     return table.shuffleRows(table.allColumns());

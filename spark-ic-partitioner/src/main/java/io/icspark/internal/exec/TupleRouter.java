@@ -26,6 +26,8 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Routes the tuples that the user lists by their ids. Each goes to a task of a worker that holds
@@ -47,20 +49,18 @@ final class TupleRouter implements Router {
   private final ChunkStore store;
   private final Allocation allocation;
   private final boolean across;
-  private final boolean[] textIds;
-  private final int lists;
+  private final int size;
+  private final List<StructType> lists;
   private final int tasksPerWorker;
 
   private record Member(int side, Id id) {}
 
-  TupleRouter(Placement placement, int lists, int tasksPerWorker) {
+  TupleRouter(Placement placement, List<StructType> lists, int tasksPerWorker) {
     Input input = placement.input();
     store = placement.store();
     allocation = placement.allocation();
     across = input.isAcross();
-    textIds = new boolean[input.size()];
-    IntStream.range(0, input.size())
-        .forEach(slot -> textIds[slot] = input.tableAt(slot).hasTextIds());
+    size = input.size();
     this.lists = lists;
     this.tasksPerWorker = tasksPerWorker;
   }
@@ -155,7 +155,7 @@ final class TupleRouter implements Router {
   private void drain(Map<List<Member>, BitSet> pending, List<List<Member>> batch) {
     pending.forEach(
         (tuple, seenIn) -> {
-          if (seenIn.cardinality() == lists) {
+          if (seenIn.cardinality() == lists.size()) {
             batch.add(tuple);
           }
         });
@@ -185,19 +185,21 @@ final class TupleRouter implements Router {
   }
 
   private UnsafeRow payload(UnsafeRow row) {
-    return ShuffleRow.payload(row, 1 + textIds.length);
+    return ShuffleRow.payload(row, 1 + size);
   }
 
   /** In one table, a subset's ids are put in order. */
   private List<Member> members(UnsafeRow row) {
     UnsafeRow payload = payload(row);
+    StructField[] columns = lists.get((int) payload.getLong(0)).fields();
     List<Member> tuple = new ArrayList<>();
-    for (int slot = 0; slot < textIds.length; slot++) {
+    for (int slot = 0; slot < size; slot++) {
       if (payload.isNullAt(1 + slot)) {
         throw new BadInputException(
             "restrictTo lists a null in id column %s; filter it out", slot + 1);
       }
-      Member member = new Member(across ? slot : 0, Id.read(payload, 1 + slot, textIds[slot]));
+      Id id = Id.of(payload, 1 + slot, columns[slot].dataType(), "The list of restrictTo");
+      Member member = new Member(across ? slot : 0, id);
       if (tuple.contains(member)) {
         throw new BadInputException(
             "restrictTo lists a tuple that repeats the id %s; a tuple's rows must differ, so filter it out",

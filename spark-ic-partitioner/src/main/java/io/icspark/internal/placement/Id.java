@@ -1,7 +1,9 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Mix;
 import java.io.Serializable;
+import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -10,30 +12,70 @@ import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.catalyst.expressions.XXH64;
 import org.apache.spark.sql.types.ByteType;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.IntegerType;
 import org.apache.spark.sql.types.ShortType;
 import org.apache.spark.unsafe.Platform;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/** A row's id, an integer or a string, ordered as Spark orders it. */
+/** A row's id, held as a long or a string, and ordered as Spark orders it. */
 public final class Id implements Comparable<Id>, Serializable {
+  private final IdKind kind;
   private final long number;
   private final byte @Nullable [] text;
 
-  private Id(long number, byte @Nullable [] text) {
+  private Id(IdKind kind, long number, byte @Nullable [] text) {
+    this.kind = kind;
     this.number = number;
     this.text = text;
   }
 
+  /**
+   * Reads a field of a user's table, which must not be null.
+   *
+   * @param source what an error calls the column
+   */
+  public static Id of(SpecializedGetters row, int field, DataType type, String source) {
+    IdKind kind = Objects.requireNonNull(IdKind.of(type));
+    if (kind == IdKind.TEXT) {
+      return read(row, field, kind);
+    }
+    Object value = row.get(field, type);
+    long number =
+        value instanceof Decimal decimal
+            ? whole(decimal.toJavaBigDecimal(), source)
+            : ((Number) value).longValue();
+    return new Id(kind, number, null);
+  }
+
+  private static long whole(BigDecimal value, String source) {
+    try {
+      return value.longValueExact();
+    } catch (ArithmeticException e) {
+      throw new BadInputException(
+          "%s holds %s, but a decimal id must be whole and fit 64 bits; cast the ids to string",
+          source, value.stripTrailingZeros().toPlainString());
+    }
+  }
+
   /** Reads a field that is a string if {@code isText}, and otherwise a long. */
   public static Id read(SpecializedGetters row, int field, boolean isText) {
-    return isText ? new Id(0, row.getBinary(field)) : new Id(row.getLong(field), null);
+    return read(row, field, isText ? IdKind.TEXT : IdKind.NUMBER);
+  }
+
+  static Id read(SpecializedGetters row, int field, IdKind kind) {
+    return kind == IdKind.TEXT
+        ? ofBytes(row.getBinary(field))
+        : new Id(kind, row.getLong(field), null);
   }
 
   public static Id read(ByteBuffer in) {
-    if (in.get() == 0) {
-      return new Id(in.getLong(), null);
+    IdKind kind = IdKind.ofCode(in.get());
+    if (kind != IdKind.TEXT) {
+      return new Id(kind, in.getLong(), null);
     }
     byte[] text = new byte[in.getInt()];
     in.get(text);
@@ -42,7 +84,7 @@ public final class Id implements Comparable<Id>, Serializable {
 
   /** Any bytes can stand as a string id, and so be hashed and compared. */
   static Id ofBytes(byte[] bytes) {
-    return new Id(0, bytes);
+    return new Id(IdKind.TEXT, 0, bytes);
   }
 
   byte[] bytes() {
@@ -58,14 +100,17 @@ public final class Id implements Comparable<Id>, Serializable {
     return number;
   }
 
-  /** As Spark's internal rows hold it. */
+  /** As an internal row holds it in a column of {@link Table#wireType}. */
   public Object value() {
     return text == null ? Long.valueOf(number) : UTF8String.fromBytes(text);
   }
 
   /** As an internal row holds it in a column of the given type. */
   public Object value(DataType type) {
-    if (type instanceof IntegerType) {
+    if (type instanceof DecimalType decimal) {
+      return Decimal.apply(BigDecimal.valueOf(number), decimal.precision(), decimal.scale());
+    }
+    if (type instanceof IntegerType || type instanceof DateType) {
       return (int) number;
     }
     if (type instanceof ShortType) {
@@ -80,10 +125,11 @@ public final class Id implements Comparable<Id>, Serializable {
   }
 
   public void write(ByteBuffer out) {
+    out.put((byte) kind.code());
     if (text == null) {
-      out.put((byte) 0).putLong(number);
+      out.putLong(number);
     } else {
-      out.put((byte) 1).putInt(text.length).put(text);
+      out.putInt(text.length).put(text);
     }
   }
 
@@ -114,7 +160,7 @@ public final class Id implements Comparable<Id>, Serializable {
   @Override
   public String toString() {
     return text == null
-        ? Long.toString(number)
+        ? kind.format(number)
         : "'" + new String(text, StandardCharsets.UTF_8) + "'";
   }
 }

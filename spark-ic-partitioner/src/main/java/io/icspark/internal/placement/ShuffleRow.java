@@ -9,13 +9,14 @@ import org.apache.spark.sql.types.StructType;
  * The form in which a row travels: (sort key, id, payload). The payload is a struct of columns.
  *
  * <p>From its high bits down, the sort key holds the bucket, 32 bits that order the bucket's rows
- * before their ids do, and one bit that says whether the id is a string.
+ * before their ids do, and the {@link IdKind}.
  */
 public final class ShuffleRow {
   static final int SORT_KEY = 0;
   static final int ID = 1;
   static final int PAYLOAD = 2;
   static final int FIELDS = 3;
+  private static final long KIND_MASK = (1 << IdKind.BITS) - 1;
 
   /** For the sorter, which needs the number of fields and never reads them. */
   static final StructType OPAQUE =
@@ -27,11 +28,11 @@ public final class ShuffleRow {
   private ShuffleRow() {}
 
   public static long sortKey(int bucket, int order) {
-    return (long) bucket << 33 | Integer.toUnsignedLong(order) << 1;
+    return ((long) bucket << Integer.SIZE | Integer.toUnsignedLong(order)) << IdKind.BITS;
   }
 
   static int bucket(long sortKey) {
-    return (int) (sortKey >>> 33);
+    return (int) (sortKey >>> (Integer.SIZE + IdKind.BITS));
   }
 
   static int bucket(InternalRow row) {
@@ -39,22 +40,22 @@ public final class ShuffleRow {
   }
 
   static void setSortKey(UnsafeRow row, long sortKey) {
-    row.setLong(SORT_KEY, sortKey | (row.getLong(SORT_KEY) & 1));
+    row.setLong(SORT_KEY, sortKey | (row.getLong(SORT_KEY) & KIND_MASK));
   }
 
   /** Compares a row with a sort key and an id, in the order of positions. */
   static int compare(InternalRow row, long sortKey, Id id) {
-    int byKey = Long.compare(row.getLong(SORT_KEY) & ~1L, sortKey);
+    int byKey = Long.compare(row.getLong(SORT_KEY) & ~KIND_MASK, sortKey);
     return byKey != 0 ? byKey : id(row).compareTo(id);
   }
 
-  /** Replaces an integer id. */
+  /** Replaces an id that is not a string. */
   public static void setId(UnsafeRow row, long id) {
     row.setLong(ID, id);
   }
 
   public static Id id(InternalRow row) {
-    return Id.read(row, ID, (row.getLong(SORT_KEY) & 1) != 0);
+    return Id.read(row, ID, IdKind.ofCode((int) (row.getLong(SORT_KEY) & KIND_MASK)));
   }
 
   public static UnsafeRow payload(UnsafeRow row, int columns) {

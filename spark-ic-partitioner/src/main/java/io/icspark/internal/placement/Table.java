@@ -20,6 +20,7 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 
 /** A user's Dataset and its id column. Columns go by ordinal, so their names may be anything. */
@@ -30,6 +31,7 @@ public final class Table {
 
   private final Dataset<?> data;
   private final int idColumn;
+  private final IdKind idKind;
 
   public Table(Dataset<?> data, String id) {
     this(data, find(data, id));
@@ -41,16 +43,23 @@ public final class Table {
         "A streaming Dataset has no last row to pair up; use foreachBatch on each batch");
     this.data = data;
     this.idColumn = idColumn;
+    IdKind kind = IdKind.of(idType());
     require(
-        hasTextIds() || isInteger(idType()),
-        "The id column '%s' must hold integers or strings (with the default collation), but is %s;"
-            + " cast it",
+        kind != null,
+        "The id column '%s' must hold integers or strings (with the default collation), whole"
+            + " decimals, dates or timestamps, but is %s; cast it",
         idName(),
         idType().simpleString());
+    idKind = Objects.requireNonNull(kind);
   }
 
   public static boolean isInteger(DataType type) {
     return INTEGERS.contains(type);
+  }
+
+  /** Booleans count as 0 and 1. */
+  public static boolean holdsNumbers(DataType type) {
+    return type instanceof NumericType || type.equals(DataTypes.BooleanType);
   }
 
   public Dataset<?> data() {
@@ -74,10 +83,10 @@ public final class Table {
   }
 
   public boolean hasTextIds() {
-    return idType().equals(DataTypes.StringType);
+    return idKind == IdKind.TEXT;
   }
 
-  /** The type in which ids travel. */
+  /** The type in which ids travel: see {@link IdKind}. */
   public DataType wireType() {
     return hasTextIds() ? DataTypes.StringType : DataTypes.LongType;
   }
@@ -85,7 +94,7 @@ public final class Table {
   /** Refuses another table whose ids could never equal these. */
   public void requireSameIds(Table other) {
     require(
-        hasTextIds() == other.hasTextIds(),
+        idKind == other.idKind,
         "Column '%s' is %s, but the ids in '%s' are %s; cast it",
         other.idName(),
         other.idType().simpleString(),
@@ -119,11 +128,16 @@ public final class Table {
   /** The rows as {@link ShuffleRow}s, not yet routed, that carry only these columns. */
   public JavaRDD<UnsafeRow> shuffleRows(List<Integer> columns) {
     Column payload = struct(columns.stream().map(Table::at).toArray(Column[]::new));
+    boolean text = hasTextIds();
     Dataset<Row> wrapped =
         byPosition(data)
-            .select(lit(hasTextIds() ? 1L : 0L), at(idColumn).cast(wireType()), payload);
-    StructType schema = wrapped.schema();
-    String idName = idName();
+            .select(
+                lit((long) idKind.code()), text ? at(idColumn) : lit(0L), payload, at(idColumn));
+    // The id comes last as the user typed it, and only its long travels.
+    int typedId = ShuffleRow.FIELDS;
+    StructType schema = new StructType(Arrays.copyOf(wrapped.schema().fields(), typedId));
+    DataType idType = idType();
+    String source = "The id column '" + idName() + "'";
     return wrapped
         .queryExecution()
         .toRdd()
@@ -134,17 +148,21 @@ public final class Table {
               return Iterators.map(
                   rows,
                   row -> {
-                    if (row.isNullAt(ShuffleRow.ID)) {
+                    if (row.isNullAt(typedId)) {
                       throw new BadInputException(
-                          "The id column '%s' holds a null; give that row an id, or filter it out",
-                          idName);
+                          "%s holds a null; give that row an id, or filter it out", source);
                     }
-                    return copy.apply(row);
+                    UnsafeRow shuffleRow = copy.apply(row);
+                    if (!text) {
+                      ShuffleRow.setId(shuffleRow, Id.of(row, typedId, idType, source).number());
+                    }
+                    return shuffleRow;
                   });
             });
   }
 
-  private static int find(Dataset<?> data, String name) {
+  /** As {@link #column}, for a Dataset that has no id column. */
+  public static int find(Dataset<?> data, String name) {
     require(data != null, "The Dataset must not be null");
     String[] names = data.schema().fieldNames();
     int[] found = matches(names, candidate -> Objects.equals(candidate, name));

@@ -24,6 +24,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -54,11 +55,12 @@ public final class TileStream {
     boolean floats = columns.stream().allMatch(c -> DataTypes.FloatType.equals(c.element()));
     StructType schema =
         new StructType()
-            .add("a", input.tableAt(0).wireType())
-            .add("b", input.tableAt(1).wireType())
+            .add("a", input.tableAt(0).idType())
+            .add("b", input.tableAt(1).idType())
             .add("key", DataTypes.LongType)
             .add(floats ? "float32" : "float64", DataTypes.BinaryType)
             .add("area", DataTypes.createArrayType(DataTypes.LongType));
+    List<DataType> idTypes = input.idTypes();
     return planner.lazily(
         "tiles",
         schema,
@@ -72,11 +74,13 @@ public final class TileStream {
               new Stage<>(
                   "tiles",
                   profile,
-                  blocks -> Iterators.flatMap(blocks, block -> rows(block, reader, floats))));
+                  blocks ->
+                      Iterators.flatMap(blocks, block -> rows(block, reader, idTypes, floats))));
         });
   }
 
-  private static Iterator<InternalRow> rows(Block whole, VectorReader reader, boolean floats) {
+  private static Iterator<InternalRow> rows(
+      Block whole, VectorReader reader, List<DataType> idTypes, boolean floats) {
     byte[][] values = new byte[whole.rows()][];
     for (int row = 0; row < values.length; row++) {
       Vector vector = reader.read(whole.side(row), whole.row(row));
@@ -95,7 +99,8 @@ public final class TileStream {
               @Nullable Object[] fields = {
                 null, null, block.idOrder()[row], values[kept[row]], null
               };
-              fields[block.side(row)] = block.id(row).value();
+              int side = block.side(row);
+              fields[side] = block.id(row).value(idTypes.get(side));
               return new GenericInternalRow(fields);
             }),
         () ->

@@ -28,7 +28,6 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -62,7 +61,7 @@ public final class MatrixProduct extends RowReducer {
     DataType type = weights.schema().fields()[1].dataType();
     boolean asArray = type instanceof ArrayType;
     require(
-        (type instanceof ArrayType list ? list.elementType() : type) instanceof NumericType,
+        Table.holdsNumbers(type instanceof ArrayType list ? list.elementType() : type),
         "A weight must be a number or an array of numbers, but is %s; cast it",
         type.simpleString());
     input.tableAt(1).requireSameIds(new Table(weights, 0));
