@@ -3,6 +3,7 @@
 from icspark._cost import Cost
 from icspark._scores import Scores
 from icspark._setup import configure
+from icspark._tables import Tables
 from icspark._tuples import Tuples
 
-__all__ = ["Cost", "Scores", "Tuples", "configure"]
+__all__ = ["Cost", "Scores", "Tables", "Tuples", "configure"]

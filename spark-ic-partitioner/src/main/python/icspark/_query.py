@@ -61,31 +61,33 @@ class Query:
             raise ValueError(f"{method} cannot run on a stream; use foreachBatch on each batch")
 
     def call(self, function: str, *own: Argument) -> DataFrame:
-        """Analyses a call at once, so that a wrong argument fails here."""
-        terms, values, tables = [], {}, {}
-        for index, (name, value) in enumerate(
-            [*self.placement.arguments(), *self.selections, *own]
-        ):
-            key = f"p{index}"
-            if name in TABLE_ARGUMENTS:
-                # PySpark drops its view of a table afterwards, which would uncache the user's own.
-                tables[key] = _table(name, value).where(sql.lit(True))
-                terms.append(f"`{name}` => TABLE({{{key}}})")
-            else:
-                values[key] = _constant(name, value)
-                terms.append(f"`{name}` => :{key}")
-        text = f"SELECT * FROM {function}({', '.join(terms)})"
-        session = self.placement.rows.sparkSession
-        # Classic PySpark logs a failed query as an error, even if it is then caught.
-        if hasattr(session, "_jsparkSession") and not session.catalog.functionExists(function):
-            register(session)
-        try:
-            return session.sql(text, values, **tables)
-        except AnalysisException as error:
-            if "UNRESOLVABLE_TABLE_VALUED_FUNCTION" not in str(error):
-                raise
+        return call(function, *self.placement.arguments(), *self.selections, *own)
+
+
+def call(function: str, *arguments: Argument) -> DataFrame:
+    """Analyses a call at once, so that a wrong argument fails here. The rows come first."""
+    terms, values, tables = [], {}, {}
+    for index, (name, value) in enumerate(arguments):
+        key = f"p{index}"
+        if name in TABLE_ARGUMENTS:
+            # PySpark drops its view of a table afterwards, which would uncache the user's own.
+            tables[key] = _table(name, value).where(sql.lit(True))
+            terms.append(f"`{name}` => TABLE({{{key}}})")
+        else:
+            values[key] = _constant(name, value)
+            terms.append(f"`{name}` => :{key}")
+    text = f"SELECT * FROM {function}({', '.join(terms)})"
+    session = tables["p0"].sparkSession
+    # Classic PySpark logs a failed query as an error, even if it is then caught.
+    if hasattr(session, "_jsparkSession") and not session.catalog.functionExists(function):
         register(session)
+    try:
         return session.sql(text, values, **tables)
+    except AnalysisException as error:
+        if "UNRESOLVABLE_TABLE_VALUED_FUNCTION" not in str(error):
+            raise
+    register(session)
+    return session.sql(text, values, **tables)
 
 
 def call_on_session(session: SparkSession, function: str, *own: Argument) -> Row:

@@ -23,8 +23,11 @@ import org.apache.spark.unsafe.types.UTF8String;
 
 /** The arguments of one call, by name: tables as plans, and constants as Java values. */
 final class Arguments {
-  /** Selections intersect, so these may be given several times. */
-  private static final Set<String> REPEATABLE = Set.of("restrict_to", "sample", "seed", "within");
+  /** Selections intersect and columns add up, so these may be given several times. */
+  private static final Set<String> REPEATABLE =
+      Set.of("restrict_to", "sample", "seed", "within", "columns");
+
+  private static final Set<String> TAKING_ARRAYS = Set.of("within", "columns");
 
   private final Map<String, List<Object>> values = new HashMap<>();
 
@@ -72,7 +75,7 @@ final class Arguments {
         argument.sql());
     Object value = argument.eval(null);
     List<Object> items =
-        value instanceof ArrayData array && name.equals("within")
+        value instanceof ArrayData array && TAKING_ARRAYS.contains(name)
             ? Arrays.asList(array.toObjectArray(((ArrayType) argument.dataType()).elementType()))
             : Arrays.asList(value);
     require(!items.isEmpty() && !items.contains(null), "%s must not be null or empty", name);

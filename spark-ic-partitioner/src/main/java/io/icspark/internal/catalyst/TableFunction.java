@@ -3,6 +3,7 @@ package io.icspark.internal.catalyst;
 import io.icspark.Tuples;
 import io.icspark.internal.compat.LinkCheck;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -12,22 +13,27 @@ import org.apache.spark.sql.catalyst.expressions.ExpressionInfo;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /**
- * A SQL function that gives a result of some tuples.
+ * A SQL function that gives a table.
  *
- * @param required its arguments by position, after the table and its id column
- * @param optional its own named arguments, besides those that select tuples
+ * @param required its arguments by position
+ * @param optional its other arguments, which go by name
+ * @param analyzer checks the arguments of a call, and gives its plan
  */
 public record TableFunction(
-    String name, List<String> required, List<String> optional, Help help, Body body) {
+    String name,
+    List<String> required,
+    List<String> optional,
+    Help help,
+    BiFunction<Arguments, SparkSession, LogicalPlan> analyzer) {
   private static final String SELECTION_HELP =
       """
-            * rows, id - TABLE(...), and the name of its column of unique integers or strings.
-            * workers, design - The number of workers, and 'auto' or 'ic'.
-            * against, against_id - A second TABLE(...) to pair the rows with, and its id column.
-            * restrict_to - A TABLE(...) of the ids of the only tuples wanted.
-            * sample, seed - Keep each tuple with this probability.
-            * within - A column, or an array of columns, on which a tuple's rows must agree.
-            * ordered - Whether to give every ordering of each tuple.
+      * rows, id - TABLE(...), and the name of its column of unique integers, strings, dates or timestamps.
+      * workers, design - The number of workers, and 'auto' or 'ic'.
+      * against, against_id - A second TABLE(...) to pair the rows with, and its id column.
+      * restrict_to - A TABLE(...) of the ids of the only tuples wanted.
+      * sample, seed - Keep each tuple with this probability.
+      * within - A column, or an array of columns, on which a tuple's rows must agree.
+      * ordered - Whether to give every ordering of each tuple.
       """;
 
   /** Turns the selected tuples into the result. */
@@ -41,10 +47,24 @@ public record TableFunction(
         new Help("Serves the Python package, and may change in any release.", "", "");
   }
 
+  /**
+   * A function that gives a result of some tuples, and so also takes the arguments that select
+   * them.
+   */
+  static TableFunction onTuples(
+      String name, List<String> required, List<String> optional, Help help, Body body) {
+    return new TableFunction(
+        name,
+        Stream.concat(Stream.of("rows", "id"), required.stream()).toList(),
+        Stream.concat(optional.stream(), TableFunctionCall.OPTIONS.stream()).toList(),
+        new Help(help.result(), SELECTION_HELP + help.arguments(), help.example()),
+        (arguments, session) -> new TableFunctionCall(name, body, arguments).analyze(session));
+  }
+
   public ExpressionInfo info() {
     String usage =
-        "_FUNC_(" + String.join(", ", positional()) + " [, name => value]...) - " + help.result();
-    String arguments = "\n    Arguments:\n" + SELECTION_HELP + help.arguments().indent(6);
+        "_FUNC_(" + String.join(", ", required) + " [, name => value]...) - " + help.result();
+    String arguments = "\n    Arguments:\n" + help.arguments().indent(6);
     String example =
         help.example().isEmpty() ? "" : "\n    Examples:\n      > " + help.example() + "\n";
     return new ExpressionInfo(
@@ -65,18 +85,11 @@ public record TableFunction(
     LinkCheck.require(TupleStrategy.class);
     LinkCheck.require(TableFunctions.class);
     try {
-      List<String> named =
-          Stream.concat(optional.stream(), TableFunctionCall.OPTIONS.stream()).toList();
-      Arguments arguments = new Arguments(given, positional(), named);
-      return new TableFunctionCall(this, arguments).analyze(SparkSession.active());
+      return analyzer.apply(new Arguments(given, required, optional), SparkSession.active());
     } catch (IllegalArgumentException mistake) {
       // Python users have never seen the names of the functions that serve them.
       String prefix = name.startsWith("__") ? "" : name + ": ";
       throw new IllegalArgumentException(prefix + mistake.getMessage(), mistake);
     }
-  }
-
-  private List<String> positional() {
-    return Stream.concat(Stream.of("rows", "id"), required.stream()).toList();
   }
 }

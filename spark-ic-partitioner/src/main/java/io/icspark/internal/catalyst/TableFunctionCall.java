@@ -31,29 +31,31 @@ final class TableFunctionCall implements Operation {
 
   private static final List<String> TABLES = List.of("rows", "against", "restrict_to", "weights");
 
-  private final TableFunction function;
+  private final String name;
+  private final TableFunction.Body body;
   private final Arguments arguments;
   private final int sides;
   private final Optional<String> placement;
   private final List<LogicalPlan> plans = new ArrayList<>();
 
-  TableFunctionCall(TableFunction function, Arguments arguments) {
-    this.function = function;
+  TableFunctionCall(String name, TableFunction.Body body, Arguments arguments) {
+    this.name = name;
+    this.body = body;
     this.arguments = arguments;
     sides = 1 + arguments.tables("against").size();
     placement = arguments.text("__placement");
     require(sides == 2 || !arguments.has("against_id"), "against_id needs against => TABLE(...)");
-    TABLES.forEach(name -> plans.addAll(arguments.tables(name)));
+    TABLES.forEach(table -> plans.addAll(arguments.tables(table)));
   }
 
   /** Spark runs a streaming query once per micro-batch, so no result may need two of its rows. */
   private void checkStreams() {
-    for (String name : TABLES) {
-      if (arguments.tables(name).stream().anyMatch(LogicalPlan::isStreaming)) {
+    for (String table : TABLES) {
+      if (arguments.tables(table).stream().anyMatch(LogicalPlan::isStreaming)) {
         require(
-            name.equals("rows") && (sides == 2 || arguments.integer("size").orElse(2) == 1),
+            table.equals("rows") && (sides == 2 || arguments.integer("size").orElse(2) == 1),
             "%s is a stream, which has no last row to pair up; use foreachBatch on each batch, or put the stream on the left of a static table (across, or against =>)",
-            name);
+            table);
         for (String option : List.of("top", "restrict_to")) {
           require(
               !arguments.has(option),
@@ -143,14 +145,14 @@ final class TableFunctionCall implements Operation {
       tuples = tuples.within(column);
     }
     tuples = arguments.flag("ordered") ? tuples.ordered() : tuples;
-    return function.body().apply(tuples, arguments, tables.get(tables.size() - 1));
+    return body.apply(tuples, arguments, tables.get(tables.size() - 1));
   }
 
   @Override
   public String toString() {
     return "%s(design=%s, workers=%s)"
         .formatted(
-            function.name(),
+            name,
             arguments.text("design").orElse("auto"),
             arguments.integer("workers").map(String::valueOf).orElse("auto"));
   }

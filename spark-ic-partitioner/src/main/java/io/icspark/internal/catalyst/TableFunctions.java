@@ -39,7 +39,7 @@ public final class TableFunctions {
 
   public static final List<TableFunction> ALL =
       List.of(
-          new TableFunction(
+          TableFunction.onTuples(
               "ic_tuples",
               List.of("size"),
               List.of(),
@@ -48,7 +48,7 @@ public final class TableFunctions {
                   "* size - The rows in a tuple, from 1 to 8.",
                   "SELECT a.id, b.id FROM _FUNC_(TABLE(people), 'id', 2) WHERE a.city <> b.city;"),
               (tuples, arguments, last) -> tuples.toDF()),
-          new TableFunction(
+          TableFunction.onTuples(
               "ic_scores",
               List.of("column", "metric"),
               List.of("at_least", "at_most", "top", "missing"),
@@ -58,7 +58,7 @@ public final class TableFunctions {
                       + "* at_least, at_most, top - Keep only the scores that pass a threshold, or the best few.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', at_least => 0.9);"),
               (tuples, arguments, last) -> listing(scores(tuples, arguments), arguments)),
-          new TableFunction(
+          TableFunction.onTuples(
               "ic_nearest",
               List.of("column", "metric", "k"),
               List.of("missing"),
@@ -68,6 +68,30 @@ public final class TableFunctions {
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 10, workers => 13);"),
               (tuples, arguments, last) ->
                   scores(tuples, arguments).nearest(arguments.integer("k").orElseThrow())),
+          new TableFunction(
+              "ic_by_columns",
+              List.of("rows"),
+              List.of("columns"),
+              new Help(
+                  "One row per column, as id (its name) and values.",
+                  """
+   * rows - A TABLE(...).
+   * columns - An array of the columns' names; by default, every numeric or boolean column.
+   """,
+                  "SELECT * FROM _FUNC_(TABLE(prices), columns => array('gold', 'oil'));"),
+              ReshapeCall::byColumns),
+          new TableFunction(
+              "ic_from_long",
+              List.of("rows", "id", "key", "value"),
+              List.of(),
+              new Help(
+                  "One row per id, as id and values, which are aligned by key.",
+                  """
+   * rows - A TABLE(...).
+   * id, key, value - The names of its columns. An id may have each key only once.
+   """,
+                  "SELECT * FROM _FUNC_(TABLE(prices), 'ticker', 'day', 'price');"),
+              ReshapeCall::fromLong),
           internal("blocks", (tuples, arguments, last) -> scores(tuples, arguments).blocks()),
           internal("matrix", (tuples, arguments, last) -> scores(tuples, arguments).matrix()),
           internal(
@@ -83,7 +107,7 @@ public final class TableFunctions {
   private TableFunctions() {}
 
   private static TableFunction internal(String name, Body body) {
-    return new TableFunction(
+    return TableFunction.onTuples(
         "__ic_" + name,
         List.of(),
         List.of("size", "column", "metric", "missing", "weights", "token"),

@@ -1,0 +1,96 @@
+package io.icspark.internal.catalyst;
+
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.Tables;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.reshape.WideTable;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.types.StructType;
+
+/** One call of a function of {@link Tables}. */
+final class ReshapeCall implements Operation {
+  private final String name;
+  private final StructType input;
+  private final Set<String> read;
+  private final UnaryOperator<Dataset<Row>> reshape;
+
+  private ReshapeCall(
+      String name, StructType input, Set<String> read, UnaryOperator<Dataset<Row>> reshape) {
+    this.name = name;
+    this.input = input;
+    this.read = read;
+    this.reshape = reshape;
+  }
+
+  static LogicalPlan byColumns(Arguments arguments, SparkSession session) {
+    List<String> columns = arguments.texts("columns");
+    return analyze(
+        "ic_by_columns",
+        arguments,
+        session,
+        table -> WideTable.choose(table, columns),
+        table -> Tables.byColumns(table, columns.toArray(String[]::new)));
+  }
+
+  static LogicalPlan fromLong(Arguments arguments, SparkSession session) {
+    List<String> columns =
+        Stream.of("id", "key", "value").map(role -> arguments.text(role).orElseThrow()).toList();
+    return analyze(
+        "ic_from_long",
+        arguments,
+        session,
+        table -> columns.stream().map(column -> Table.find(table, column)).toList(),
+        table -> Tables.fromLong(table, columns.get(0), columns.get(1), columns.get(2)));
+  }
+
+  /** Checks the arguments by reshaping an empty table. */
+  private static LogicalPlan analyze(
+      String name,
+      Arguments arguments,
+      SparkSession session,
+      Function<Dataset<Row>, List<Integer>> ordinalsRead,
+      UnaryOperator<Dataset<Row>> reshape) {
+    LogicalPlan rows = arguments.tables("rows").get(0);
+    require(
+        !rows.isStreaming(),
+        "rows is a stream, but all its rows are needed; use foreachBatch on each batch");
+    Dataset<Row> empty = Plans.empty(session, rows.schema());
+    String[] columns = empty.columns();
+    Set<String> read =
+        ordinalsRead.apply(empty).stream().map(i -> columns[i]).collect(Collectors.toSet());
+    return Plans.scan(
+        new ReshapeCall(name, rows.schema(), read, reshape),
+        reshape.apply(empty).schema(),
+        List.of(rows));
+  }
+
+  @Override
+  public List<StructType> inputs() {
+    return List.of(input);
+  }
+
+  @Override
+  public boolean reads(int table, String column, Set<String> usedFields) {
+    return read.contains(column);
+  }
+
+  @Override
+  public Dataset<Row> run(List<Dataset<Row>> tables, int persistedInputs) {
+    return reshape.apply(tables.get(0));
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

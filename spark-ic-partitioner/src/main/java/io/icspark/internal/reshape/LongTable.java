@@ -1,0 +1,201 @@
+package io.icspark.internal.reshape;
+
+import static io.icspark.internal.util.Checks.require;
+import static org.apache.spark.sql.functions.broadcast;
+import static org.apache.spark.sql.functions.col;
+
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.compat.DeferredRDD;
+import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Jobs;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.util.BadInputException;
+import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.RowOrdering;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * Makes a row of each id, with its values in ascending order of their keys.
+ *
+ * <p>The distinct keys are sorted and numbered where they lie, and joined back to the cells. The
+ * cells are then shuffled by id, and sorted by id and position.
+ */
+public final class LongTable {
+  // The fields of a cell, once it has its position.
+  private static final int ID = 0;
+  private static final int POSITION = 1;
+  private static final int VALUE = 2;
+  private static final int KEY_TEXT = 3;
+
+  private final Table table;
+  private final int key;
+  private final int value;
+
+  /** How many keys one partition of the sorted keys has, and their size. */
+  private record KeyCount(long keys, long bytes) implements Serializable {}
+
+  public LongTable(Table table, String keyName, String valueName) {
+    this.table = table;
+    key = table.column(keyName);
+    value = table.column(valueName);
+    require(
+        key != table.idColumn(),
+        "fromLong needs different columns as its id and its key, but both are '%s'",
+        keyName);
+    require(
+        RowOrdering.isOrderable(table.type(key)),
+        "The key column '%s' must have a type that can be sorted, but is %s; cast it",
+        keyName,
+        table.type(key).simpleString());
+    require(
+        Table.holdsNumbers(table.type(value)),
+        "Column '%s' must hold numbers or booleans, but is %s; cast it",
+        valueName,
+        table.type(value).simpleString());
+  }
+
+  public Dataset<Row> rows() {
+    SparkSession session = table.data().sparkSession();
+    Jobs jobs = new Jobs(session);
+    return Catalyst.dataFrame(
+        session,
+        "icspark fromLong",
+        new StructType().add("id", table.idType(), false).add("values", Values.TYPE, false),
+        new DeferredRDD<>(
+            session.sparkContext(), () -> jobs.run("align the values by key", () -> plan(jobs))));
+  }
+
+  private JavaRDD<InternalRow> plan(Jobs jobs) {
+    Dataset<Row> cells =
+        Table.byPosition(table.data())
+            .select(
+                Table.at(table.idColumn()).as("id"),
+                Table.at(key).as("key"),
+                Table.at(value).cast(DataTypes.DoubleType).as("value"));
+    String keyName = table.schema().fields()[key].name();
+    JavaRDD<InternalRow> keys = internalRows(cells.select("key").distinct().orderBy("key"));
+    List<KeyCount> counts =
+        jobs.collect("count the keys", keys.mapPartitions(rows -> count(rows, keyName)));
+    long length = counts.stream().mapToLong(KeyCount::keys).sum();
+    if (length > Values.MAX_LENGTH) {
+      throw new BadInputException(
+          "fromLong takes up to %s distinct keys, but column '%s' has %s; use fewer or coarser keys",
+          Values.MAX_LENGTH, keyName, length);
+    }
+    Dataset<Row> sorted =
+        cells
+            .join(numbered(keys, counts), new String[] {"key"}, "left")
+            .select("id", "position", "value", "text")
+            .repartition(col("id"))
+            .sortWithinPartitions("id", "position");
+    Assembler assembler = new Assembler(table.idName(), table.idType(), keyName, (int) length);
+    return internalRows(sorted).mapPartitions(assembler::rows);
+  }
+
+  private static JavaRDD<InternalRow> internalRows(Dataset<Row> data) {
+    return data.queryExecution().toRdd().toJavaRDD();
+  }
+
+  private static Iterator<KeyCount> count(Iterator<InternalRow> keys, String keyName) {
+    long count = 0;
+    long bytes = 0;
+    for (; keys.hasNext(); count++) {
+      UnsafeRow key = (UnsafeRow) keys.next();
+      if (key.isNullAt(0)) {
+        throw new BadInputException(
+            "The key column '%s' holds a null; give that row a key, or filter it out", keyName);
+      }
+      bytes += key.getSizeInBytes();
+    }
+    return List.of(new KeyCount(count, bytes)).iterator();
+  }
+
+  /** Each key with its position, and its text for errors. */
+  private Dataset<Row> numbered(JavaRDD<InternalRow> keys, List<KeyCount> counts) {
+    int[] starts = new int[counts.size()];
+    for (int i = 1; i < starts.length; i++) {
+      starts[i] = starts[i - 1] + (int) counts.get(i - 1).keys();
+    }
+    DataType type = table.type(key);
+    JavaRDD<InternalRow> rows =
+        keys.mapPartitionsWithIndex(
+            (partition, sorted) -> {
+              int[] next = {starts[partition]};
+              return Iterators.map(
+                  sorted,
+                  row -> new GenericInternalRow(new Object[] {row.get(0, type), next[0]++}));
+            },
+            false);
+    SparkSession session = table.data().sparkSession();
+    StructType schema = new StructType().add("key", type).add("position", DataTypes.IntegerType);
+    Dataset<Row> numbered =
+        Catalyst.dataFrame(session, "keys", schema, rows.rdd())
+            .withColumn("text", col("key").cast(DataTypes.StringType));
+    // The position and the text about double each row.
+    long bytes = 2 * counts.stream().mapToLong(KeyCount::bytes).sum();
+    return bytes <= session.sessionState().conf().autoBroadcastJoinThreshold()
+        ? broadcast(numbered)
+        : numbered;
+  }
+
+  /** Turns sorted cells into rows of this many values. */
+  private record Assembler(String idName, DataType idType, String keyName, int length)
+      implements Serializable {
+    Iterator<InternalRow> rows(Iterator<InternalRow> sorted) {
+      Lookahead<InternalRow> cells = new Lookahead<>(sorted);
+      Values values = new Values();
+      String source = "The id column '" + idName + "'";
+      return Iterators.generate(
+          () -> {
+            if (!cells.hasCurrent()) {
+              return null;
+            }
+            Id id = id(cells.current(), source);
+            do {
+              add(values, id, cells.current());
+              cells.advance();
+            } while (cells.hasCurrent() && id(cells.current(), source).equals(id));
+            values.padTo(length);
+            return new GenericInternalRow(new Object[] {id.value(idType), values.drain()});
+          });
+    }
+
+    private Id id(InternalRow cell, String source) {
+      if (cell.isNullAt(ID)) {
+        throw new BadInputException(
+            "%s holds a null; give that row an id, or filter it out", source);
+      }
+      return Id.of(cell, ID, idType, source);
+    }
+
+    private void add(Values values, Id id, InternalRow cell) {
+      if (cell.isNullAt(POSITION)) {
+        throw new BadInputException(
+            "The keys in column '%s' changed between two readings of the table; checkpoint it or"
+                + " write it out first",
+            keyName);
+      }
+      int position = cell.getInt(POSITION);
+      if (position < values.length()) {
+        throw new BadInputException(
+            "The id %s has the key '%s' more than once in columns '%s' and '%s'; drop the repeats,"
+                + " or group by both columns and aggregate the values",
+            id, cell.getUTF8String(KEY_TEXT), idName, keyName);
+      }
+      values.padTo(position);
+      values.add(cell, VALUE, DataTypes.DoubleType);
+    }
+  }
+}
