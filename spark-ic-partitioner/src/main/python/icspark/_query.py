@@ -113,7 +113,7 @@ def _constant(name: str, value: Any) -> Any:
         return value
     fix = ""
     if hasattr(type(value), "alias"):
-        fix = "; pass the column's name, after adding any expression with withColumn"
+        fix = "; pass the column's name, or to score an expression, its SQL text"
     elif callable(value):
         fix = "; for a function of your own, use scoreTiles(column, f)"
     raise TypeError(f"{name} must be a string or a number, but is a {type(value).__name__}{fix}")

@@ -25,7 +25,10 @@ class Scores(ABC):
 
     @abstractmethod
     def missing(self, policy: str) -> Scores:
-        """For a null, NaN or infinite value: "fail" (default), "skip" the row, or its "mean"."""
+        """For a null, NaN or infinite value: "fail" (default), "skip" the row, or its "mean".
+
+        With "pairwise", each pair uses the positions that both its rows have, as pandas does.
+        """
 
     @abstractmethod
     def toDF(self) -> DataFrame:
@@ -95,13 +98,13 @@ class Scores(ABC):
 class MetricScores(Scores):
     """A built-in metric, which runs wholly in the JVM."""
 
-    def __init__(self, query: Query, column: str, metric: str, missing: str) -> None:
+    def __init__(self, query: Query, scoring: list[Argument], missing: str) -> None:
         super().__init__(query)
-        self._column, self._metric, self._missing = column, metric, missing
+        self._scoring, self._missing = scoring, missing
         self.toDF()
 
     def missing(self, policy: str) -> Scores:
-        return MetricScores(self._query, self._column, self._metric, policy)
+        return MetricScores(self._query, self._scoring, policy)
 
     def toDF(self) -> DataFrame:
         return self._call("ic_scores")
@@ -126,5 +129,4 @@ class MetricScores(Scores):
         return self._call(f"__ic_{result}", *own)
 
     def _call(self, function: str, *own: Argument) -> DataFrame:
-        scoring = [("column", self._column), ("metric", self._metric), ("missing", self._missing)]
-        return self._query.call(function, *scoring, *own)
+        return self._query.call(function, *self._scoring, ("missing", self._missing), *own)

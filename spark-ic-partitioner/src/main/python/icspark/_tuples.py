@@ -2,12 +2,13 @@ from __future__ import annotations
 
 import uuid
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import wraps
+from typing import TYPE_CHECKING, overload
 
 from pyspark.sql import DataFrame
 
 from icspark._cost import Cost
-from icspark._query import Placement, Query, call_on_session
+from icspark._query import Argument, Placement, Query, call_on_session
 from icspark._scores import MetricScores, Scores
 
 if TYPE_CHECKING:
@@ -95,10 +96,35 @@ class Tuples:
         """One row per tuple, with struct columns a, b, c and so on."""
         return self._query.call("ic_tuples", ("size", self._query.placement.size))
 
-    def score(self, column: str, metric: str) -> Scores:
-        """Scores pairs by a metric such as "cosine" or "rbf(0.5)", on the SIMD kernels."""
+    def _score_one(self, column: str, metric: str) -> Scores:
         self._require_pairs("score")
-        return MetricScores(self._query, column, metric, "fail")
+        return MetricScores(self._query, [("column", column), ("metric", metric)], "fail")
+
+    def _score_two(self, leftColumn: str, rightColumn: str, metric: str) -> Scores:
+        if self._query.placement.against is None:
+            raise ValueError(
+                "Two columns need two tables; give one column, or pair the table with itself by "
+                "across"
+            )
+        columns: list[Argument] = [("column", leftColumn), ("against_column", rightColumn)]
+        return MetricScores(self._query, [*columns, ("metric", metric)], "fail")
+
+    @overload
+    def score(self, column: str, metric: str) -> Scores: ...
+
+    @overload
+    def score(self, leftColumn: str, rightColumn: str, metric: str) -> Scores: ...
+
+    @wraps(_score_one, assigned=())  # So that help() and inspect show the usual parameters.
+    def score(self, *given: str, **named: str) -> Scores:
+        """Scores pairs by a metric such as "cosine", "levenshtein" or "rbf(gamma=0.5)".
+
+        The column is a name, or else a SQL expression on one row, such as "array(lat, lon)".
+        For across, score(leftColumn, rightColumn, metric) takes one for each table.
+        """
+        if len(given) + len(named) > 2:
+            return self._score_two(*given, **named)
+        return self._score_one(*given, **named)
 
     def scoreTiles(self, column: str, f: TileFunction) -> Scores:
         """Scores pairs by your own NumPy function, a tile at a time.

@@ -196,17 +196,34 @@ public final class Tuples<T> {
    * Scores pairs by a built-in metric, on the SIMD kernels. Only the id and this column are
    * shipped, unless the rows are persisted.
    *
-   * @param column an array of any numeric type, or an ML vector, dense or sparse
+   * @param column the name of a column of a type that the metric takes, or else a SQL expression on
+   *     one row, such as {@code array(lat, lon)}. On persisted rows, an expression's values are
+   *     computed from those rows, shuffled once, and kept until {@link #unpersist}.
    */
   public Scores score(String column, Metric metric) {
+    return score(Collections.nCopies(planner.input().tables().size(), column), metric);
+  }
+
+  /**
+   * As {@link #score(String, Metric)}, with a column or expression for each table of {@link
+   * #across}.
+   */
+  public Scores score(String leftColumn, String rightColumn, Metric metric) {
+    require(
+        planner.input().isAcross(),
+        "Two columns need two tables; give one column, or pair the table with itself by across");
+    return score(Arrays.asList(leftColumn, rightColumn), metric);
+  }
+
+  private Scores score(List<String> columns, Metric metric) {
     require(metric != null, "The metric must not be null");
     int size = planner.input().size();
     require(
         size == 2,
         "A Metric scores pairs, but these tuples have %s rows; use score(function)",
         size);
-    List<String> columns = planner.input().tables().stream().map(table -> column).toList();
-    return new Scores(planner, metric.on(planner.input(), columns));
+    QueryPlanner scored = planner.scoring(columns);
+    return new Scores(scored, metric.on(scored.input(), columns));
   }
 
   /**

@@ -1,13 +1,8 @@
 package io.icspark.internal.catalyst;
 
-import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
 import java.util.List;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Alias$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -33,14 +28,6 @@ final class Plans {
 
   static List<Expression> expressions(LogicalPlan plan) {
     return SparkMethod.EXPRESSIONS.list(plan);
-  }
-
-  static Dataset<Row> empty(SparkSession session, StructType schema) {
-    return Catalyst.dataFrame(
-        session,
-        "empty",
-        schema,
-        session.sparkContext().emptyRDD(Scala.<InternalRow>tag(InternalRow.class)));
   }
 
   static LogicalPlan project(List<?> columns, LogicalPlan child) {

@@ -3,6 +3,7 @@ package io.icspark.internal.catalyst;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.Tables;
+import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.reshape.WideTable;
 import java.util.List;
@@ -64,7 +65,7 @@ final class ReshapeCall implements Operation {
     require(
         !rows.isStreaming(),
         "rows is a stream, but all its rows are needed; use foreachBatch on each batch");
-    Dataset<Row> empty = Plans.empty(session, rows.schema());
+    Dataset<Row> empty = Catalyst.empty(session, rows.schema());
     String[] columns = empty.columns();
     Set<String> read =
         ordinalsRead.apply(empty).stream().map(i -> columns[i]).collect(Collectors.toSet());

@@ -3,10 +3,13 @@ package io.icspark.internal.catalyst;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.Tuples;
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.placement.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -38,6 +41,9 @@ final class TableFunctionCall implements Operation {
   private final Optional<String> placement;
   private final List<LogicalPlan> plans = new ArrayList<>();
 
+  /** For each side, the columns that its scored column or expression reads. Set by analysis. */
+  private final List<List<String>> scoredColumns = new ArrayList<>();
+
   TableFunctionCall(String name, TableFunction.Body body, Arguments arguments) {
     this.name = name;
     this.body = body;
@@ -45,6 +51,9 @@ final class TableFunctionCall implements Operation {
     sides = 1 + arguments.tables("against").size();
     placement = arguments.text("__placement");
     require(sides == 2 || !arguments.has("against_id"), "against_id needs against => TABLE(...)");
+    require(
+        sides == 2 || !arguments.has("against_column"),
+        "against_column needs against => TABLE(...)");
     TABLES.forEach(table -> plans.addAll(arguments.tables(table)));
   }
 
@@ -70,8 +79,21 @@ final class TableFunctionCall implements Operation {
   LogicalPlan analyze(SparkSession session) {
     checkStreams();
     List<Dataset<Row>> empty =
-        inputs().stream().map(schema -> Plans.empty(session, schema)).toList();
-    return Plans.scan(this, result(allTuples(empty), empty).schema(), plans);
+        inputs().stream().map(schema -> Catalyst.empty(session, schema)).toList();
+    StructType schema = result(allTuples(empty), empty).schema();
+    IntStream.range(0, sides)
+        .forEach(side -> scoredColumns.add(scoredColumns(side, empty.get(side))));
+    return Plans.scan(this, schema, plans);
+  }
+
+  private List<String> scoredColumns(int side, Dataset<Row> table) {
+    String[] names = table.columns();
+    return arguments
+        .text(side == 1 && arguments.has("against_column") ? "against_column" : "column")
+        .stream()
+        .flatMap(text -> Table.readBy(table, text).stream())
+        .map(ordinal -> names[ordinal])
+        .toList();
   }
 
   @Override
@@ -81,7 +103,11 @@ final class TableFunctionCall implements Operation {
         placement.isPresent()
             || arguments.flag("__whole_rows")
             || (arguments.has("sample") && !arguments.has("column"));
-    return input >= sides || wholeRows || usedFields.contains(column) || arguments.mentions(column);
+    return input >= sides
+        || wholeRows
+        || usedFields.contains(column)
+        || arguments.mentions(column)
+        || scoredColumns.get(input).contains(column);
   }
 
   @Override

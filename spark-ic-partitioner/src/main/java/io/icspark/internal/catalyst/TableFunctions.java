@@ -32,7 +32,8 @@ import org.apache.spark.unsafe.types.UTF8String;
 public final class TableFunctions {
   private static final String SCORING_HELP =
       """
-      * column - The name of a column of numeric arrays or ML vectors.
+      * column - The name of a column, or a SQL expression on one row, such as 'array(lat, lon)'.
+      * against_column - The same for the second table, if it differs.
       * metric - Such as 'cosine', 'euclidean' or 'rbf(0.5)'.
       * missing - For a null, NaN or infinite value: 'fail', 'skip' or 'mean'.
       """;
@@ -51,7 +52,7 @@ public final class TableFunctions {
           TableFunction.onTuples(
               "ic_scores",
               List.of("column", "metric"),
-              List.of("at_least", "at_most", "top", "missing"),
+              List.of("at_least", "at_most", "top", "missing", "against_column"),
               new Help(
                   "Pairs of rows with their scores, as a, b and score.",
                   SCORING_HELP
@@ -61,7 +62,7 @@ public final class TableFunctions {
           TableFunction.onTuples(
               "ic_nearest",
               List.of("column", "metric", "k"),
-              List.of("missing"),
+              List.of("missing", "against_column"),
               new Help(
                   "Each row's k best other rows, as id, neighbor, rank and score.",
                   SCORING_HELP + "* k - Neighbours per row.",
@@ -110,16 +111,18 @@ public final class TableFunctions {
     return TableFunction.onTuples(
         "__ic_" + name,
         List.of(),
-        List.of("size", "column", "metric", "missing", "weights", "token"),
+        List.of("size", "column", "against_column", "metric", "missing", "weights", "token"),
         Help.INTERNAL,
         body);
   }
 
   private static Scores scores(Tuples<Row> tuples, Arguments arguments) {
-    return tuples
-        .score(
-            arguments.text("column").orElseThrow(),
-            Metric.parse(arguments.text("metric").orElseThrow()))
+    String column = arguments.text("column").orElseThrow();
+    Metric metric = Metric.parse(arguments.text("metric").orElseThrow());
+    return arguments
+        .text("against_column")
+        .map(right -> tuples.score(column, right, metric))
+        .orElseGet(() -> tuples.score(column, metric))
         .missing(arguments.text("missing").orElse("fail"));
   }
 

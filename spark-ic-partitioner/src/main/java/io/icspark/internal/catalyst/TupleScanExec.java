@@ -59,7 +59,7 @@ public final class TupleScanExec extends SparkPlan implements PlanNode<SparkPlan
   private Dataset<Row> table(int input) {
     StructType schema = operation.inputs().get(input);
     if (input < persistedInputs()) {
-      return Plans.empty(session, schema);
+      return Catalyst.empty(session, schema);
     }
     // The child's own schema says which columns pruning has made null.
     SparkPlan child = Scala.<SparkPlan>list(children).get(input - persistedInputs());

@@ -23,6 +23,14 @@ public final class Catalyst {
     return session.baseRelationToDataFrame(new Relation(session, name, schema, rows));
   }
 
+  public static Dataset<Row> empty(SparkSession session, StructType schema) {
+    return dataFrame(
+        session,
+        "empty",
+        schema,
+        session.sparkContext().emptyRDD(Scala.<InternalRow>tag(InternalRow.class)));
+  }
+
   /** Turns rows with the Dataset's schema into its objects. */
   @SuppressWarnings("unchecked")
   public static <T> ExpressionEncoder.Deserializer<T> deserializer(Dataset<T> data) {

@@ -27,6 +27,15 @@ public record Input(List<Table> tables, int size, @Nullable Integer workers, boo
     return new Input(tables, size, workers, design.equals("ic"));
   }
 
+  /** Applies {@link Table#scoring} to each table and its own text. */
+  public Input scoring(List<String> columns) {
+    List<Table> scored =
+        IntStream.range(0, tables.size())
+            .mapToObj(side -> tables.get(side).scoring(columns.get(side)))
+            .toList();
+    return new Input(scored, size, workers, interweaved);
+  }
+
   public boolean isAcross() {
     return tables.size() == 2;
   }

@@ -8,10 +8,12 @@ import java.io.Serializable;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /** Shuffled rows, the design that divides them, and the executors that stand for its workers. */
 public final class Placement {
@@ -96,6 +98,34 @@ public final class Placement {
     return cache(
         contents,
         RowShuffle.write(jobs(), description, List.of(rows), router, List.of("the " + contents)));
+  }
+
+  /**
+   * Evaluates expressions on these persisted rows, and places their values. The router is the same,
+   * so each row keeps its position, and a sample its tuples.
+   */
+  Placement derive(Input scored, List<List<Integer>> shipped) {
+    RowShuffle rows = layout.shuffle();
+    MaterializedInput copy = new MaterializedInput(jobs(), input.tables(), rows);
+    String description = "evaluate the expression on the persisted rows";
+    List<JavaRDD<UnsafeRow>> sides =
+        jobs()
+            .run(
+                description,
+                () ->
+                    IntStream.range(0, shipped.size())
+                        .mapToObj(
+                            side ->
+                                scored
+                                    .tables()
+                                    .get(side)
+                                    .on(copy.table(side))
+                                    .shuffleRows(shipped.get(side)))
+                        .toList());
+    RowShuffle values =
+        RowShuffle.write(jobs(), description, sides, rows.router(), rows.buckets().idColumns());
+    return new Placement(
+        scored, new Layout(values, allocation(), workers(), tuples()), shipped, true);
   }
 
   /** How to cut the work on that many tuples into tasks. */

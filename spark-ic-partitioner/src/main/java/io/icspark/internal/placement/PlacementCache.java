@@ -3,6 +3,7 @@ package io.icspark.internal.placement;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -15,12 +16,23 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PlacementCache {
   private final Input input;
-  private final Map<List<List<Integer>>, RowShuffle> shuffles = new HashMap<>();
+  private final Map<Payload, RowShuffle> shuffles = new HashMap<>();
   private final Map<LayoutKey, Layout> layouts = new HashMap<>();
+
+  /** The values of expressions on the persisted rows. */
+  private final Map<Payload, Placement> derived = new HashMap<>();
+
   private boolean persist;
   private @Nullable Placement persisted;
 
-  private record LayoutKey(List<List<Integer>> columns, @Nullable GroupKeys groups, int workers) {}
+  /** What is shipped of each table: these columns, the last of which may hold an expression. */
+  private record Payload(List<List<Integer>> columns, List<Optional<RowExpression>> expressions) {
+    static Payload of(Input scored, List<List<Integer>> columns) {
+      return new Payload(columns, scored.tables().stream().map(Table::expression).toList());
+    }
+  }
+
+  private record LayoutKey(Payload payload, @Nullable GroupKeys groups, int workers) {}
 
   public PlacementCache(Input input) {
     this.input = input;
@@ -34,6 +46,8 @@ public final class PlacementCache {
     if (persisted != null) {
       persisted.free();
     }
+    derived.values().forEach(Placement::free);
+    derived.clear();
     persisted = null;
     persist = false;
     shuffles.clear();
@@ -43,18 +57,34 @@ public final class PlacementCache {
   /**
    * Places the rows, evaluating them if that has not happened yet.
    *
+   * @param scored the input, or what {@link Input#scoring} made of it
    * @param needed for each table, the columns to ship besides the id; persisted rows have them all
    * @param groups if only tuples within these groups are wanted. Rows are then placed by group,
    *     unless they are persisted or the paper's design was asked for.
    * @param selected gives the fraction of tuples that is wanted, from the tuples per row
    */
   public synchronized Placement place(
-      List<List<Integer>> needed, @Nullable GroupKeys groups, DoubleUnaryOperator selected) {
-    if (persisted != null) {
-      return persisted;
+      Input scored,
+      List<List<Integer>> needed,
+      @Nullable GroupKeys groups,
+      DoubleUnaryOperator selected) {
+    Payload payload = Payload.of(scored, withIds(needed));
+    if (!persist) {
+      return layOut(scored, payload, groups, selected);
     }
-    List<List<Integer>> columns = persist ? input.allColumns() : withIds(needed);
-    RowShuffle hashed = shuffles.computeIfAbsent(columns, key -> Layout.evaluate(input, key));
+    if (persisted == null) {
+      persisted = layOut(input, Payload.of(input, input.allColumns()), null, selected);
+    }
+    Placement rows = persisted;
+    return payload.expressions().stream().allMatch(Optional::isEmpty)
+        ? rows
+        : derived.computeIfAbsent(payload, key -> rows.derive(scored, key.columns()));
+  }
+
+  private Placement layOut(
+      Input scored, Payload payload, @Nullable GroupKeys groups, DoubleUnaryOperator selected) {
+    List<List<Integer>> columns = payload.columns();
+    RowShuffle hashed = shuffles.computeIfAbsent(payload, key -> Layout.evaluate(scored, columns));
     Parallelism parallelism = new Parallelism(Resources.afterStartUp(input.session()));
     BucketStats stats = hashed.stats();
     Function<Double, Parallelism.Workers> workersFor =
@@ -67,14 +97,12 @@ public final class PlacementCache {
     Parallelism.Workers workers = workersFor.apply(Layout.tuples(hashed, input.size()));
     Layout layout =
         layouts.computeIfAbsent(
-            new LayoutKey(columns, persist || input.interweaved() ? null : groups, workers.count()),
+            new LayoutKey(payload, input.interweaved() ? null : groups, workers.count()),
             key ->
                 key.groups() == null
-                    ? Layout.of(input, hashed, workers)
-                    : GroupRouter.layOut(input, hashed, key.groups(), columns, workersFor));
-    Placement placement = new Placement(input, layout, columns, persist);
-    persisted = persist ? placement : null;
-    return placement;
+                    ? Layout.of(scored, hashed, workers)
+                    : GroupRouter.layOut(scored, hashed, key.groups(), columns, workersFor));
+    return new Placement(scored, layout, columns, persist);
   }
 
   private List<List<Integer>> withIds(List<List<Integer>> columns) {

@@ -10,7 +10,9 @@ import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -22,27 +24,37 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** A user's Dataset and its id column. Columns go by ordinal, so their names may be anything. */
 public final class Table {
   private static final List<DataType> INTEGERS =
       List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
   private static final int LISTED_COLUMNS = 20;
+  private static final Pattern WORD = Pattern.compile("\\w*");
 
   private final Dataset<?> data;
   private final int idColumn;
   private final IdKind idKind;
+
+  /** What the last column holds, if {@link #scoring} has added it. */
+  private final @Nullable RowExpression expression;
 
   public Table(Dataset<?> data, String id) {
     this(data, find(data, id));
   }
 
   public Table(Dataset<?> data, int idColumn) {
+    this(data, idColumn, null);
+  }
+
+  private Table(Dataset<?> data, int idColumn, @Nullable RowExpression expression) {
     require(
         !data.isStreaming(),
         "A streaming Dataset has no last row to pair up; use foreachBatch on each batch");
     this.data = data;
     this.idColumn = idColumn;
+    this.expression = expression;
     IdKind kind = IdKind.of(idType());
     require(
         kind != null,
@@ -111,6 +123,39 @@ public final class Table {
     return find(data, name);
   }
 
+  /**
+   * A table in which {@link #column} finds this text: this one if a column has that name, and
+   * otherwise one that also has the value of the text as a SQL expression.
+   */
+  public Table scoring(String text) {
+    RowExpression added = expressionIn(data, text);
+    return added == null ? this : new Table(added.appendTo(data), idColumn, added);
+  }
+
+  /** The ordinals of the columns that scoring this text reads. */
+  public static List<Integer> readBy(Dataset<?> data, String text) {
+    RowExpression found = expressionIn(data, text);
+    return found == null ? List.of(find(data, text)) : found.reads();
+  }
+
+  /**
+   * Null for a name. A lone word always is one, although SQL gives a value to some, such as user.
+   */
+  private static @Nullable RowExpression expressionIn(Dataset<?> data, String text) {
+    return text == null || WORD.matcher(text).matches() || named(data, text).length > 0
+        ? null
+        : RowExpression.of(data, text, noColumn(data, text));
+  }
+
+  Optional<RowExpression> expression() {
+    return Optional.ofNullable(expression);
+  }
+
+  /** The same id column and expression, on a copy of the user's rows. */
+  Table on(Dataset<Row> copy) {
+    return new Table(expression == null ? copy : expression.appendTo(copy), idColumn, expression);
+  }
+
   public List<Integer> allColumns() {
     return IntStream.range(0, schema().size()).boxed().toList();
   }
@@ -164,20 +209,32 @@ public final class Table {
   /** As {@link #column}, for a Dataset that has no id column. */
   public static int find(Dataset<?> data, String name) {
     require(data != null, "The Dataset must not be null");
-    String[] names = data.schema().fieldNames();
-    int[] found = matches(names, candidate -> Objects.equals(candidate, name));
-    if (found.length == 0
-        && !Boolean.parseBoolean(data.sparkSession().conf().get("spark.sql.caseSensitive"))) {
-      found = matches(names, candidate -> candidate.equalsIgnoreCase(name));
+    int[] found = named(data, name);
+    if (found.length == 0) {
+      throw new IllegalArgumentException(noColumn(data, name));
     }
-    require(
-        found.length > 0,
-        "There is no column '%s'; choose one of %s%s",
-        name,
-        Arrays.stream(names).limit(LISTED_COLUMNS).toList(),
-        names.length > LISTED_COLUMNS ? " and " + (names.length - LISTED_COLUMNS) + " more" : "");
     require(found.length == 1, "Several columns are named '%s'; rename all but one", name);
     return found[0];
+  }
+
+  private static int[] named(Dataset<?> data, String name) {
+    String[] names = data.schema().fieldNames();
+    int[] exact = matches(names, candidate -> Objects.equals(candidate, name));
+    return exact.length > 0
+            || Boolean.parseBoolean(data.sparkSession().conf().get("spark.sql.caseSensitive"))
+        ? exact
+        : matches(names, candidate -> candidate.equalsIgnoreCase(name));
+  }
+
+  private static String noColumn(Dataset<?> data, String name) {
+    String[] names = data.schema().fieldNames();
+    return "There is no column '%s'; choose one of %s%s"
+        .formatted(
+            name,
+            Arrays.stream(names).limit(LISTED_COLUMNS).toList(),
+            names.length > LISTED_COLUMNS
+                ? " and " + (names.length - LISTED_COLUMNS) + " more"
+                : "");
   }
 
   private static int[] matches(String[] names, Predicate<String> test) {

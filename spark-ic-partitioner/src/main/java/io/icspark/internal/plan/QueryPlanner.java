@@ -89,6 +89,11 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     return new QueryPlanner(query.on(other), new PlacementCache(other));
   }
 
+  /** The same query, on an input that has each table's column or expression under that text. */
+  public QueryPlanner scoring(List<String> columns) {
+    return new QueryPlanner(query.on(input().scoring(columns)), placements);
+  }
+
   public QueryPlanner select(Selection selection) {
     return new QueryPlanner(query.and(selection), placements);
   }
@@ -135,7 +140,7 @@ public record QueryPlanner(Query query, PlacementCache placements) {
                         .toList())
             .toList();
     return placements.place(
-        needed, groups.isEmpty() ? null : groups.get(0), query::expectedFraction);
+        input(), needed, groups.isEmpty() ? null : groups.get(0), query::expectedFraction);
   }
 
   <R> JavaRDD<R> run(Placement placement, Stage<R> stage) {

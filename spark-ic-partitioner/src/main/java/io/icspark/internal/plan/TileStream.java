@@ -41,7 +41,9 @@ import org.jspecify.annotations.Nullable;
 public final class TileStream {
   private TileStream() {}
 
-  public static Dataset<Row> of(QueryPlanner planner, String column, Missing missing) {
+  public static Dataset<Row> of(QueryPlanner tuples, String column, Missing missing) {
+    List<String> names = Collections.nCopies(tuples.input().tables().size(), column);
+    QueryPlanner planner = tuples.scoring(names);
     Input input = planner.input();
     require(
         input.size() == 2,
@@ -50,8 +52,7 @@ public final class TileStream {
     require(
         planner.query().selections().isEmpty(),
         "scoreTiles needs whole tiles, which a selection breaks up; use toDF, or a metric");
-    List<VectorColumn> columns =
-        VectorColumn.of(input, Collections.nCopies(input.tables().size(), column));
+    List<VectorColumn> columns = VectorColumn.of(input, names);
     boolean floats = columns.stream().allMatch(c -> DataTypes.FloatType.equals(c.element()));
     StructType schema =
         new StructType()
