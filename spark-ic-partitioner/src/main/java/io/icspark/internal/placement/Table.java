@@ -10,7 +10,9 @@ import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -20,37 +22,56 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** A user's Dataset and its id column. Columns go by ordinal, so their names may be anything. */
 public final class Table {
   private static final List<DataType> INTEGERS =
       List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
   private static final int LISTED_COLUMNS = 20;
+  private static final Pattern WORD = Pattern.compile("\\w*");
 
   private final Dataset<?> data;
   private final int idColumn;
+  private final IdKind idKind;
+
+  /** What the last column holds, if {@link #scoring} has added it. */
+  private final @Nullable RowExpression expression;
 
   public Table(Dataset<?> data, String id) {
     this(data, find(data, id));
   }
 
   public Table(Dataset<?> data, int idColumn) {
+    this(data, idColumn, null);
+  }
+
+  private Table(Dataset<?> data, int idColumn, @Nullable RowExpression expression) {
     require(
         !data.isStreaming(),
         "A streaming Dataset has no last row to pair up; use foreachBatch on each batch");
     this.data = data;
     this.idColumn = idColumn;
+    this.expression = expression;
+    IdKind kind = IdKind.of(idType());
     require(
-        hasTextIds() || isInteger(idType()),
-        "The id column '%s' must hold integers or strings (with the default collation), but is %s;"
-            + " cast it",
+        kind != null,
+        "The id column '%s' must hold integers or strings (with the default collation), whole"
+            + " decimals, dates or timestamps, but is %s; cast it",
         idName(),
         idType().simpleString());
+    idKind = Objects.requireNonNull(kind);
   }
 
   public static boolean isInteger(DataType type) {
     return INTEGERS.contains(type);
+  }
+
+  /** Booleans count as 0 and 1. */
+  public static boolean holdsNumbers(DataType type) {
+    return type instanceof NumericType || type.equals(DataTypes.BooleanType);
   }
 
   public Dataset<?> data() {
@@ -74,10 +95,10 @@ public final class Table {
   }
 
   public boolean hasTextIds() {
-    return idType().equals(DataTypes.StringType);
+    return idKind == IdKind.TEXT;
   }
 
-  /** The type in which ids travel. */
+  /** The type in which ids travel: see {@link IdKind}. */
   public DataType wireType() {
     return hasTextIds() ? DataTypes.StringType : DataTypes.LongType;
   }
@@ -85,7 +106,7 @@ public final class Table {
   /** Refuses another table whose ids could never equal these. */
   public void requireSameIds(Table other) {
     require(
-        hasTextIds() == other.hasTextIds(),
+        idKind == other.idKind,
         "Column '%s' is %s, but the ids in '%s' are %s; cast it",
         other.idName(),
         other.idType().simpleString(),
@@ -100,6 +121,39 @@ public final class Table {
   /** The ordinal of a column, matched as the session matches names. */
   public int column(String name) {
     return find(data, name);
+  }
+
+  /**
+   * A table in which {@link #column} finds this text: this one if a column has that name, and
+   * otherwise one that also has the value of the text as a SQL expression.
+   */
+  public Table scoring(String text) {
+    RowExpression added = expressionIn(data, text);
+    return added == null ? this : new Table(added.appendTo(data), idColumn, added);
+  }
+
+  /** The ordinals of the columns that scoring this text reads. */
+  public static List<Integer> readBy(Dataset<?> data, String text) {
+    RowExpression found = expressionIn(data, text);
+    return found == null ? List.of(find(data, text)) : found.reads();
+  }
+
+  /**
+   * Null for a name. A lone word always is one, although SQL gives a value to some, such as user.
+   */
+  private static @Nullable RowExpression expressionIn(Dataset<?> data, String text) {
+    return text == null || WORD.matcher(text).matches() || named(data, text).length > 0
+        ? null
+        : RowExpression.of(data, text, noColumn(data, text));
+  }
+
+  Optional<RowExpression> expression() {
+    return Optional.ofNullable(expression);
+  }
+
+  /** The same id column and expression, on a copy of the user's rows. */
+  Table on(Dataset<Row> copy) {
+    return new Table(expression == null ? copy : expression.appendTo(copy), idColumn, expression);
   }
 
   public List<Integer> allColumns() {
@@ -119,11 +173,16 @@ public final class Table {
   /** The rows as {@link ShuffleRow}s, not yet routed, that carry only these columns. */
   public JavaRDD<UnsafeRow> shuffleRows(List<Integer> columns) {
     Column payload = struct(columns.stream().map(Table::at).toArray(Column[]::new));
+    boolean text = hasTextIds();
     Dataset<Row> wrapped =
         byPosition(data)
-            .select(lit(hasTextIds() ? 1L : 0L), at(idColumn).cast(wireType()), payload);
-    StructType schema = wrapped.schema();
-    String idName = idName();
+            .select(
+                lit((long) idKind.code()), text ? at(idColumn) : lit(0L), payload, at(idColumn));
+    // The id comes last as the user typed it, and only its long travels.
+    int typedId = ShuffleRow.FIELDS;
+    StructType schema = new StructType(Arrays.copyOf(wrapped.schema().fields(), typedId));
+    DataType idType = idType();
+    String source = "The id column '" + idName() + "'";
     return wrapped
         .queryExecution()
         .toRdd()
@@ -134,32 +193,48 @@ public final class Table {
               return Iterators.map(
                   rows,
                   row -> {
-                    if (row.isNullAt(ShuffleRow.ID)) {
+                    if (row.isNullAt(typedId)) {
                       throw new BadInputException(
-                          "The id column '%s' holds a null; give that row an id, or filter it out",
-                          idName);
+                          "%s holds a null; give that row an id, or filter it out", source);
                     }
-                    return copy.apply(row);
+                    UnsafeRow shuffleRow = copy.apply(row);
+                    if (!text) {
+                      ShuffleRow.setId(shuffleRow, Id.of(row, typedId, idType, source).number());
+                    }
+                    return shuffleRow;
                   });
             });
   }
 
-  private static int find(Dataset<?> data, String name) {
+  /** As {@link #column}, for a Dataset that has no id column. */
+  public static int find(Dataset<?> data, String name) {
     require(data != null, "The Dataset must not be null");
-    String[] names = data.schema().fieldNames();
-    int[] found = matches(names, candidate -> Objects.equals(candidate, name));
-    if (found.length == 0
-        && !Boolean.parseBoolean(data.sparkSession().conf().get("spark.sql.caseSensitive"))) {
-      found = matches(names, candidate -> candidate.equalsIgnoreCase(name));
+    int[] found = named(data, name);
+    if (found.length == 0) {
+      throw new IllegalArgumentException(noColumn(data, name));
     }
-    require(
-        found.length > 0,
-        "There is no column '%s'; choose one of %s%s",
-        name,
-        Arrays.stream(names).limit(LISTED_COLUMNS).toList(),
-        names.length > LISTED_COLUMNS ? " and " + (names.length - LISTED_COLUMNS) + " more" : "");
     require(found.length == 1, "Several columns are named '%s'; rename all but one", name);
     return found[0];
+  }
+
+  private static int[] named(Dataset<?> data, String name) {
+    String[] names = data.schema().fieldNames();
+    int[] exact = matches(names, candidate -> Objects.equals(candidate, name));
+    return exact.length > 0
+            || Boolean.parseBoolean(data.sparkSession().conf().get("spark.sql.caseSensitive"))
+        ? exact
+        : matches(names, candidate -> candidate.equalsIgnoreCase(name));
+  }
+
+  private static String noColumn(Dataset<?> data, String name) {
+    String[] names = data.schema().fieldNames();
+    return "There is no column '%s'; choose one of %s%s"
+        .formatted(
+            name,
+            Arrays.stream(names).limit(LISTED_COLUMNS).toList(),
+            names.length > LISTED_COLUMNS
+                ? " and " + (names.length - LISTED_COLUMNS) + " more"
+                : "");
   }
 
   private static int[] matches(String[] names, Predicate<String> test) {
