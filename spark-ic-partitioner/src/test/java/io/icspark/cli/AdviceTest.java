@@ -127,18 +127,26 @@ class AdviceTest {
   void forParquet() throws IOException {
     Path file = folder.resolve("t");
     SPARK
-        .sql("select * from values (1.5, array('a', 'b'), 2), (2.0, array('b'), 3) t(k, s, x)")
+        .sql("select * from values (1.5, array(7, 8), 2), (2.0, array(8), 3) t(k, s, x)")
         .coalesce(1)
         .write()
         .parquet(file.toString());
-    pairs("--metric dot", file)
-        .isRefused("'s'", "--exclude", "use --columns", "--metric set_jaccard");
+    pairs("--metric dot", file).isRefused("'s'", "from 1 to 2 values", "--metric set_jaccard");
     pairs("--metric levenshtein --columns s", file).isRefused("--metric set_jaccard");
     pairs("--metric set_jaccard --columns x", file).isRefused("name another with --columns");
     assertThat(scores("--metric set_jaccard --columns s", file)).isEqualTo("0,1,0.5");
     pairs("--metric dot --id s", file).isRefused("cannot be an id", "in --exclude");
     pairs("--metric dot --id k --exclude s", file).isRefused("the id 1.5 is not", "in --exclude");
     assertThat(scores("--metric dot --exclude k,s", file)).isEqualTo("0,1,6.0");
+
+    Path words = folder.resolve("words");
+    SPARK.sql("select array('a') s, 'b' t, 2 x").write().parquet(words.toString());
+    pairs("--metric dot", words)
+        .isRefused("'s'", "--exclude", "use --columns", "--metric set_jaccard");
+    pairs("--metric dot --exclude s", words)
+        .isRefused("column 't': 'b' is not a number", "--exclude");
+    assertThat(ReadRows.text(words, ColumnKind.NUMBERS, "--exclude s,t")).isEqualTo("0 [2.0]");
+    assertThat(ReadRows.text(words, ColumnKind.SET, "--columns s")).isEqualTo("0 [a]");
 
     Path times = CASES.resolve("pandas-time-index.parquet");
     pairs("--metric dot", times).isRefused("Column 'at'", "TIME", "--exclude");

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -61,12 +62,14 @@ class OtherToolsTest {
             .toList();
     List<String[]> expected = TestFiles.records(CASES.resolve(answer + ".expected.csv"), ",");
     assertThat(lines).hasSameSizeAs(expected);
+    // The file's distances are on a sphere of 6371 km, and the metric's on one of 6371.0088 km.
+    double scale = command.contains("haversine") ? 6371.0088 / 6371 : 1;
     for (int r = 0; r < lines.size(); r++) {
       String[] found = lines.get(r).split(",", -1);
       int score = found.length - 1;
       assertThat(expected.get(r)).startsWith(Arrays.copyOf(found, score));
       assertThat(Double.parseDouble(found[score]))
-          .isCloseTo(Double.parseDouble(expected.get(r)[score]), within(1e-9));
+          .isCloseTo(scale * Double.parseDouble(expected.get(r)[score]), within(1e-9));
     }
   }
 
@@ -147,6 +150,31 @@ class OtherToolsTest {
   }
 
   @Test
+  void columnsOfParquetPartsKeepTheOrderOfTheirRows() throws IOException {
+    Path parts = Files.createDirectory(folder.resolve("parts"));
+    // The later file is the larger, so Spark reads it first.
+    for (String part : List.of("a", "b")) {
+      Path written =
+          parquet("select id x from range(%s)".formatted(part.equals("a") ? "1, 2" : "2, 10"));
+      try (var files = Files.newDirectoryStream(written, "part-*")) {
+        Files.move(files.iterator().next(), parts.resolve(part));
+      }
+    }
+    assertThat(ReadRows.text(parts, NUMBERS, "--by-columns"))
+        .isEqualTo("x [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0]");
+  }
+
+  @Test
+  void correlatesColumnsWithGaps() throws IOException {
+    Path file = write("t.csv", "x,y/1,2/2,/3,8/,1");
+    assertThat(
+            Run.of("pairs --metric covariance --by-columns --missing pairwise --input", file)
+                .succeeds()
+                .out())
+        .isEqualTo("a,b,score\nx,y,6.0\n");
+  }
+
+  @Test
   void aNamedIndexIsLeftOutAndMayBeTheId() throws IOException {
     Path file = CASES.resolve("pandas-time-index.parquet");
     assertThat(ReadRows.table(file, NUMBERS, "--exclude at").description())
@@ -168,6 +196,7 @@ class OtherToolsTest {
   }
 
   /** The answers are each matrix times its transpose. */
+  @Tag("release")
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',

@@ -195,8 +195,11 @@ final class CsvLayout {
               || options.kind() != ColumnKind.STRING
               || !flagged.isEmpty()
               || lacksOneCell(first),
-          "%s may be a header or a row of data; add --header or --no-header",
-          records.get(first).line().location());
+          "%s may be a header or a row of data; add --header or --no-header%s",
+          records.get(first).line().location(),
+          width > 1 && !options.namesColumns()
+              ? ", or add --format lines if each line is one string"
+              : "");
       return first;
     }
     int header = IntStream.range(0, firstValues).filter(this::spansTable).max().orElse(-1);

@@ -1,7 +1,10 @@
 package io.icspark.internal.input;
 
 import static io.icspark.internal.util.Checks.require;
+import static org.apache.spark.sql.functions.array_size;
 import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.max;
+import static org.apache.spark.sql.functions.min;
 
 import io.icspark.internal.metric.ColumnKind;
 import java.io.Serializable;
@@ -10,6 +13,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
@@ -63,6 +67,10 @@ record ParquetInput(
       types.add(typeOf(name, table, footer, input));
     }
     DataType valueType = valueType(columns.valueNames(), types, options.kind(), input.given);
+
+    if (valueType.equals(InputTable.DENSE)) {
+      checkNotSets(table, columns.valueNames(), input.given);
+    }
 
     ParquetId id = null;
     if (columns.id() >= 0) {
@@ -167,6 +175,25 @@ record ParquetInput(
           type.equals(InputTable.STRINGS) ? "; for sets, use --metric set_jaccard" : "");
     }
     return InputTable.DENSE;
+  }
+
+  /** Once they are doubles, ragged lists of item ids could not be told from damaged vectors. */
+  private static void checkNotSets(Dataset<Row> table, List<String> names, String file) {
+    for (String name : names) {
+      if (table.schema().apply(name).dataType() instanceof ArrayType array
+          && array.elementType() instanceof IntegralType) {
+        Column length = array_size(quoted(name));
+        Row range = table.agg(min(length), max(length)).first();
+        require(
+            Objects.equals(range.get(0), range.get(1)),
+            "Column '%s' of %s has from %s to %s values; %s",
+            name,
+            file,
+            range.get(0),
+            range.get(1),
+            CellValues.RAGGED_ADVICE);
+      }
+    }
   }
 
   private static boolean isNumber(DataType type) {

@@ -2,13 +2,10 @@ package io.icspark.internal.input;
 
 import static io.icspark.internal.util.Checks.require;
 import static org.apache.spark.sql.functions.col;
-import static org.apache.spark.sql.functions.element_at;
-import static org.apache.spark.sql.functions.expr;
-import static org.apache.spark.sql.functions.lit;
 
+import io.icspark.internal.reshape.WideTable;
 import java.util.HashSet;
 import java.util.List;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
@@ -41,39 +38,28 @@ final class Transposition {
         lengths.getInt(0),
         lengths.getInt(1));
 
-    Dataset<Row> cells =
-        table.isDense()
-            ? rows.selectExpr("row", "posexplode(v) as (position, value)")
-            : rows.selectExpr("row", "v.indices", "posexplode(v.values) as (at, value)")
-                .selectExpr("row", "coalesce(indices[at], at) as position", "value");
-    Dataset<Row> gathered =
-        cells
-            .groupBy("position")
-            .agg(expr("sort_array(collect_list(struct(int(row) as row, value)))").as("cells"));
-    Column vector =
-        table.isDense()
-            ? col("cells.value")
-            : expr(
-                "named_struct('type', tinyint(0), 'size', "
-                    + table.count()
-                    + ", 'indices', coalesce(cells.row, array()), 'values', coalesce(cells.value, array()))");
-    Column position = col("position").plus(1);
-    Column name =
-        names.isEmpty()
-            ? position.cast("long")
-            : element_at(lit(names.toArray(String[]::new)), position);
+    int width = lengths.getInt(1);
     Dataset<Row> columns =
-        rows.sparkSession()
-            .range(lengths.getInt(1))
-            .select(col("id").cast("int").as("position"))
-            .join(gathered, new String[] {"position"}, "left")
-            .select(
-                (!names.isEmpty() && names.stream().allMatch(NumberStyle::isPlainInteger)
-                        ? name.cast("long")
-                        : name)
-                    .as("id"),
-                vector.as(InputTable.VALUES));
+        table.isDense()
+            ? dense(rows, names.isEmpty() ? ColumnSelection.numbered(width) : names)
+            : sparse(rows, width, table.count());
     String description = table.description() + ", with each other";
-    return new InputTable(columns, lengths.getInt(1), List.of(), false, description);
+    return new InputTable(columns, width, List.of(), false, description);
+  }
+
+  private static Dataset<Row> dense(Dataset<Row> rows, List<String> names) {
+    // Spark reads Parquet files in order of size, and --against needs both tables' rows in step.
+    Dataset<Row> columns = WideTable.ofArrays(rows.orderBy("row").select("v"), names);
+    return names.stream().allMatch(NumberStyle::isPlainInteger)
+        ? columns.withColumn("id", col("id").cast("long"))
+        : columns;
+  }
+
+  /** Sparse rows may have millions of columns, so these stay sparse too. */
+  private static Dataset<Row> sparse(Dataset<Row> rows, int width, long height) {
+    Dataset<Row> entries =
+        rows.selectExpr("row", "v.indices", "posexplode(v.values) as (at, value)")
+            .selectExpr("bigint(coalesce(indices[at], at)) as id", "int(row) as position", "value");
+    return SparseRows.of(entries, width, height).withColumn("id", col("id").plus(1));
   }
 }
