@@ -40,6 +40,7 @@ class DocsTest {
   void javaComesFromExamplesThatRun() throws IOException {
     String sources =
         (textIn("examples/src/main", ".java")
+                + textIn("spark-ic-partitioner/src/main/java/io/icspark/internal/metric", ".java")
                 + textIn("spark-ic-partitioner/src/test/java/io/icspark/seams", ".java"))
             .replaceAll("\\s", "");
     assertThat(shown("java"))

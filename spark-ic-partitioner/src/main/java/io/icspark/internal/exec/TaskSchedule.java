@@ -11,6 +11,7 @@ import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -93,7 +94,12 @@ public final class TaskSchedule {
         task.index() == task.count() - 1
             ? Double.POSITIVE_INFINITY
             : total * (task.index() + 1) / task.count();
-    Map<long[], List<Tile>> blocks = new TreeMap<>(TaskSchedule::zOrder);
+    // Blocks of one range come first. Tasks then start on different rows, and each finds bars for
+    // its own rows that spare the others much of their search.
+    Map<long[], List<Tile>> blocks =
+        new TreeMap<>(
+            Comparator.<long[], Boolean>comparing(block -> block[0] != block[block.length - 1])
+                .thenComparing(TaskSchedule::zOrder));
     for (Iterator<Tile> tiles = tiles(); tiles.hasNext(); ) {
       Tile tile = tiles.next();
       long[] block = blockOf(tile);

@@ -23,6 +23,13 @@ final class Embedding {
   final int length;
   final Side rows;
   final Side columns;
+
+  /**
+   * How far rounding may put a proxy from the one that its merit implies, besides an error in
+   * proportion to the points' squares. Only a cosine has any, since it is rounded before centring.
+   */
+  final double slack;
+
   private final VectorMetric.Proxy proxy;
   private final double productPerMerit;
   private final double[] centre;
@@ -80,6 +87,7 @@ final class Embedding {
     double fitting = most == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(Math.sqrt(most)) - 1);
     scale = isCosine() ? Math.min(fitting, MAX_COSINE_SCALE) : fitting;
     largest = most * scale * scale;
+    slack = isCosine() ? (length + 16) * 0x1p-50 * scale * scale : 0;
   }
 
   /** The same points, with each side's in the given order. */
@@ -91,6 +99,7 @@ final class Embedding {
     centre = other.centre;
     scale = other.scale;
     largest = other.largest;
+    slack = other.slack;
     rows = reorder(other.rows, rowOrder);
     columns = other.columns == other.rows ? rows : reorder(other.columns, columnOrder);
   }
@@ -103,7 +112,7 @@ final class Embedding {
   double proxyOf(double signedMerit, double sign) {
     return switch (proxy) {
       case PRODUCT -> signedMerit * scale * scale * productPerMerit;
-      case COSINE -> (signedMerit - sign) * scale * scale - slack();
+      case COSINE -> (signedMerit - sign) * scale * scale - slack;
       case SQUARED_DISTANCE -> signedMerit * scale * scale / 2;
       // The signed merit is -sign × distance, so the proxy keeps its sign.
       default -> signedMerit * scale * Math.abs(signedMerit * scale) / 2;
@@ -115,18 +124,10 @@ final class Embedding {
     double lowered = proxyValue - Math.abs(proxyValue) * 1e-9;
     return switch (proxy) {
       case PRODUCT -> lowered / scale / scale / productPerMerit;
-      case COSINE -> 1 + (lowered - slack()) / scale / scale;
+      case COSINE -> 1 + (lowered - slack) / scale / scale;
       case SQUARED_DISTANCE -> 2 * lowered / scale / scale;
       default -> -Math.sqrt(Math.max(0, -2 * lowered)) / scale;
     };
-  }
-
-  /**
-   * How far rounding may put a proxy from the one that its merit implies, besides an error in
-   * proportion to the points' squares. Only a cosine has any, since it is rounded before centring.
-   */
-  double slack() {
-    return isCosine() ? (length + 16) * 0x1p-50 * scale * scale : 0;
   }
 
   /**

@@ -77,7 +77,7 @@ final class Float32Prefilter extends Prefilter {
     double u = embedding.rows.squares(row);
     double v = embedding.columns.squares(column);
     double error = epsilon * (embedding.isDistance() ? u + v : Math.sqrt(u * v));
-    return below(bound - 2 * (error + embedding.slack()));
+    return below(bound - 2 * (error + embedding.slack));
   }
 
   @Override

@@ -67,7 +67,7 @@ final class Int8Products extends Int8Prefilter {
         (double) rowErrors[2 * row] * columnErrors[2 * column]
             + rowErrors[2 * row + 1]
             + columnErrors[2 * column + 1];
-    return below(bound - 2 * (error + embedding.slack()));
+    return below(bound - 2 * (error + embedding.slack));
   }
 
   @Override

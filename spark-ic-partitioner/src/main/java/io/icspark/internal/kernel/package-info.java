@@ -10,11 +10,14 @@
  *              +------------+------------+
  * </pre>
  *
- * <p>A {@link io.icspark.internal.kernel.VectorMetric} is the scalar reference. A strip comes by
- * one of two routes. The float64 route gives each SIMD lane one pair and does the reference's
- * operations in the reference's order, so it gives the same bits on every CPU. The float32 route,
- * {@link io.icspark.internal.kernel.Float32Prefilter}, is twice as fast or more but gives only
- * bounds: it rules pairs out, and the reference decides on the rest. Distances that float32 cannot
- * tell apart get such bounds from {@link io.icspark.internal.kernel.Float64Prefilter}.
+ * <p>A {@link io.icspark.internal.kernel.VectorMetric} is the scalar reference. The exact route
+ * gives each SIMD lane one pair and does the reference's operations in the reference's order, so it
+ * gives the same bits on every CPU. A {@link io.icspark.internal.kernel.Prefilter} is several times
+ * as fast but gives only bounds: it rules pairs out, and the reference decides on the rest. Before
+ * that, {@link io.icspark.internal.kernel.Pruning} may rule out whole tiles. docs/architecture.md
+ * lists the steps.
+ *
+ * <p>Other kinds of values come as a {@link io.icspark.internal.kernel.PanelScorer}, which is
+ * walked in the same way.
  */
 package io.icspark.internal.kernel;

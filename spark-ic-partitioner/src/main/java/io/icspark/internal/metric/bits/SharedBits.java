@@ -8,15 +8,15 @@ import java.util.Arrays;
  * a panel holds each word of its columns together, because in that form C2 counts many at once.
  */
 final class SharedBits implements PanelScorer {
-  /** From experiment: a panel should fit L1. */
-  private static final int PANEL_WORDS = 8192;
+  /** From experiment: in narrower panels, the scalar ends of each loop take most of the time. */
+  private static final int MAX_WIDTH = 1024;
 
   private final BitMetric metric;
   private final int[][] rows;
   private final int[] counts;
   private final int width;
 
-  /** For each word, its value in each column. Their number is even. */
+  /** For each word, its value in each column. A last word of zeros serves rows of an odd number. */
   private int[][] panel = {};
 
   private final int[] panelCounts;
@@ -27,8 +27,7 @@ final class SharedBits implements PanelScorer {
     this.metric = metric;
     this.rows = rows;
     counts = Arrays.stream(rows).mapToInt(row -> sharedBy(row, row)).toArray();
-    int words = rows.length == 0 ? 0 : rows[0].length;
-    width = Math.min(rows.length + 1, Integer.getInteger("w", 1024));
+    width = Math.min(rows.length + 1, MAX_WIDTH);
     panelCounts = new int[width];
     shared = new int[width];
   }
