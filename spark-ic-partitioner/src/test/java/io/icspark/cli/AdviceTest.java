@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -89,6 +90,7 @@ class AdviceTest {
     assertThat(ReadRows.text(file, ColumnKind.STRING, mended)).isEqualTo(rows);
   }
 
+  @Tag("release")
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -100,6 +102,8 @@ class AdviceTest {
         "{\"v\": [1, 2]}/{\"v\": [2]} | jaccard | --metric set_jaccard | set_jaccard | 0,1,0.5",
         "v/[1 2]/[3] | jaccard | --metric set_jaccard | set_jaccard | 0,1,0.0",
         "{\"v\": [\"a\", \"b\"]}/{\"v\": [\"b\"]} | levenshtein | --metric set_jaccard | set_jaccard | 0,1,0.5",
+        "2/1/2/1 1 2/2 1 3 | dot --id 1 | leave out --id | dot | 0,1,6.0",
+        "ann/anne | levenshtein --format lines --by-columns | leave it out | levenshtein --format lines | 0,1,1.0",
         "1 1:2 2:3/1 2:5 | set_jaccard | --metric jaccard | jaccard | 0,1,0.5",
         "y,x,z/5,0,1/5,0,2 | haversine | with --columns | haversine --columns y,x | 0,1,0.0",
         "lon,lat/0,90/50,90 | haversine | use --columns lat,lon | haversine --columns lat,lon --at-least 1e-6 | ``"

@@ -122,6 +122,7 @@ class OtherToolsTest {
         "STRING | t.txt | Smith, J./\"Al\" Jones//# 1/sum | | 0 Smith, J.; 1 \"Al\" Jones; 2 # 1; 3 sum",
         "STRING | t.txt | name/ann lee/bo li | --header | 0 ann lee; 1 bo li",
         "STRING | t.csv | name/ann lee/NA/Total | --columns name | 0 ann lee; 1 NA; 2 Total",
+        "STRING | t.txt | \"s\" \"n\"/\"1\" \"a b\" 3/\"2\" \"c\" 4 | --columns s | 0 a b; 1 c",
         "STRING | t.csv | #1/007 | --no-header | 0 #1; 1 007",
         "STRING | t.csv | k,name/a,ann/b,//c,1.50 | --id k | a ann; b null; c 1.50",
         "STRING | t.csv | name,n/ann,1 | --id name --columns name | ann ann",
@@ -135,6 +136,20 @@ class OtherToolsTest {
       throws IOException {
     assertThat(ReadRows.text(write(name, lines), kind, Objects.toString(flags, "")))
         .isEqualTo(rows);
+  }
+
+  @Test
+  void readsLongVectorsThatNumPyWrapped() throws IOException {
+    String vector = "\"[" + " 0.5 -1.5  2.5  3.5/".repeat(191) + " 1. 2. 3. 4.]\"/";
+    Path file = write("t.csv", "k,v/a," + vector + "b," + vector + "c," + vector);
+    assertThat(ReadRows.table(file, NUMBERS, "--id k").rows().collectAsList())
+        .hasSize(3)
+        .allSatisfy(
+            row ->
+                assertThat(row.<Double>getList(1))
+                    .hasSize(768)
+                    .startsWith(0.5, -1.5)
+                    .endsWith(4.0));
   }
 
   @Test
@@ -230,6 +245,15 @@ class OtherToolsTest {
   void refusesWhatNoFlagCanMend(String metric, String lines, String message) throws IOException {
     Run.of("pairs --metric " + metric + " --input", write("t.txt", lines))
         .isRefused("t.txt", message);
+  }
+
+  @Test
+  void readsABagOfWordsAsItsMatrix() throws IOException {
+    assertThat(
+            Run.of("pairs --metric dot --input", write("docword.txt", "2/4/3/1 1 2/1 4 3/2 4 5"))
+                .succeeds()
+                .out())
+        .isEqualTo("a,b,score\n0,1,15.0\n");
   }
 
   @Test

@@ -71,7 +71,8 @@ record ColumnSelection(List<String> names, int id, List<Integer> values, List<St
           id < 0 ? "--id " + (c + 1) + " or " : "");
       if (excluded.contains(c)) {
         continue;
-      } else if (declaredIndexes.contains(name) || INDEX.matcher(name).matches()) {
+      }
+      if (declaredIndexes.contains(name) || INDEX.matcher(name).matches()) {
         indexes.add(name);
       } else {
         values.add(c);

@@ -45,8 +45,7 @@ final class CsvSeparator {
 
   private static String detect(List<Line> lines, ColumnKind kind) {
     List<String> candidates = new ArrayList<>(MARKS);
-    // Among strings, a blank is far more often part of a name.
-    if (kind != ColumnKind.STRING) {
+    if (blanksMaySeparate(lines, kind)) {
       candidates.add(CsvSplitter.SPACES);
     }
     List<Double> scores = candidates.stream().map(s -> score(CsvLayout.split(lines, s))).toList();
@@ -55,6 +54,18 @@ final class CsvSeparator {
       return candidates.get(scores.indexOf(best));
     }
     return cutsLists(CsvLayout.split(lines, ",")) ? "\t" : ",";
+  }
+
+  /** Not in unquoted names, nor in NumPy's lists, which wrap into lines full of numbers. */
+  private static boolean blanksMaySeparate(List<Line> lines, ColumnKind kind) {
+    if (kind == ColumnKind.STRING) {
+      return lines.stream().allMatch(line -> line.text().startsWith("\""));
+    }
+    return lines.stream().noneMatch(line -> line.text().contains("\"["))
+        || MARKS.stream()
+            .flatMap(mark -> CsvLayout.split(lines, mark).stream())
+            .filter(record -> record.lastLine() > record.line().number())
+            .noneMatch(record -> record.cells().stream().anyMatch(ListCell::isList));
   }
 
   /**

@@ -54,7 +54,11 @@ final class CsvSplitter implements Serializable {
               && last.number() - first.number() < MAX_LINES_PER_RECORD) {
             text.append(last.ending());
             last = lines.next();
-            cells = split(text.append(last.text()).toString());
+            text.append(last.text());
+            // Only a quote can close the cell, and a wrapped vector has hundreds of lines.
+            if (last.text().contains("\"")) {
+              cells = split(text.toString());
+            }
           }
           List<String> own = isOpen(cells) ? cells : cells.subList(0, cells.size() - 1);
           return own.stream().allMatch(String::isEmpty)

@@ -144,6 +144,10 @@ record ParquetFooter(List<Field> fields, Set<String> indexes) implements Seriali
       DataType nearest =
           time.isAdjustedToUTC() ? DataTypes.TimestampType : DataTypes.TimestampNTZType;
       return new Field(type.getName(), null, stored, nearest);
+    } else if (leaf.getLogicalTypeAnnotation()
+        instanceof LogicalTypeAnnotation.TimeLogicalTypeAnnotation) {
+      // Spark 4 converts a time of day, and then refuses the table unless a setting allows it.
+      return new Field(type.getName(), null, stored, null);
     }
     try {
       DataType converted = converter.convert(new MessageType("file", type)).fields()[0].dataType();

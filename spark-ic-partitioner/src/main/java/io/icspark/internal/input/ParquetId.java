@@ -44,7 +44,7 @@ record ParquetId(String name, DataType type, boolean nanos) implements Serializa
           "%s, column '%s': the id is null; give the row one", location.get(), name);
     } else if (nanos) {
       Instant time = Instant.ofEpochSecond(0, (Long) id);
-      check(time.getNano() % 1000 == 0, time, "is finer than a microsecond", location);
+      check((Long) id % 1000 == 0, time, "is finer than a microsecond", location);
       return type.equals(DataTypes.TimestampType)
           ? Timestamp.from(time)
           : LocalDateTime.ofInstant(time, ZoneOffset.UTC);
