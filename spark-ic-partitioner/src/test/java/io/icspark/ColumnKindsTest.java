@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.icspark.internal.util.Iterators;
 import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;
 import io.icspark.testing.Matrices;
@@ -17,6 +18,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
@@ -290,6 +292,31 @@ class ColumnKindsTest {
             .score("v", Metric.parse(metric));
 
     assertThatThrownBy(() -> scores.toDF().count()).hasMessageContaining(message);
+  }
+
+  /** Rows are placed by id, so equal values spread over the tasks, and their pairs stream out. */
+  @Test
+  void aCommonNameOrTokenBurdensNoTask() {
+    Dataset<Row> rows =
+        LocalSpark.cramped("1m")
+            .range(8000)
+            .selectExpr("id", "if(id % 10 = 0, 'Smith', md5(string(id))) as name")
+            .selectExpr("*", "array('the', name) as tokens");
+    Tuples<Row> pairs = Tuples.pairs(rows, "id").workers(4);
+
+    for (Dataset<Row> equal :
+        List.of(
+            pairs.score("name", Metric.levenshtein()).atMost(2),
+            pairs.score("tokens", Metric.setJaccard()).atLeast(0.8))) {
+      List<Long> byTask =
+          equal
+              .toJavaRDD()
+              .mapPartitions(found -> List.of((long) Iterators.toList(found).size()).iterator())
+              .collect();
+      LongSummaryStatistics counts = byTask.stream().mapToLong(count -> count).summaryStatistics();
+      assertThat(counts.getSum()).isEqualTo(800L * 799 / 2);
+      assertThat((double) counts.getMax()).isLessThan(1.3 * counts.getAverage());
+    }
   }
 
   @Test

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Nearest extends RowReducer {
   /** A heap entry, and the prefilter's candidates. */
-  private static final int HEAP_BYTES_PER_NEIGHBOR = 44;
+  private static final int HEAP_BYTES_PER_NEIGHBOR = 40;
 
   /** An integer id and a merit. */
   public static final int SHUFFLED_BYTES_PER_NEIGHBOR = 17;
@@ -64,7 +64,7 @@ public final class Nearest extends RowReducer {
 
   public static WorkProfile profile(int k) {
     return new WorkProfile(
-        0, (double) k * HEAP_BYTES_PER_NEIGHBOR, 0, (k + 2.0) * SHUFFLED_BYTES_PER_NEIGHBOR);
+        0, (k + 2.0) * HEAP_BYTES_PER_NEIGHBOR, 0, (k + 2.0) * SHUFFLED_BYTES_PER_NEIGHBOR);
   }
 
   @Override
