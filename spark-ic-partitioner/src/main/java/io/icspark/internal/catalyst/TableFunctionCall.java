@@ -3,10 +3,13 @@ package io.icspark.internal.catalyst;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.Tuples;
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.placement.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -31,29 +34,37 @@ final class TableFunctionCall implements Operation {
 
   private static final List<String> TABLES = List.of("rows", "against", "restrict_to", "weights");
 
-  private final TableFunction function;
+  private final String name;
+  private final TableFunction.Body body;
   private final Arguments arguments;
   private final int sides;
   private final Optional<String> placement;
   private final List<LogicalPlan> plans = new ArrayList<>();
 
-  TableFunctionCall(TableFunction function, Arguments arguments) {
-    this.function = function;
+  /** For each side, the columns that its scored column or expression reads. Set by analysis. */
+  private final List<List<String>> scoredColumns = new ArrayList<>();
+
+  TableFunctionCall(String name, TableFunction.Body body, Arguments arguments) {
+    this.name = name;
+    this.body = body;
     this.arguments = arguments;
     sides = 1 + arguments.tables("against").size();
     placement = arguments.text("__placement");
     require(sides == 2 || !arguments.has("against_id"), "against_id needs against => TABLE(...)");
-    TABLES.forEach(name -> plans.addAll(arguments.tables(name)));
+    require(
+        sides == 2 || !arguments.has("against_column"),
+        "against_column needs against => TABLE(...)");
+    TABLES.forEach(table -> plans.addAll(arguments.tables(table)));
   }
 
   /** Spark runs a streaming query once per micro-batch, so no result may need two of its rows. */
   private void checkStreams() {
-    for (String name : TABLES) {
-      if (arguments.tables(name).stream().anyMatch(LogicalPlan::isStreaming)) {
+    for (String table : TABLES) {
+      if (arguments.tables(table).stream().anyMatch(LogicalPlan::isStreaming)) {
         require(
-            name.equals("rows") && (sides == 2 || arguments.integer("size").orElse(2) == 1),
+            table.equals("rows") && (sides == 2 || arguments.integer("size").orElse(2) == 1),
             "%s is a stream, which has no last row to pair up; use foreachBatch on each batch, or put the stream on the left of a static table (across, or against =>)",
-            name);
+            table);
         for (String option : List.of("top", "restrict_to")) {
           require(
               !arguments.has(option),
@@ -68,8 +79,21 @@ final class TableFunctionCall implements Operation {
   LogicalPlan analyze(SparkSession session) {
     checkStreams();
     List<Dataset<Row>> empty =
-        inputs().stream().map(schema -> Plans.empty(session, schema)).toList();
-    return Plans.scan(this, result(allTuples(empty), empty).schema(), plans);
+        inputs().stream().map(schema -> Catalyst.empty(session, schema)).toList();
+    StructType schema = result(allTuples(empty), empty).schema();
+    IntStream.range(0, sides)
+        .forEach(side -> scoredColumns.add(scoredColumns(side, empty.get(side))));
+    return Plans.scan(this, schema, plans);
+  }
+
+  private List<String> scoredColumns(int side, Dataset<Row> table) {
+    String[] names = table.columns();
+    return arguments
+        .text(side == 1 && arguments.has("against_column") ? "against_column" : "column")
+        .stream()
+        .flatMap(text -> Table.readBy(table, text).stream())
+        .map(ordinal -> names[ordinal])
+        .toList();
   }
 
   @Override
@@ -79,7 +103,11 @@ final class TableFunctionCall implements Operation {
         placement.isPresent()
             || arguments.flag("__whole_rows")
             || (arguments.has("sample") && !arguments.has("column"));
-    return input >= sides || wholeRows || usedFields.contains(column) || arguments.mentions(column);
+    return input >= sides
+        || wholeRows
+        || usedFields.contains(column)
+        || arguments.mentions(column)
+        || scoredColumns.get(input).contains(column);
   }
 
   @Override
@@ -143,14 +171,14 @@ final class TableFunctionCall implements Operation {
       tuples = tuples.within(column);
     }
     tuples = arguments.flag("ordered") ? tuples.ordered() : tuples;
-    return function.body().apply(tuples, arguments, tables.get(tables.size() - 1));
+    return body.apply(tuples, arguments, tables.get(tables.size() - 1));
   }
 
   @Override
   public String toString() {
     return "%s(design=%s, workers=%s)"
         .formatted(
-            function.name(),
+            name,
             arguments.text("design").orElse("auto"),
             arguments.integer("workers").map(String::valueOf).orElse("auto"));
   }

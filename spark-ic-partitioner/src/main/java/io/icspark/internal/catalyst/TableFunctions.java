@@ -32,14 +32,15 @@ import org.apache.spark.unsafe.types.UTF8String;
 public final class TableFunctions {
   private static final String SCORING_HELP =
       """
-      * column - The name of a column of numeric arrays or ML vectors.
+      * column - The name of a column, or a SQL expression on one row, such as 'array(lat, lon)'.
+      * against_column - The same for the second table, if it differs.
       * metric - Such as 'cosine', 'euclidean' or 'rbf(0.5)'.
       * missing - For a null, NaN or infinite value: 'fail', 'skip' or 'mean'.
       """;
 
   public static final List<TableFunction> ALL =
       List.of(
-          new TableFunction(
+          TableFunction.onTuples(
               "ic_tuples",
               List.of("size"),
               List.of(),
@@ -48,26 +49,50 @@ public final class TableFunctions {
                   "* size - The rows in a tuple, from 1 to 8.",
                   "SELECT a.id, b.id FROM _FUNC_(TABLE(people), 'id', 2) WHERE a.city <> b.city;"),
               (tuples, arguments, last) -> tuples.toDF()),
-          new TableFunction(
+          TableFunction.onTuples(
               "ic_scores",
               List.of("column", "metric"),
-              List.of("at_least", "at_most", "top", "missing"),
+              List.of("at_least", "at_most", "top", "missing", "against_column"),
               new Help(
                   "Pairs of rows with their scores, as a, b and score.",
                   SCORING_HELP
                       + "* at_least, at_most, top - Keep only the scores that pass a threshold, or the best few.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', at_least => 0.9);"),
               (tuples, arguments, last) -> listing(scores(tuples, arguments), arguments)),
-          new TableFunction(
+          TableFunction.onTuples(
               "ic_nearest",
               List.of("column", "metric", "k"),
-              List.of("missing"),
+              List.of("missing", "against_column"),
               new Help(
                   "Each row's k best other rows, as id, neighbor, rank and score.",
                   SCORING_HELP + "* k - Neighbours per row.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 10, workers => 13);"),
               (tuples, arguments, last) ->
                   scores(tuples, arguments).nearest(arguments.integer("k").orElseThrow())),
+          new TableFunction(
+              "ic_by_columns",
+              List.of("rows"),
+              List.of("columns"),
+              new Help(
+                  "One row per column, as id (its name) and values.",
+                  """
+   * rows - A TABLE(...).
+   * columns - An array of the columns' names; by default, every numeric or boolean column.
+   """,
+                  "SELECT * FROM _FUNC_(TABLE(prices), columns => array('gold', 'oil'));"),
+              ReshapeCall::byColumns),
+          new TableFunction(
+              "ic_from_long",
+              List.of("rows", "id", "key", "value"),
+              List.of(),
+              new Help(
+                  "One row per id, as id and values, which are aligned by key.",
+                  """
+   * rows - A TABLE(...).
+   * id, key, value - The names of its columns. An id may have each key only once.
+   """,
+                  "SELECT * FROM _FUNC_(TABLE(prices), 'ticker', 'day', 'price');"),
+              ReshapeCall::fromLong),
           internal("blocks", (tuples, arguments, last) -> scores(tuples, arguments).blocks()),
           internal("matrix", (tuples, arguments, last) -> scores(tuples, arguments).matrix()),
           internal(
@@ -83,19 +108,21 @@ public final class TableFunctions {
   private TableFunctions() {}
 
   private static TableFunction internal(String name, Body body) {
-    return new TableFunction(
+    return TableFunction.onTuples(
         "__ic_" + name,
         List.of(),
-        List.of("size", "column", "metric", "missing", "weights", "token"),
+        List.of("size", "column", "against_column", "metric", "missing", "weights", "token"),
         Help.INTERNAL,
         body);
   }
 
   private static Scores scores(Tuples<Row> tuples, Arguments arguments) {
-    return tuples
-        .score(
-            arguments.text("column").orElseThrow(),
-            Metric.parse(arguments.text("metric").orElseThrow()))
+    String column = arguments.text("column").orElseThrow();
+    Metric metric = Metric.parse(arguments.text("metric").orElseThrow());
+    return arguments
+        .text("against_column")
+        .map(right -> tuples.score(column, right, metric))
+        .orElseGet(() -> tuples.score(column, metric))
         .missing(arguments.text("missing").orElse("fail"));
   }
 
