@@ -18,6 +18,7 @@ import io.icspark.internal.metric.vector.SquaredEuclidean;
 import io.icspark.testing.BruteForce;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -48,7 +49,9 @@ class KernelTest {
           Map.entry("laplacian(0.05)", new ExponentialKernel(new Manhattan(), 0.05)),
           Map.entry("polynomial(2, 0.5, -1)", new Polynomial(2, 0.5, -1)),
           Map.entry("polynomial(3, 0.1, 1)", new Polynomial(3, 0.1, 1)));
-  private static final int KINDS_OF_DATA = AwkwardData.COUNTS.ordinal() + 1;
+  private static final List<AwkwardData> DATA =
+      List.copyOf(EnumSet.range(AwkwardData.NORMAL, AwkwardData.COUNTS));
+  private static final int KINDS_OF_DATA = DATA.size();
 
   static Stream<Arguments> kernelsAndMetrics() {
     return Stream.of("vector", "plain")
@@ -58,7 +61,7 @@ class KernelTest {
   private static double[][] awkward(int kind, Random random) {
     int rows = 60 + random.nextInt(kind == 0 ? 600 : 120);
     int length = new int[] {1, 2, 3, 7, 25, 33, 130}[random.nextInt(kind == 0 ? 4 : 7)];
-    return AwkwardData.values()[kind].rows(rows, length, random);
+    return DATA.get(kind).rows(rows, length, random);
   }
 
   private static VectorPairs pairs(

@@ -65,7 +65,7 @@ class RoutesTest {
               .map(row -> metric.prepare(sparse ? row.toSparse() : row))
               .toArray(Vector[]::new);
       int n = vectors.length;
-      shape = Shape.values()[random.nextInt(3)];
+      shape = List.of(Shape.values()).get(random.nextInt(3));
       int middle = random.nextInt(n / 8, n / 2);
       sides =
           shape == Shape.ONE_RANGE
@@ -211,7 +211,7 @@ class RoutesTest {
   private static Stream<Pair> bothEnds(Case block, Pair pair) {
     return block.shape == Shape.ACROSS
         ? Stream.of(pair)
-        : Stream.of(pair, new Pair(pair.column, pair.row, pair.merit));
+        : Stream.of(pair, new Pair(/* row= */ pair.column, /* column= */ pair.row, pair.merit));
   }
 
   private static List<Pair> bestOfEachRow(Stream<Pair> pairs, int k) {
