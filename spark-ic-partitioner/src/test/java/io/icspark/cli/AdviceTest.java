@@ -46,6 +46,7 @@ class AdviceTest {
         "x,y/a,5,6/b,7,8 | | add --id 1 | --id 1 | a [5.0, 6.0]; b [7.0, 8.0]",
         "0,1/5,6 | | add --header or | --header | 0 [5.0, 6.0]",
         "0,1/5,6 | | or --no-header | --no-header | 0 [0.0, 1.0]; 1 [5.0, 6.0]",
+        "k,2019,2020/a,5,6 | --id 1 | add --header or | --id 1 --header | a [5.0, 6.0]",
         "0/0.5 | | add --header or | --header | 0 [0.5]",
         ",2019,2020/a,5,6 | --exclude 1 | add --header or | --id 1 --header | a [5.0, 6.0]",
         "5,7/a,1,2/b,3,4 | --id 1 | add --header --skip-lines 0 | --id 1 --header --skip-lines 0 | a [1.0, 2.0]; b [3.0, 4.0]",

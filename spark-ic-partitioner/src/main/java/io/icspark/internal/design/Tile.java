@@ -6,6 +6,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.List;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -106,6 +107,28 @@ public final class Tile {
     newFrom[slot] = Math.max(from[slot], low);
     newTo[slot] = Math.min(to[slot], high);
     return of(newFrom, newTo);
+  }
+
+  /**
+   * The same tuples in tiles that each lie within one range in every slot. The first start is 0.
+   */
+  public Iterator<Tile> cutAt(long[] starts) {
+    Iterator<Tile> parts = List.of(this).iterator();
+    for (int i = 0; i < size() && starts.length > 1; i++) {
+      int slot = i;
+      parts = Iterators.flatMap(parts, part -> part.cutAt(starts, slot));
+    }
+    return parts;
+  }
+
+  private Iterator<Tile> cutAt(long[] starts, int slot) {
+    return Iterators.map(
+        Iterators.range(Sorted.floor(starts, from[slot]), Sorted.floor(starts, to[slot] - 1) + 1),
+        range ->
+            narrow(
+                slot,
+                starts[range],
+                range + 1 < starts.length ? starts[range + 1] : Long.MAX_VALUE));
   }
 
   /** Renumbers the rows. The function gives the new number of the first row at or after a row. */

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps each tuple with a probability. */
@@ -48,6 +49,13 @@ public record SampleSelection(Sample sample) implements Selection {
     @Override
     public Iterator<Block> narrow(Block block) {
       Sample.Sampler sampler = sample.on(rows, size);
+      // The sample goes by positions, which need not be consecutive in a group's own block.
+      long[] runs =
+          IntStream.range(0, block.rows())
+              .filter(row -> row == 0 || block.position(row) != block.position(row - 1) + 1)
+              .asLongStream()
+              .toArray();
+      block.narrow(tile -> tile.cutAt(runs));
       block.narrow(
           tile -> {
             long[] from = new long[size];

@@ -141,22 +141,7 @@ public final class TaskSchedule {
 
   /** The worker's tiles, cut wherever a range ends. */
   private Iterator<Tile> tiles() {
-    Iterator<Tile> tiles = allocation.tiles(task.worker());
-    for (int i = 0; i < allocation.size() && rangeStarts.length > 1; i++) {
-      int slot = i;
-      tiles = Iterators.flatMap(tiles, tile -> cut(tile, slot));
-    }
-    return tiles;
-  }
-
-  private Iterator<Tile> cut(Tile tile, int slot) {
-    return Iterators.map(
-        Iterators.range(rangeOf(tile.from(slot)), rangeOf(tile.to(slot) - 1) + 1),
-        range ->
-            tile.narrow(
-                slot,
-                rangeStarts[range],
-                range + 1 < rangeStarts.length ? rangeStarts[range + 1] : Long.MAX_VALUE));
+    return Iterators.flatMap(allocation.tiles(task.worker()), tile -> tile.cutAt(rangeStarts));
   }
 
   private long[] blockOf(Tile tile) {

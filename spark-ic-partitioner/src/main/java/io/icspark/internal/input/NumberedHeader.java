@@ -11,6 +11,8 @@ final class NumberedHeader {
   /** This many cells that count up by one from any start are more likely names than data. */
   private static final int MIN_COUNTING_CELLS = 6;
 
+  private static final String YEAR = "(19|20)\\d\\d";
+
   private NumberedHeader() {}
 
   /** Whether the first record is such a header. Refuses where the file does not settle it. */
@@ -42,7 +44,10 @@ final class NumberedHeader {
     boolean unclear =
         cells.size() == 1
             ? fromZero && noIntegersBelow
-            : fromZero || blankCorner || cells.size() >= MIN_COUNTING_CELLS;
+            : fromZero
+                || blankCorner
+                || cells.get(0).matches(YEAR)
+                || cells.size() >= MIN_COUNTING_CELLS;
     require(
         !unclear,
         "%s may be a header of numbers or a row of data; add --header or --no-header",
