@@ -1,6 +1,8 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).parents[4]
 
 
@@ -15,3 +17,7 @@ def test_the_python_in_the_docs_runs(spark, monkeypatch):
     assert names["kernel"].shape == (1797, 1797)
     assert names["closest"].count() == 1797 * 5
     assert list(names["most_similar"]) == [0, 1, 2]
+    assert [(row.a, row.b) for row in names["near"].collect()] == [("Lyon", "Nice")]
+    assert {row.id: row.neighbor for row in names["meant"].collect()} == {1: "Paris", 2: "Lyon"}
+    np.testing.assert_allclose(names["correlation"], names["wide"].toPandas().corr())
+    np.testing.assert_allclose(names["covariance"], [[1, 3], [3, 4.5]])

@@ -34,8 +34,8 @@ public final class TableFunctions {
       """
       * column - The name of a column, or a SQL expression on one row, such as 'array(lat, lon)'.
       * against_column - The same for the second table, if it differs.
-      * metric - Such as 'cosine', 'euclidean' or 'rbf(0.5)'.
-      * missing - For a null, NaN or infinite value: 'fail', 'skip' or 'mean'.
+      * metric - Such as 'cosine', 'rbf(gamma=0.5)', 'levenshtein', 'set_jaccard' or 'hamming'.
+      * missing - For a null, NaN or infinite value: 'fail', 'skip', 'mean' or 'pairwise'.
       """;
 
   public static final List<TableFunction> ALL =

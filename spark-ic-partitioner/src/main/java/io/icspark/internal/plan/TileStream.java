@@ -15,6 +15,7 @@ import io.icspark.internal.plan.QueryPlanner.Stage;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -68,25 +69,26 @@ public final class TileStream {
         () -> {
           Placement placement = planner.place(VectorColumn.ordinals(columns));
           VectorReader reader = new VectorReader(columns, placement.columns(), missing);
-          WorkProfile profile =
-              VectorScorer.denseProfile(placement.inspections().once(reader).length(), true);
+          int length = placement.inspections().once(reader).length();
+          WorkProfile profile = VectorScorer.denseProfile(length, true);
           return planner.run(
               placement,
               new Stage<>(
                   "tiles",
                   profile,
                   blocks ->
-                      Iterators.flatMap(blocks, block -> rows(block, reader, idTypes, floats))));
+                      Iterators.flatMap(
+                          blocks, block -> rows(block, reader, length, idTypes, floats))));
         });
   }
 
   private static Iterator<InternalRow> rows(
-      Block whole, VectorReader reader, List<DataType> idTypes, boolean floats) {
+      Block whole, VectorReader reader, int length, List<DataType> idTypes, boolean floats) {
     byte[][] values = new byte[whole.rows()][];
     for (int row = 0; row < values.length; row++) {
       Vector vector = reader.read(whole.side(row), whole.row(row));
       if (vector != null) {
-        values[row] = encode(vector.toDense().values(), floats);
+        values[row] = encode(withGapsAsNaN(vector, length), floats);
       }
     }
     int[] kept = IntStream.range(0, values.length).filter(row -> values[row] != null).toArray();
@@ -115,6 +117,17 @@ public final class TileStream {
                         null, null, null, null, UnsafeArrayData.fromPrimitiveArray(area)
                       });
                 }));
+  }
+
+  /**
+   * Only missing "pairwise" lets gaps through: an infinity is one, and a null row has nothing else.
+   */
+  private static double[] withGapsAsNaN(Vector vector, int length) {
+    double[] given = vector.toDense().values();
+    double[] values = new double[length];
+    Arrays.setAll(
+        values, k -> !vector.isAbsent() && Double.isFinite(given[k]) ? given[k] : Double.NaN);
+    return values;
   }
 
   private static byte[] encode(double[] values, boolean floats) {
