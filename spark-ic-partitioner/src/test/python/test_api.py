@@ -185,7 +185,7 @@ def test_values_of_the_wrong_kind_are_explained(table):
         with pytest.raises(TypeError, match=r"pandas DataFrame; pass spark\.createDataFrame"):
             given_pandas()
     with pytest.raises(TypeError, match=r"metric must be .* use scoreTiles"):
-        pairs.score("v", lambda a, b: 0)
+        pairs.score("v", lambda a, b: 0)  # type: ignore[call-overload]
     with pytest.raises(IllegalArgumentException, match=r"^There is no column 'w'"):
         pairs.scoreTiles("w", np.inner)
 

@@ -42,10 +42,10 @@ def test_tiles_see_every_kind_of_gap_as_nan(spark):
 def test_names_stay_text(spark):
     names = ["a') --", ":p0 {p0} `"]
     wide = spark.createDataFrame([(1, True, 5), (None, False, 6)], [*names, "other"])
-    columns = dict(Tables.byColumns(wide, *names).collect())
+    columns = {row.id: row["values"] for row in Tables.byColumns(wide, *names).collect()}
     assert columns == {names[0]: [1, None], names[1]: [1, 0]}
-    rows = dict(Tables.fromLong(wide, "other", names[1], names[0]).collect())
-    assert rows == {5: [None, 1], 6: [None, None]}
+    rows = Tables.fromLong(wide, "other", names[1], names[0]).collect()
+    assert sorted(map(tuple, rows)) == [(5, [None, 1]), (6, [None, None])]
     with pytest.raises(TypeError, match="must be a Spark DataFrame"):
         Tables.byColumns(pd.DataFrame())
 
