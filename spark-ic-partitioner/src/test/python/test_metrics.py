@@ -64,7 +64,7 @@ def test_sparse_vectors(spark, metric):
 )
 def test_strings(spark, metric, scorer):
     lengths = [0, 0, 1, 1, 2, *range(3, 20), 63, 64, 65, 128, 129, 10_050, 10_200]
-    words = ["".join(RANDOM.choice(list("abcé😀𝔸"), length)) for length in lengths]
+    words = ["".join(RANDOM.choice(list("abcé😀\U0001d538"), length)) for length in lengths]
     words += ["martha", "marhta", "dixon", "dicksonx", words[-3][:90] + words[-3][95:]]
 
     expected = [[scorer(a, b) for b in words] for a in words]

@@ -43,7 +43,7 @@ class ArchitectureTest {
         .layer("api")
         .definedBy("io.icspark")
         .layer("plan")
-        .definedBy("..internal.plan..")
+        .definedBy("..internal.plan..", "..internal.reshape..")
         .layer("reduce")
         .definedBy("..internal.reduce..")
         .layer("metric")

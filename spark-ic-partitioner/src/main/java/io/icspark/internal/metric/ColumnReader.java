@@ -8,33 +8,28 @@ import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the values of placed rows. */
-public interface ColumnReader<V> extends Serializable, Inspections.Cached<ColumnStats> {
-  /** The column of each table. */
-  List<? extends ScoredColumn<V>> columns();
-
-  /** For each table, the columns that its payloads hold. */
-  List<List<Integer>> shipped();
-
-  Missing missing();
-
-  record Of<V>(
-      List<? extends ScoredColumn<V>> columns, List<List<Integer>> shipped, Missing missing)
-      implements ColumnReader<V> {}
-
+/**
+ * Reads the values of placed rows.
+ *
+ * @param columns the column of each table
+ * @param shipped for each table, the columns that its payloads hold
+ */
+public record ColumnReader<V>(
+    List<? extends ScoredColumn<V>> columns, List<List<Integer>> shipped, Missing missing)
+    implements Serializable, Inspections.Cached<ColumnStats> {
   @Override
-  default ColumnStats compute(Placement placement) {
+  public ColumnStats compute(Placement placement) {
     return ColumnStats.collect(placement, this);
   }
 
   /** Returns null if the row is to be skipped. */
-  default @Nullable V read(int side, UnsafeRow row) {
-    ScoredColumn<V> column = columns().get(side);
-    List<Integer> fields = shipped().get(side);
+  public @Nullable V read(int side, UnsafeRow row) {
+    ScoredColumn<V> column = columns.get(side);
+    List<Integer> fields = shipped.get(side);
     UnsafeRow payload = ShuffleRow.payload(row, fields.size());
     int field = fields.indexOf(column.ordinal());
     return payload.isNullAt(field)
-        ? column.readNull(ShuffleRow.id(row), missing())
-        : column.read(payload, field, ShuffleRow.id(row), missing());
+        ? column.readNull(ShuffleRow.id(row), missing)
+        : column.read(payload, field, ShuffleRow.id(row), missing);
   }
 }

@@ -24,7 +24,7 @@ record ColumnScoring<V>(
 
   @Override
   public Scorer prepare(Placement placement) {
-    ColumnReader<V> reader = new ColumnReader.Of<>(columns, placement.columns(), missing);
+    ColumnReader<V> reader = new ColumnReader<>(columns, placement.columns(), missing);
     ColumnStats stats = placement.inspections().once(reader);
     return new ColumnScorer<>(
         metricFor(missing), reader, stats, SearchSettings.of(placement, stats.valuesPerRow()));

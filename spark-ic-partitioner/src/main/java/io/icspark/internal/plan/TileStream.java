@@ -4,9 +4,9 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.ColumnReader;
 import io.icspark.internal.metric.Missing;
 import io.icspark.internal.metric.VectorColumn;
-import io.icspark.internal.metric.VectorReader;
 import io.icspark.internal.metric.VectorScorer;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
@@ -68,7 +68,7 @@ public final class TileStream {
         schema,
         () -> {
           Placement placement = planner.place(VectorColumn.ordinals(columns));
-          VectorReader reader = new VectorReader(columns, placement.columns(), missing);
+          ColumnReader<Vector> reader = new ColumnReader<>(columns, placement.columns(), missing);
           int length = placement.inspections().once(reader).length();
           WorkProfile profile = VectorScorer.denseProfile(length, true);
           return planner.run(
@@ -83,7 +83,11 @@ public final class TileStream {
   }
 
   private static Iterator<InternalRow> rows(
-      Block whole, VectorReader reader, int length, List<DataType> idTypes, boolean floats) {
+      Block whole,
+      ColumnReader<Vector> reader,
+      int length,
+      List<DataType> idTypes,
+      boolean floats) {
     byte[][] values = new byte[whole.rows()][];
     for (int row = 0; row < values.length; row++) {
       Vector vector = reader.read(whole.side(row), whole.row(row));
