@@ -17,6 +17,10 @@ final class InvertedLists {
   final int[] columns;
   final double[] values;
   final double[] laterNorms;
+
+  /** For each entry, the best merit of its column with a row that shares no rarer dimension. */
+  final float[] reaches;
+
   final double largestNorm;
   private final DimensionTable dimensions;
   private final int[] starts;
@@ -42,7 +46,8 @@ final class InvertedLists {
     }
   }
 
-  InvertedLists(Vector[] vectors, Ranked scratch) {
+  /** No row that will be searched for has a norm above the given one. */
+  InvertedLists(VectorMetric metric, Vector[] vectors, double rowNorm, Ranked scratch) {
     int entries = Arrays.stream(vectors).mapToInt(vector -> vector.values().length).sum();
     dimensions = new DimensionTable(Math.min(entries, vectors[0].length()));
     starts = new int[dimensions.cells() + 1];
@@ -57,6 +62,7 @@ final class InvertedLists {
     columns = new int[entries];
     values = new double[entries];
     laterNorms = new double[entries];
+    reaches = new float[entries];
     int[] ends = starts.clone();
     double largest = 0;
     for (int column = 0; column < vectors.length; column++) {
@@ -66,6 +72,8 @@ final class InvertedLists {
         columns[entry] = column;
         values[entry] = scratch.values[i];
         laterNorms[entry] = scratch.norms[i + 1];
+        reaches[entry] =
+            Math.nextUp((float) metric.bestMerit(vectors[column], scratch.norms[i], rowNorm));
       }
       largest = Math.max(largest, scratch.norms[0]);
     }

@@ -1,5 +1,6 @@
 package io.icspark.internal.kernel;
 
+import java.util.Arrays;
 import java.util.function.IntFunction;
 
 /**
@@ -69,7 +70,8 @@ final class PrefixSearch {
     this.aboveDiagonal = aboveDiagonal;
     metric = pairs.metric;
     ranked = new InvertedLists.Ranked(pairs.mostValues);
-    lists = new InvertedLists(columns, ranked);
+    double squares = Arrays.stream(rows).mapToDouble(Vector::squares).max().orElse(0);
+    lists = new InvertedLists(metric, columns, Math.sqrt(squares), ranked);
     partials = new double[2 * columns.length];
     isMet = new boolean[columns.length];
     met = new int[columns.length];
@@ -109,7 +111,7 @@ final class PrefixSearch {
       if (!open && unread > (long) BOUND_COST * metCount) {
         break;
       }
-      read(next, from, to, open);
+      read(next, from, to, open ? partners.bar() : Double.POSITIVE_INFINITY);
       unread -= length;
     }
     scoreMet(row, ranked.norms[next], partners);
@@ -139,13 +141,17 @@ final class PrefixSearch {
     return metric.bestMerit(rows[row], ranked.norms[next], lists.largestNorm) >= partners.bar();
   }
 
-  private void read(int index, int from, int to, boolean open) {
+  /** Adds to the sums of the columns that were met, and meets those that could reach the bar. */
+  private void read(int index, int from, int to, double bar) {
     double value = ranked.values[index];
     int first = lists.firstEntry(ranked.lists[index], from);
     int end = lists.firstEntry(ranked.lists[index], to);
     for (int entry = first; entry < end; entry++) {
       int column = lists.columns[entry];
-      if (open && !isMet[column]) {
+      if (!isMet[column]) {
+        if (!(lists.reaches[entry] >= bar)) {
+          continue;
+        }
         isMet[column] = true;
         met[metCount++] = column;
         partials[2 * column] = 0;

@@ -128,7 +128,11 @@ public final class Vector {
   }
 
   private void sumSquares() {
-    squares = Sum.PRODUCTS.of(this, this);
+    double sum = 0;
+    for (double value : values) {
+      sum += value * value;
+    }
+    squares = sum + (length - values.length) * (elsewhere * elsewhere);
   }
 
   /** Sets each non-zero value to one. */

@@ -11,16 +11,13 @@ import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.placement.WorkProfile;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.IntegralType;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Scores arrays as sets. A block numbers its distinct items, so each set is a sparse vector of ones
@@ -31,17 +28,7 @@ record SetScorer(VectorMetric metric) implements BlockMetric<SetScorer.Items> {
   private static final int BYTES_PER_ITEM = 64;
 
   /** A view of one row's array. */
-  record Items(UnsafeArrayData array, DataType type) {
-    /** Integers of any width are equal if their values are. */
-    @Nullable Object get(int index) {
-      if (array.isNullAt(index)) {
-        return null;
-      }
-      return type instanceof IntegralType
-          ? (Object) VectorColumn.integer(array, index, type.defaultSize())
-          : array.getUTF8String(index);
-    }
-  }
+  record Items(UnsafeArrayData array, DataType type) {}
 
   private record SetColumn(String name, int ordinal, DataType element)
       implements ScoredColumn<Items> {
@@ -83,13 +70,13 @@ record SetScorer(VectorMetric metric) implements BlockMetric<SetScorer.Items> {
 
   @Override
   public ScoredBlock open(Block block, List<Items> values, ColumnStats stats, Routes routes) {
-    Map<@Nullable Object, Integer> numbers = new HashMap<>();
+    ItemNumbers numbers = new ItemNumbers();
     List<int[]> sets = values.stream().map(items -> number(items, numbers)).toList();
     Vector[] vectors = new Vector[sets.size()];
     for (int row = 0; row < vectors.length; row++) {
       double[] ones = new double[sets.get(row).length];
       Arrays.fill(ones, 1);
-      vectors[row] = metric.prepare(Vector.sparse(numbers.size(), sets.get(row), ones));
+      vectors[row] = metric.prepare(Vector.sparse(numbers.count(), sets.get(row), ones));
     }
     return new VectorBlock(routes, metric, block, vectors);
   }
@@ -105,11 +92,11 @@ record SetScorer(VectorMetric metric) implements BlockMetric<SetScorer.Items> {
     return metric.scoreOfMerit(merit);
   }
 
-  /** The numbers of the distinct items, ascending. A new item gets the next number. */
-  private static int[] number(Items items, Map<@Nullable Object, Integer> numbers) {
+  /** The numbers of the distinct items, ascending. */
+  private static int[] number(Items items, ItemNumbers numbers) {
     int[] set = new int[items.array().numElements()];
     for (int i = 0; i < set.length; i++) {
-      set[i] = numbers.computeIfAbsent(items.get(i), item -> numbers.size());
+      set[i] = numbers.of(items.array(), i, items.type());
     }
     Arrays.sort(set);
     int distinct = 0;
