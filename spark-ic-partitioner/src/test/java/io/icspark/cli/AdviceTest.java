@@ -129,6 +129,19 @@ class AdviceTest {
   }
 
   @Test
+  void forBits() throws IOException {
+    Path file = folder.resolve("bits");
+    SPARK
+        .sql("select * from values (x'ff01'), (x'0f01') t(b)")
+        .coalesce(1)
+        .write()
+        .parquet(file.toString());
+    pairs("--metric cosine", file).isRefused("use hamming or jaccard");
+    pairs("--metric hamming --by-columns", file).isRefused("leave it out");
+    assertThat(scores("--metric hamming", file)).isEqualTo("0,1,4.0");
+  }
+
+  @Test
   void forParquet() throws IOException {
     Path file = folder.resolve("t");
     SPARK

@@ -34,8 +34,8 @@ import org.apache.spark.sql.types.UserDefinedType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Parquet: numeric columns and arrays, joined end to end; or one column of ML vectors, strings or
- * sets.
+ * Parquet: numeric columns and arrays, joined end to end; or one column of ML vectors, bits,
+ * strings or sets.
  *
  * @param id null if row numbers are the ids
  * @param valueType the type of what is compared
@@ -161,6 +161,8 @@ record ParquetInput(
     } else if (types.size() == 1
         && first.catalogString().equals(InputTable.SPARSE.catalogString())) {
       return InputTable.SPARSE;
+    } else if (types.size() == 1 && first.equals(DataTypes.BinaryType)) {
+      return first;
     }
     for (int c = 0; c < types.size(); c++) {
       DataType type = types.get(c);

@@ -8,6 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.DataTypes;
 
 /** Makes each compared column a row. Its id is its name, or else its position from 1. */
 final class Transposition {
@@ -17,6 +18,9 @@ final class Transposition {
 
   /** The table's ids must be its row numbers. */
   static InputTable of(InputTable table) {
+    require(
+        !table.rows().schema().fields()[1].dataType().equals(DataTypes.BinaryType),
+        "--by-columns compares columns of numbers; leave it out for a binary column");
     require(
         table.count() <= MAX_ROWS,
         "--by-columns takes up to %s rows, but there are %s; use a sample of them",
