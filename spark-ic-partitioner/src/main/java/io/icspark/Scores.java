@@ -8,14 +8,17 @@ import io.icspark.internal.metric.Scoring;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Jobs;
 import io.icspark.internal.plan.QueryPlanner;
+import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.Listing;
+import io.icspark.internal.reduce.LogSumExp;
 import io.icspark.internal.reduce.MatrixBlocks;
 import io.icspark.internal.reduce.MatrixProduct;
 import io.icspark.internal.reduce.MatrixRows;
 import io.icspark.internal.reduce.Nearest;
+import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
-import org.apache.spark.api.java.JavaRDD;
+import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
@@ -31,14 +34,16 @@ public final class Scores {
 
   private static final int MAX_TOP = 1_000_000;
 
-  private final QueryPlanner planner;
+  private final ScoredQuery scored;
   private final Input input;
-  private final Scoring scoring;
 
   Scores(QueryPlanner planner, Scoring scoring) {
-    this.planner = planner;
-    input = planner.input();
-    this.scoring = scoring;
+    this(new ScoredQuery(planner, scoring));
+  }
+
+  private Scores(ScoredQuery scored) {
+    this.scored = scored;
+    input = scored.input();
   }
 
   /**
@@ -49,22 +54,51 @@ public final class Scores {
    * be skipped. Skipping every row of a table fails the action.
    */
   public Scores missing(String policy) {
-    return new Scores(planner, scoring.withMissing(Missing.parse(policy)));
+    return new Scores(scored.scoredBy(scored.scoring().withMissing(Missing.parse(policy))));
+  }
+
+  /**
+   * Counts the tuples whose scores are undefined or outside these inclusive bars as not selected. A
+   * whole matrix keeps every score. Either bar may be infinite.
+   */
+  public Scores between(double low, double high) {
+    require(
+        number(low) <= number(high),
+        "low must be at most high, but %s is above %s; swap them",
+        low,
+        high);
+    return new Scores(scored.between(new Threshold(low, high)));
+  }
+
+  /** Takes your function or expression as a distance. A metric knows its direction, and refuses. */
+  public Scores lowerIsBetter() {
+    return new Scores(scored.scoredBy(scored.scoring().asDistance()));
+  }
+
+  /**
+   * Carries input columns into the result, after its own: a column {@code text} becomes {@code
+   * a_text}, {@code b_text} and so on for tuples, {@code text} for a result's {@code id}, and
+   * {@code neighbor_text} for its {@code neighbor}. Of two tables, each gives the columns that it
+   * has. They are shipped with the rows.
+   */
+  public Scores attach(String... columns) {
+    require(columns != null && columns.length > 0, "attach needs at least one column");
+    return new Scores(scored.attaching(Arrays.asList(columns)));
   }
 
   /** Every tuple: its ids in columns {@code a}, {@code b} and so on, and its {@code score}. */
   public Dataset<Row> toDF() {
-    return planner.result(scoring, Listing.of(input, null));
+    return scored.result(Listing.of(input, null));
   }
 
   /** The rows of {@link #toDF} whose score is at least the threshold. */
   public Dataset<Row> atLeast(double threshold) {
-    return planner.result(scoring, Listing.of(input, Threshold.atLeast(number(threshold))));
+    return scored.result(Listing.of(input, Threshold.atLeast(number(threshold))));
   }
 
   /** The rows of {@link #toDF} whose score is at most the threshold. */
   public Dataset<Row> atMost(double threshold) {
-    return planner.result(scoring, Listing.of(input, Threshold.atMost(number(threshold))));
+    return scored.result(Listing.of(input, Threshold.atMost(number(threshold))));
   }
 
   /**
@@ -74,7 +108,7 @@ public final class Scores {
    */
   public Dataset<Row> top(int k) {
     checkCount(k, MAX_TOP);
-    return planner.result(scoring, Top.of(input, k));
+    return scored.result(Top.of(input, k));
   }
 
   /**
@@ -88,7 +122,25 @@ public final class Scores {
   public Dataset<Row> nearest(int k) {
     checkCount(k, MAX_NEIGHBORS);
     requirePairs("nearest", "top");
-    return planner.result(scoring, Nearest.of(input, k));
+    return scored.result(Nearest.of(input, k));
+  }
+
+  /**
+   * Every row's {@code id}, and the {@code count}, {@code sum}, {@code min} and {@code max} of the
+   * defined scores of the tuples that hold it. A row with none has a count of 0 and nulls. Of
+   * {@link Tuples#ordered} tuples and of two tables, a tuple counts for its row {@code a} only.
+   */
+  public Dataset<Row> perRow() {
+    return scored.result(PerRow.of(input));
+  }
+
+  /**
+   * Every row's {@code id}, and as {@code value} log Σ exp(scale × score) over the tuples of {@link
+   * #perRow}, without overflow or underflow. It is null for a row with none.
+   */
+  public Dataset<Row> logSumExp(double scale) {
+    require(Double.isFinite(scale), "scale must be a finite number, but is %s", scale);
+    return scored.result(LogSumExp.of(input, scale));
   }
 
   /**
@@ -100,7 +152,7 @@ public final class Scores {
    */
   public Dataset<Row> blocks() {
     requireWholeMatrix("blocks");
-    return planner.result(scoring, MatrixBlocks.of(input));
+    return scored.result(MatrixBlocks.of(input));
   }
 
   /**
@@ -109,7 +161,7 @@ public final class Scores {
    */
   public Dataset<Row> matrix() {
     requireWholeMatrix("matrix");
-    return planner.result(scoring, MatrixRows.of(input));
+    return scored.result(MatrixRows.of(input));
   }
 
   /**
@@ -121,14 +173,16 @@ public final class Scores {
    */
   public Dataset<Row> multiply(Dataset<Row> weights) {
     requireWholeMatrix("multiply");
-    return planner.result(scoring, MatrixProduct.of(input, weights));
+    return scored.result(MatrixProduct.of(input, weights));
   }
 
   /** Runs a job that adds up the scores of all the tuples. */
   public double sum() {
-    JavaRDD<Double> byTask = planner.plan(scoring, ScoreSum.of()).map(row -> row.getDouble(0));
+    Dataset<Row> byTask = scored.result(ScoreSum.of());
     return new Jobs(input.session())
-        .collect("sum the scores", byTask).stream().mapToDouble(sum -> sum).sum();
+        .run("sum the scores", byTask::collectAsList).stream()
+            .mapToDouble(row -> row.getDouble(0))
+            .sum();
   }
 
   private void requirePairs(String result, String instead) {
@@ -143,7 +197,7 @@ public final class Scores {
   private void requireWholeMatrix(String result) {
     requirePairs(result, "toDF");
     require(
-        planner.query().selections().isEmpty(),
+        scored.planner().query().wantsEveryTuple(),
         "%s needs every pair, not a selection; use toDF",
         result);
   }

@@ -9,12 +9,17 @@ import io.icspark.internal.exec.GroupSelection;
 import io.icspark.internal.exec.ListSelection;
 import io.icspark.internal.exec.RowDecoder;
 import io.icspark.internal.exec.SampleSelection;
+import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.metric.ExpressionScoring;
 import io.icspark.internal.metric.FunctionScoring;
+import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.CostEstimator;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.TupleResults;
+import io.icspark.internal.plan.TupleTable;
+import io.icspark.internal.scan.TupleTableStrategy;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -141,7 +146,23 @@ public final class Tuples<T> {
    */
   public Tuples<T> within(String... columns) {
     require(columns != null && columns.length > 0, "within needs at least one column");
-    return new Tuples<>(planner.select(GroupSelection.of(planner.input(), Arrays.asList(columns))));
+    return new Tuples<>(
+        planner.select(
+            new GroupSelection(GroupKeys.of(planner.input().tables(), Arrays.asList(columns)))));
+  }
+
+  /**
+   * Keeps the tuples for which a SQL condition on the rows {@code a}, {@code b} and so on is true,
+   * as {@code toDF().where(condition)} would. With {@link #ordered} it tests each ordering.
+   *
+   * <p>A part on one row filters the rows, {@code a.k = b.k} runs as {@link #within}, and the rest
+   * is compiled into the tuple loop. Beside a metric it is tested only on the pairs that pass the
+   * bars. A Python UDF or a subquery cannot run in the loop, and is far slower.
+   */
+  public Tuples<T> where(String condition) {
+    Input input = planner.input();
+    return new Tuples<>(
+        planner.where(SqlExpression.condition(input.session(), input.tupleSchema(), condition)));
   }
 
   /** Gives every ordering of each subset, for asymmetric functions. No more data moves. */
@@ -172,9 +193,13 @@ public final class Tuples<T> {
     return new Cost(CostEstimator.of(planner));
   }
 
-  /** One row per tuple, with struct columns {@code a}, {@code b}, {@code c} and so on. */
+  /**
+   * One row per tuple, with struct columns {@code a}, {@code b}, {@code c} and so on. A filter on
+   * it runs as {@link #where} does, and only the fields that the query uses are shipped.
+   */
   public Dataset<Row> toDF() {
-    return TupleResults.structs(planner);
+    TupleTableStrategy.addTo(planner.input().session());
+    return new TupleTable(planner).toDF();
   }
 
   /**
@@ -220,7 +245,7 @@ public final class Tuples<T> {
     int size = planner.input().size();
     require(
         size == 2,
-        "A Metric scores pairs, but these tuples have %s rows; use score(function)",
+        "A Metric scores pairs, but these tuples have %s rows; use scoreBy or score(function)",
         size);
     QueryPlanner scored = planner.scoring(columns);
     return new Scores(scored, metric.on(scored.input(), columns));
@@ -234,5 +259,19 @@ public final class Tuples<T> {
     require(function != null, "The function must not be null");
     return new Scores(
         planner, new FunctionScoring<>(new RowDecoder<T>(planner.input().tables()), function));
+  }
+
+  /**
+   * Scores tuples of any size by a numeric SQL expression on the rows {@code a}, {@code b} and so
+   * on. Higher is better, and null and NaN are undefined. It is compiled into the tuple loop, and a
+   * part that depends on only one or two of the rows is computed once for them. Only the columns
+   * that it uses are shipped.
+   */
+  public Scores scoreBy(String expression) {
+    Input input = planner.input();
+    return new Scores(
+        planner,
+        new ExpressionScoring(
+            SqlExpression.score(input.session(), input.tupleSchema(), expression), false));
   }
 }

@@ -8,6 +8,7 @@ import io.icspark.internal.metric.Scoring;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.QueryPlanner;
+import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.seams.RowMax;
 import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;
@@ -117,7 +118,7 @@ class SeamsTest {
       IntStream.range(0, across ? 1 : 2)
           .forEach(slot -> highest.merge(tuple.getLong(slot), tuple.getDouble(2), Math::max));
     }
-    assertThat(planner.result(scoring, RowMax.of(input)).collectAsList())
+    assertThat(new ScoredQuery(planner, scoring).result(RowMax.of(input)).collectAsList())
         .hasSize(highest.size())
         .allMatch(row -> highest.get(row.getLong(0)) == row.getDouble(1));
 

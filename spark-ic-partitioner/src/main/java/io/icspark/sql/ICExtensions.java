@@ -1,6 +1,7 @@
 package io.icspark.sql;
 
 import io.icspark.internal.catalyst.InputPruning;
+import io.icspark.internal.catalyst.JoinStrategy;
 import io.icspark.internal.catalyst.NearestByRule;
 import io.icspark.internal.catalyst.SessionPlacements;
 import io.icspark.internal.catalyst.TableFunction;
@@ -18,11 +19,12 @@ import scala.runtime.AbstractFunction1;
 import scala.runtime.BoxedUnit;
 
 /**
- * Adds the table functions {@code ic_tuples}, {@code ic_scores} and {@code ic_nearest} to Spark
- * SQL. Name this class in {@code spark.sql.extensions}, or call {@link #register}.
+ * Adds the table functions, such as {@code ic_tuples} and {@code ic_nearest}, to Spark SQL. Name
+ * this class in {@code spark.sql.extensions}, or call {@link #register}.
  *
- * <p>As an extension, and with {@code spark.icspark.nearestBy.enabled=true}, it also runs Spark
- * 4.2's {@code NEAREST BY} on the library's kernels.
+ * <p>As an extension, it also runs existing queries on the library: all-pairs joins with {@code
+ * spark.icspark.joins.enabled=true}, and Spark 4.2's {@code NEAREST BY} with {@code
+ * spark.icspark.nearestBy.enabled=true}.
  */
 public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions, BoxedUnit> {
   /** Spark calls this. */
@@ -37,12 +39,13 @@ public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions
               new FunctionIdentifier(function.name()), function.info(), builder(function)));
     }
     extensions.injectPlannerStrategy(Scala.function(session -> new TupleStrategy()));
+    extensions.injectPlannerStrategy(Scala.function(JoinStrategy::new));
     extensions.injectOptimizerRule(Scala.function(session -> new InputPruning()));
     extensions.injectPlanNormalizationRule(Scala.function(session -> new NearestByRule()));
     return BoxedUnit.UNIT;
   }
 
-  /** Adds the functions to a session that is already running. It cannot add {@code NEAREST BY}. */
+  /** Adds the functions to a session that is already running. It rewrites no queries. */
   public static void register(SparkSession session) {
     SessionPlacements.of(session);
     TableFunctionRegistry registry = session.sessionState().tableFunctionRegistry();

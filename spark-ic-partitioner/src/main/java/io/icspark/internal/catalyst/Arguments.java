@@ -25,9 +25,9 @@ import org.apache.spark.unsafe.types.UTF8String;
 final class Arguments {
   /** Selections intersect and columns add up, so these may be given several times. */
   private static final Set<String> REPEATABLE =
-      Set.of("restrict_to", "sample", "seed", "within", "columns");
+      Set.of("restrict_to", "sample", "seed", "within", "where", "between", "attach", "columns");
 
-  private static final Set<String> TAKING_ARRAYS = Set.of("within", "columns");
+  private static final Set<String> TAKING_ARRAYS = Set.of("within", "between", "attach", "columns");
 
   private final Map<String, List<Object>> values = new HashMap<>();
 
@@ -53,7 +53,11 @@ final class Arguments {
       }
     }
     for (String name : required) {
-      require(has(name), "the argument %s is missing; it takes %s", name, required);
+      boolean replaced = has("score_by") && (name.equals("column") || name.equals("metric"));
+      require(replaced || has(name), "the argument %s is missing; it takes %s", name, required);
+      require(
+          !replaced || !has(name),
+          "score_by takes the place of column and metric; leave out one or the other");
     }
   }
 

@@ -1,6 +1,7 @@
 package io.icspark.internal.catalyst;
 
 import io.icspark.internal.compat.Scala;
+import io.icspark.internal.compat.Trees;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -49,7 +50,7 @@ public final class InputPruning extends Rule<LogicalPlan> {
         uses.stream().flatMap(InputPruning::usedFields).collect(Collectors.toSet());
     List<LogicalPlan> children = new ArrayList<>();
     int nulls = 0;
-    for (LogicalPlan child : Plans.children(scan)) {
+    for (LogicalPlan child : Trees.children(scan)) {
       StructField[] fields = scan.operation.inputs().get(children.size()).fields();
       List<Object> columns = new ArrayList<>(Plans.output(child));
       for (int i = 0; i < fields.length; i++) {
@@ -72,6 +73,6 @@ public final class InputPruning extends Rule<LogicalPlan> {
     if (use instanceof Attribute && use.dataType() instanceof StructType whole) {
       return Arrays.stream(whole.fieldNames());
     }
-    return Plans.children(use).stream().flatMap(InputPruning::usedFields);
+    return Trees.children(use).stream().flatMap(InputPruning::usedFields);
   }
 }

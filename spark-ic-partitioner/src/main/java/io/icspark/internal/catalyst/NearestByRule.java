@@ -3,6 +3,7 @@ package io.icspark.internal.catalyst;
 import io.icspark.internal.catalyst.NearestBy.Ranking;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
+import io.icspark.internal.compat.Trees;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -48,9 +49,9 @@ public final class NearestByRule extends Rule<LogicalPlan> {
       return null;
     }
     List<LogicalPlan> sides = new ArrayList<>();
-    for (LogicalPlan side : Plans.children(join)) {
+    for (LogicalPlan side : Trees.children(join)) {
       List<Expression> own =
-          Plans.children(function).stream().filter(vector -> isColumnOf(vector, side)).toList();
+          Trees.children(function).stream().filter(vector -> isColumnOf(vector, side)).toList();
       if (own.size() != 1) {
         return null;
       }

@@ -9,7 +9,6 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project$;
-import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
 import org.apache.spark.sql.types.StructType;
 import scala.Option;
@@ -17,10 +16,6 @@ import scala.Option;
 /** Reads and builds Catalyst trees, whose methods take and give {@code Seq}s. */
 final class Plans {
   private Plans() {}
-
-  static <T extends TreeNode<T>> List<T> children(TreeNode<T> node) {
-    return SparkMethod.CHILDREN.list(node);
-  }
 
   static List<Attribute> output(LogicalPlan plan) {
     return SparkMethod.OUTPUT.list(plan);

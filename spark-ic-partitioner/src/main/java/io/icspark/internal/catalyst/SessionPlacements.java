@@ -1,12 +1,9 @@
 package io.icspark.internal.catalyst;
 
 import io.icspark.Tuples;
-import io.icspark.internal.compat.Scala;
-import io.icspark.internal.compat.SparkMethod;
-import java.util.ArrayList;
+import io.icspark.internal.compat.Catalyst;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -28,18 +25,8 @@ public final class SessionPlacements extends TupleStrategy {
   private SessionPlacements() {}
 
   /** Adds this to the session if it is not there yet. */
-  public static synchronized SessionPlacements of(SparkSession session) {
-    List<Object> strategies =
-        new ArrayList<>(SparkMethod.EXTRA_STRATEGIES.list(session.experimental()));
-    for (Object strategy : strategies) {
-      if (strategy instanceof SessionPlacements placements) {
-        return placements;
-      }
-    }
-    SessionPlacements placements = new SessionPlacements();
-    strategies.add(placements);
-    SparkMethod.SET_EXTRA_STRATEGIES.call(session.experimental(), Scala.seq(strategies));
-    return placements;
+  public static SessionPlacements of(SparkSession session) {
+    return Catalyst.strategy(session, SessionPlacements.class, SessionPlacements::new);
   }
 
   synchronized boolean has(String token) {

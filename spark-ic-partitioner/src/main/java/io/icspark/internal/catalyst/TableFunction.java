@@ -3,6 +3,7 @@ package io.icspark.internal.catalyst;
 import io.icspark.Tuples;
 import io.icspark.internal.compat.LinkCheck;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
@@ -33,12 +34,16 @@ public record TableFunction(
       * restrict_to - A TABLE(...) of the ids of the only tuples wanted.
       * sample, seed - Keep each tuple with this probability.
       * within - A column, or an array of columns, on which a tuple's rows must agree.
+      * where - A SQL condition on the rows a, b and so on, in a string.
       * ordered - Whether to give every ordering of each tuple.
       """;
 
-  /** Turns the selected tuples into the result. */
+  /**
+   * Turns the selected tuples into the result, given the call's tables by their arguments' names.
+   */
   interface Body {
-    Dataset<Row> apply(Tuples<Row> tuples, Arguments arguments, Dataset<Row> lastTable);
+    Dataset<Row> apply(
+        Tuples<Row> tuples, Arguments arguments, Map<String, List<Dataset<Row>>> tables);
   }
 
   /** What DESCRIBE FUNCTION says. */

@@ -4,19 +4,28 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.Tuples;
 import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
+import io.icspark.internal.plan.QueryPlanner;
+import io.icspark.internal.scan.TupleSource;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
-/** One call of a table function. Its tables are, in order: rows, against, restrict_to, weights. */
+/** One call of a table function. Its inputs are in the order of {@link #TABLES}. */
 final class TableFunctionCall implements Operation {
   static final List<String> OPTIONS =
       List.of(
@@ -28,11 +37,13 @@ final class TableFunctionCall implements Operation {
           "sample",
           "seed",
           "within",
+          "where",
           "ordered",
           "__placement",
           "__whole_rows");
 
-  private static final List<String> TABLES = List.of("rows", "against", "restrict_to", "weights");
+  private static final List<String> TABLES =
+      List.of("rows", "against", "restrict_to", "weights", "__scored");
 
   private final String name;
   private final TableFunction.Body body;
@@ -41,8 +52,8 @@ final class TableFunctionCall implements Operation {
   private final Optional<String> placement;
   private final List<LogicalPlan> plans = new ArrayList<>();
 
-  /** For each side, the columns that its scored column or expression reads. Set by analysis. */
-  private final List<List<String>> scoredColumns = new ArrayList<>();
+  /** For each side, the columns that the arguments' SQL texts read. Set by analysis. */
+  private final List<Set<String>> columnsRead = new ArrayList<>();
 
   TableFunctionCall(String name, TableFunction.Body body, Arguments arguments) {
     this.name = name;
@@ -80,20 +91,35 @@ final class TableFunctionCall implements Operation {
     checkStreams();
     List<Dataset<Row>> empty =
         inputs().stream().map(schema -> Catalyst.empty(session, schema)).toList();
-    StructType schema = result(allTuples(empty), empty).schema();
-    IntStream.range(0, sides)
-        .forEach(side -> scoredColumns.add(scoredColumns(side, empty.get(side))));
+    Tuples<Row> tuples = selected(allTuples(empty), empty);
+    StructType schema = body.apply(tuples, arguments, byName(empty)).schema();
+    QueryPlanner planner = TableFunctions.plannerOf(tuples);
+    IntStream.range(0, sides).forEach(side -> columnsRead.add(columnsRead(planner, side)));
     return Plans.scan(this, schema, plans);
   }
 
-  private List<String> scoredColumns(int side, Dataset<Row> table) {
+  private Set<String> columnsRead(QueryPlanner planner, int side) {
+    Input input = planner.input();
+    Dataset<?> table = input.tables().get(side).data();
+    Stream<Integer> scored =
+        arguments
+            .texts(side == 1 && arguments.has("against_column") ? "against_column" : "column")
+            .stream()
+            .flatMap(text -> Table.readBy(table, text).stream());
+    Stream<SqlExpression> expressions =
+        Stream.concat(
+            planner.query().conditions().stream(),
+            arguments
+                .text("score_by")
+                .map(text -> SqlExpression.score(input.session(), input.tupleSchema(), text))
+                .stream());
     String[] names = table.columns();
-    return arguments
-        .text(side == 1 && arguments.has("against_column") ? "against_column" : "column")
-        .stream()
-        .flatMap(text -> Table.readBy(table, text).stream())
+    return Stream.concat(
+            scored,
+            expressions.flatMap(
+                e -> input.slotsOf(side).stream().flatMap(slot -> e.columns(slot).stream())))
         .map(ordinal -> names[ordinal])
-        .toList();
+        .collect(Collectors.toSet());
   }
 
   @Override
@@ -102,12 +128,12 @@ final class TableFunctionCall implements Operation {
     boolean wholeRows =
         placement.isPresent()
             || arguments.flag("__whole_rows")
-            || (arguments.has("sample") && !arguments.has("column"));
+            || (arguments.has("sample") && name.equals(TableFunctions.TUPLES));
     return input >= sides
         || wholeRows
         || usedFields.contains(column)
         || arguments.mentions(column)
-        || scoredColumns.get(input).contains(column);
+        || columnsRead.get(input).contains(column);
   }
 
   @Override
@@ -124,11 +150,20 @@ final class TableFunctionCall implements Operation {
 
   @Override
   public Dataset<Row> run(List<Dataset<Row>> tables, int persistedInputs) {
+    return body.apply(tuples(tables, persistedInputs), arguments, byName(tables));
+  }
+
+  @Override
+  public @Nullable TupleSource asTuples() {
+    return name.equals(TableFunctions.TUPLES) ? new Source() : null;
+  }
+
+  private Tuples<Row> tuples(List<Dataset<Row>> tables, int persistedInputs) {
     if (placement.isEmpty()) {
-      return result(allTuples(tables), tables);
+      return selected(allTuples(tables), tables);
     }
     SessionPlacements placements = SessionPlacements.of(tables.get(0).sparkSession());
-    return result(
+    return selected(
         placements.persisted(
             placement.get(),
             () -> {
@@ -138,6 +173,17 @@ final class TableFunctionCall implements Operation {
               return allTuples(tables);
             }),
         tables);
+  }
+
+  private Map<String, List<Dataset<Row>>> byName(List<Dataset<Row>> tables) {
+    Map<String, List<Dataset<Row>>> named = new HashMap<>();
+    int next = 0;
+    for (String argument : TABLES) {
+      int count = arguments.tables(argument).size();
+      named.put(argument, tables.subList(next, next + count));
+      next += count;
+    }
+    return named;
   }
 
   private Tuples<Row> allTuples(List<Dataset<Row>> tables) {
@@ -153,10 +199,9 @@ final class TableFunctionCall implements Operation {
     return arguments.text("design").map(tuples::design).orElse(tuples);
   }
 
-  private Dataset<Row> result(Tuples<Row> all, List<Dataset<Row>> tables) {
+  private Tuples<Row> selected(Tuples<Row> all, List<Dataset<Row>> tables) {
     Tuples<Row> tuples = all;
-    int lists = arguments.tables("restrict_to").size();
-    for (Dataset<Row> list : tables.subList(sides, sides + lists)) {
+    for (Dataset<Row> list : byName(tables).getOrDefault("restrict_to", List.of())) {
       tuples = tuples.restrictTo(list);
     }
     List<Double> fractions = arguments.numbers("sample");
@@ -170,8 +215,10 @@ final class TableFunctionCall implements Operation {
     for (String column : arguments.texts("within")) {
       tuples = tuples.within(column);
     }
-    tuples = arguments.flag("ordered") ? tuples.ordered() : tuples;
-    return body.apply(tuples, arguments, tables.get(tables.size() - 1));
+    for (String condition : arguments.texts("where")) {
+      tuples = tuples.where(condition);
+    }
+    return arguments.flag("ordered") ? tuples.ordered() : tuples;
   }
 
   @Override
@@ -181,5 +228,27 @@ final class TableFunctionCall implements Operation {
             name,
             arguments.text("design").orElse("auto"),
             arguments.integer("workers").map(String::valueOf).orElse("auto"));
+  }
+
+  private final class Source implements TupleSource {
+    @Override
+    public List<StructType> inputs() {
+      return TableFunctionCall.this.inputs();
+    }
+
+    @Override
+    public QueryPlanner tuples(List<Dataset<Row>> tables, int persistedInputs) {
+      return TableFunctions.plannerOf(TableFunctionCall.this.tuples(tables, persistedInputs));
+    }
+
+    @Override
+    public boolean isAcross() {
+      return sides == 2;
+    }
+
+    @Override
+    public String toString() {
+      return TableFunctionCall.this.toString();
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.icspark.internal.catalyst;
 
+import io.icspark.internal.compat.PlanNode;
 import io.icspark.internal.compat.Scala;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Attribute;

@@ -1,6 +1,13 @@
 package io.icspark.internal.compat;
 
+import static org.apache.spark.sql.functions.expr;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
 import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
@@ -8,10 +15,17 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
 import org.apache.spark.sql.catalyst.encoders.package$;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.Generate;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
+import org.apache.spark.sql.execution.SparkStrategy;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.TableScan;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** Moves between Datasets and Spark's internal rows, on every Spark version. */
 public final class Catalyst {
@@ -20,7 +34,39 @@ public final class Catalyst {
   /** Wraps rows without running a job. The name shows in query plans. */
   public static Dataset<Row> dataFrame(
       SparkSession session, String name, StructType schema, RDD<InternalRow> rows) {
-    return session.baseRelationToDataFrame(new Relation(session, name, schema, rows));
+    return dataFrame(session, name, schema, rows, null);
+  }
+
+  /** The same, with an object that a planner strategy can find again by {@link #sourceOf}. */
+  public static Dataset<Row> dataFrame(
+      SparkSession session,
+      String name,
+      StructType schema,
+      RDD<InternalRow> rows,
+      @Nullable Object source) {
+    return session.baseRelationToDataFrame(new Relation(session, name, schema, rows, source));
+  }
+
+  public static @Nullable Object sourceOf(LogicalPlan plan) {
+    return plan instanceof LogicalRelation leaf && leaf.relation() instanceof Relation ours
+        ? ours.source
+        : null;
+  }
+
+  /** The session's extra strategy of this class, which is added if it has none. */
+  public static synchronized <S extends SparkStrategy> S strategy(
+      SparkSession session, Class<S> type, Supplier<S> create) {
+    List<Object> strategies =
+        new ArrayList<>(SparkMethod.EXTRA_STRATEGIES.list(session.experimental()));
+    for (Object strategy : strategies) {
+      if (type.isInstance(strategy)) {
+        return type.cast(strategy);
+      }
+    }
+    S added = create.get();
+    strategies.add(added);
+    SparkMethod.SET_EXTRA_STRATEGIES.call(session.experimental(), Scala.seq(strategies));
+    return added;
   }
 
   public static Dataset<Row> empty(SparkSession session, StructType schema) {
@@ -29,6 +75,31 @@ public final class Catalyst {
         "empty",
         schema,
         session.sparkContext().emptyRDD(Scala.<InternalRow>tag(InternalRow.class)));
+  }
+
+  /**
+   * Spark 3.5 gives an operator its ANSI mode as it parses it, from whichever session is active.
+   */
+  public static Column parse(SparkSession session, String text) {
+    return session.withActive(() -> expr(text));
+  }
+
+  /** Builds a Dataset on the user's text, and reports a mistake in it after these words. */
+  public static Dataset<Row> analyze(Supplier<Dataset<Row>> build, String introduction) {
+    try {
+      return build.get();
+    } catch (Exception e) { // Spark's own exceptions are checked, but undeclared.
+      if (e instanceof AnalysisException mistake) {
+        throw new IllegalArgumentException(introduction + ": " + mistake.getSimpleMessage(), e);
+      }
+      throw e;
+    }
+  }
+
+  /** Whether each of a projection's rows comes from exactly one row of its table. */
+  public static boolean isRowByRow(Dataset<Row> projection) {
+    return Trees.nodes(projection.queryExecution().analyzed())
+        .noneMatch(n -> n instanceof Aggregate || n instanceof Window || n instanceof Generate);
   }
 
   /** Turns rows with the Dataset's schema into its objects. */
@@ -46,8 +117,15 @@ public final class Catalyst {
     private final String name;
     private final StructType schema;
     private final RDD<InternalRow> rows;
+    private final @Nullable Object source;
 
-    Relation(SparkSession session, String name, StructType schema, RDD<InternalRow> rows) {
+    Relation(
+        SparkSession session,
+        String name,
+        StructType schema,
+        RDD<InternalRow> rows,
+        @Nullable Object source) {
+      this.source = source;
       this.session = session;
       this.name = name;
       this.schema = schema;

@@ -12,6 +12,7 @@ import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ExpressionInfo;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import scala.Function1;
@@ -45,6 +46,10 @@ public enum SparkMethod {
       Seq.class,
       Option.class,
       Seq.class),
+  NEW_PROJECT_EXEC("sql.execution.ProjectExec$#apply", Seq.class, SparkPlan.class),
+  NEW_STRUCT("sql.catalyst.expressions.CreateNamedStruct$#apply", Seq.class),
+  SET_CURRENT_VARIABLES(
+      "sql.catalyst.expressions.codegen.CodegenContext#currentVars_$eq", Seq.class),
   EXTRA_STRATEGIES("sql.ExperimentalMethods#extraStrategies"),
   SET_EXTRA_STRATEGIES("sql.ExperimentalMethods#extraStrategies_$eq", Seq.class),
   INJECT_TABLE_FUNCTION("sql.SparkSessionExtensions#injectTableFunction", Tuple3.class),

@@ -2,16 +2,19 @@ package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
+import io.icspark.internal.expression.BlockRows;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.Collectors;
@@ -21,8 +24,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Some rows that are in memory together, numbered from 0 by position, and tiles on those numbers.
+ * Its tuples are those of the tiles that pass its {@link #condition}.
  */
-public final class Block {
+public final class Block implements BlockRows {
   private final TupleShape shape;
   private final TaskProgress progress;
   private final long[] positions;
@@ -33,6 +37,8 @@ public final class Block {
   private @Nullable Block unfiltered;
   private long[] idOrder = new long[0];
   private boolean whole;
+  private final List<Function<Block, TupleTest>> conditions = new ArrayList<>();
+  private Map<List<Long>, Double> listedValues = Map.of();
 
   /** Starts with no tile. The positions ascend. */
   Block(
@@ -62,7 +68,48 @@ public final class Block {
     whole = false;
   }
 
-  /** Whether the query wants every tuple of these rows, be it from this task or from another. */
+  /** The same rows with other tiles, in a block of their own. */
+  public Block withTiles(Iterator<Tile> others) {
+    return reordered(IntStream.range(0, rows()).toArray(), others);
+  }
+
+  /** The same rows with only some scattered tuples. */
+  public Block withOnly(Iterator<Tile> some) {
+    Block block = withTiles(some);
+    block.whole = false;
+    return block;
+  }
+
+  /** Adds a test, which is made anew for any part of this block. */
+  void require(Function<Block, TupleTest> test) {
+    conditions.add(test);
+  }
+
+  public boolean hasCondition() {
+    return !conditions.isEmpty();
+  }
+
+  /** Null if the tiles' tuples all count. This computes the tests' operands, so call it once. */
+  public @Nullable TupleTest condition() {
+    return conditions.isEmpty()
+        ? null
+        : TupleTest.all(conditions.stream().map(test -> test.apply(this)).toList());
+  }
+
+  void setListedValues(Map<List<Long>, Double> byPositions) {
+    listedValues = byPositions;
+  }
+
+  /** The value that a list gave to these rows in this order, or null if it gave none. */
+  public @Nullable Double listedValue(int... tuple) {
+    return listedValues.get(Arrays.stream(tuple).mapToObj(this::position).toList());
+  }
+
+  /**
+   * Whether the query wants every tuple of these rows that passes the condition, be it from this
+   * task or from another.
+   */
+  @Override
   public boolean isWhole() {
     return whole;
   }
@@ -74,15 +121,37 @@ public final class Block {
 
   /** A block of some rows, which ascend, and of what they hold of the given tiles of this one. */
   Block part(int[] kept, Iterator<Tile> ownTiles) {
+    return withRows(kept).withTiles(Arrays.stream(kept).asLongStream().toArray(), spans, ownTiles);
+  }
+
+  /**
+   * The same rows in another order, with tiles on the new numbers. No row may cross an end of one
+   * of the {@link #spans}.
+   */
+  Block reordered(int[] order, Iterator<Tile> newTiles) {
+    Block block = withRows(order);
+    block.spans = spans;
+    block.tiles = newTiles;
+    return block;
+  }
+
+  /** For each slot, the smallest range that holds its rows. */
+  List<Range> spans() {
+    return spans;
+  }
+
+  private Block withRows(int[] chosen) {
     Block block =
         new Block(
             shape,
             progress,
-            Arrays.stream(kept).mapToLong(this::position).toArray(),
-            Arrays.stream(kept).mapToObj(this::row).toArray(UnsafeRow[]::new),
+            Arrays.stream(chosen).mapToLong(this::position).toArray(),
+            Arrays.stream(chosen).mapToObj(this::row).toArray(UnsafeRow[]::new),
             whole);
     block.unfiltered = this;
-    return block.withTiles(Arrays.stream(kept).asLongStream().toArray(), spans, ownTiles);
+    block.conditions.addAll(conditions);
+    block.listedValues = listedValues;
+    return block;
   }
 
   /** The block as it was before {@link #keeping}. */
@@ -98,6 +167,7 @@ public final class Block {
     return progress;
   }
 
+  @Override
   public int rows() {
     return positions.length;
   }
@@ -128,8 +198,29 @@ public final class Block {
     return countBelow(positions, position);
   }
 
+  @Override
   public int side(int row) {
     return positions[row] < shape.leftRows() ? 0 : 1;
+  }
+
+  @Override
+  public int sideOf(int slot) {
+    return shape.isAcross() ? slot : 0;
+  }
+
+  @Override
+  public List<Integer> columns(int side) {
+    return shape.columns().get(side);
+  }
+
+  @Override
+  public boolean mayPrecede(int first, int second) {
+    return first != second && (shape.ordered() || isInOrder(first, second));
+  }
+
+  @Override
+  public void checkCancelled() {
+    progress.checkCancelled();
   }
 
   /** A {@link ShuffleRow}. */
@@ -137,6 +228,7 @@ public final class Block {
     return rows[row];
   }
 
+  @Override
   public UnsafeRow payload(int row) {
     return ShuffleRow.payload(rows[row], shape.columns().get(side(row)).size());
   }

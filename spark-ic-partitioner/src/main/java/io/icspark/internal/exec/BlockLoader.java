@@ -10,9 +10,12 @@ import io.icspark.internal.placement.WorkerTask;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -29,20 +32,24 @@ public record BlockLoader(
     WorkerTask task,
     TaskProgress progress) {
   private static final int BYTES_PER_TILE = 128;
+  private static final int BYTES_PER_VALUE = 192;
 
   /** The blocks that hold all the task's tuples. */
   public Iterator<Block> all() {
-    if (allocation.rows() == 1
-        && shape.size() == 2
-        && !shape.isAcross()
-        && task.worker() + task.index() == 0) {
-      // A single row has no pair, but its matrix has an entry.
-      return List.of(load(new long[1], List.of(), false)).iterator();
+    if (hasSingleRow()) {
+      return task.worker() + task.index() == 0
+          ? List.of(load(new long[1], List.of(), false)).iterator()
+          : Collections.emptyIterator();
     }
     List<Range> share = allocation.share(task.worker());
     return Iterators.map(
         TaskSchedule.of(allocation, task, store.index(), profile, taskBytes).blocks().iterator(),
         tiles -> load(positionsUsed(share, tiles), tiles, false));
+  }
+
+  /** A single row has no pair, but its matrix has an entry, for which it gets a block. */
+  boolean hasSingleRow() {
+    return allocation.rows() == 1 && shape.size() == 2 && !shape.isAcross();
   }
 
   /** The task's tiles, in positions, without loading any row. */
@@ -52,26 +59,33 @@ public record BlockLoader(
   }
 
   /** Blocks of scattered tuples, each with just the rows that its tuples use. */
-  Iterator<Block> holding(Iterator<long[]> tuples) {
+  Iterator<Block> holding(Iterator<ListedTuple> tuples) {
     return Iterators.generate(
         () -> {
           List<Tile> tiles = new ArrayList<>();
           Set<Long> used = new HashSet<>();
+          Map<List<Long>, Double> values = new HashMap<>();
           for (double bytes = 0;
               bytes < (double) taskBytes / 2 && tuples.hasNext();
               bytes += BYTES_PER_TILE) {
-            long[] tuple = tuples.next();
-            tiles.add(Tile.single(tuple));
-            for (long position : tuple) {
+            ListedTuple tuple = tuples.next();
+            tiles.add(Tile.single(tuple.positions()));
+            values.putAll(tuple.values());
+            bytes += (double) BYTES_PER_VALUE * tuple.values().size();
+            for (long position : tuple.positions()) {
               bytes +=
                   used.add(position)
                       ? profile.heapBytes(store.index().bytesPerRow(store.index().readAt(position)))
                       : 0;
             }
           }
-          return tiles.isEmpty()
-              ? null
-              : load(used.stream().mapToLong(position -> position).sorted().toArray(), tiles, true);
+          if (tiles.isEmpty()) {
+            return null;
+          }
+          Block block =
+              load(used.stream().mapToLong(position -> position).sorted().toArray(), tiles, true);
+          block.setListedValues(values);
+          return block;
         });
   }
 

@@ -31,13 +31,9 @@ final class GroupRuns {
    * The block's tuples within groups. A group that is large or scattered gets a block of its own,
    * in which its rows are consecutive and can be pruned. The others share one.
    */
-  static Iterator<Block> split(Block block, GroupKeys keys) {
+  static Iterator<Block> split(Block block, GroupKeys.Reader keys) {
     Id[] rowKeys = new Id[block.rows()];
-    Arrays.setAll(
-        rowKeys,
-        row ->
-            keys.keyOf(
-                block.side(row), block.row(row), block.shape().columns().get(block.side(row))));
+    Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
     GroupRuns all = new GroupRuns(rowKeys);
     List<int[]> separate =
         all.runs.stream()

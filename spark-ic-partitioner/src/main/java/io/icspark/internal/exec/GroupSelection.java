@@ -6,16 +6,10 @@ import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the tuples whose rows agree on some columns. */
-public record GroupSelection(List<String> columns) implements Selection {
-  public static GroupSelection of(Input input, List<String> columns) {
-    GroupKeys.check(input.tables(), columns);
-    return new GroupSelection(columns.stream().distinct().sorted().toList());
-  }
-
+/** Keeps the tuples whose rows agree on some keys. */
+public record GroupSelection(GroupKeys groups) implements Selection {
   /** Before any sample: sampling across groups would take time for tuples that are then dropped. */
   @Override
   public double order() {
@@ -25,14 +19,13 @@ public record GroupSelection(List<String> columns) implements Selection {
   @Override
   public @Nullable Selection merge(Selection other) {
     return other instanceof GroupSelection more
-        ? new GroupSelection(
-            Stream.concat(columns.stream(), more.columns.stream()).distinct().sorted().toList())
+        ? new GroupSelection(groups.and(more.groups))
         : null;
   }
 
   @Override
-  public GroupKeys groups(Input input) {
-    return GroupKeys.of(input.tables(), columns);
+  public List<Integer> columns(Input input, int side) {
+    return groups.columns(side);
   }
 
   /** A placement by group counts only the tuples within groups already. */
@@ -48,7 +41,7 @@ public record GroupSelection(List<String> columns) implements Selection {
 
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
-    GroupKeys keys = groups(placement.input());
+    GroupKeys.Reader keys = groups.reader(placement.columns());
     return block -> GroupRuns.split(block, keys);
   }
 }

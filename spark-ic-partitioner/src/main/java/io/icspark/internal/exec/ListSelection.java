@@ -9,6 +9,7 @@ import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowShuffle;
 import io.icspark.internal.placement.Table;
+import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -23,8 +24,13 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the tuples that are in every one of some lists of ids. */
-public record ListSelection(List<Dataset<Row>> lists) implements Selection {
+/**
+ * Keeps the tuples that are in every one of some lists of ids.
+ *
+ * @param hasValues whether there is one list, of orderings and not subsets, with a last column of
+ *     doubles that becomes each one's {@link Block#listedValue}
+ */
+public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) implements Selection {
   /** A list's length is not known until it has been routed, which takes the number of tasks. */
   private static final double ASSUMED_TUPLES_PER_ROW = 100;
 
@@ -38,7 +44,7 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
         Arrays.asList(ids.columns()));
     IntStream.range(0, input.size())
         .forEach(slot -> input.tableAt(slot).requireSameIds(new Table(ids, slot)));
-    return new ListSelection(List.of(ids));
+    return new ListSelection(List.of(ids), false);
   }
 
   /**
@@ -52,8 +58,13 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
   @Override
   public @Nullable Selection merge(Selection other) {
     return other instanceof ListSelection more
-        ? new ListSelection(Stream.concat(lists.stream(), more.lists.stream()).toList())
+        ? new ListSelection(Stream.concat(lists.stream(), more.lists.stream()).toList(), false)
         : null;
+  }
+
+  @Override
+  public boolean dependsOnPlacement() {
+    return true;
   }
 
   @Override
@@ -69,7 +80,8 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
     TupleRouter router =
-        new TupleRouter(placement, lists.stream().map(Dataset::schema).toList(), tasksPerWorker);
+        new TupleRouter(
+            placement, lists.stream().map(Dataset::schema).toList(), hasValues, tasksPerWorker);
     String description = "route the listed tuples";
     List<JavaRDD<UnsafeRow>> rows =
         placement
@@ -86,7 +98,7 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
 
   private JavaRDD<UnsafeRow> rows(Input input, int list) {
     List<Column> columns = new ArrayList<>(List.of(lit((long) list)));
-    IntStream.range(0, input.size()).forEach(slot -> columns.add(Table.at(slot)));
+    IntStream.range(0, input.size() + (hasValues ? 1 : 0)).forEach(i -> columns.add(Table.at(i)));
     Table table =
         new Table(Table.byPosition(lists.get(list)).select(columns.toArray(Column[]::new)), 0);
     return table.shuffleRows(table.allColumns());
@@ -105,7 +117,20 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
 
     @Override
     public Iterator<Block> load(BlockLoader loader) {
-      return loader.holding(router.tuples(routed, loader.task()));
+      Iterator<Block> blocks = loader.holding(router.tuples(routed, loader.task()));
+      if (!router.hasValues) {
+        return blocks;
+      }
+      return loader.hasSingleRow()
+          ? loader.all()
+          : Iterators.map(blocks, ListSelector::inListedOrders);
+    }
+
+    private static Block inListedOrders(Block block) {
+      if (block.shape().ordered()) {
+        block.require(ListedOrders::new);
+      }
+      return block;
     }
 
     @Override
@@ -116,6 +141,21 @@ public record ListSelection(List<Dataset<Row>> lists) implements Selection {
     @Override
     public List<Dependency<?>> dependencies() {
       return List.of(dependency);
+    }
+  }
+
+  private record ListedOrders(Block block) implements TupleTest {
+    @Override
+    public int keep(int[] tuple, int slot, int[] run, int count) {
+      int[] ordering = tuple.clone();
+      int kept = 0;
+      for (int i = 0; i < count; i++) {
+        ordering[slot] = run[i];
+        if (block.listedValue(ordering) != null) {
+          run[kept++] = run[i];
+        }
+      }
+      return kept;
     }
   }
 }

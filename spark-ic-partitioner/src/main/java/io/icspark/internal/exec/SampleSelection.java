@@ -26,6 +26,11 @@ public record SampleSelection(Sample sample) implements Selection {
   }
 
   @Override
+  public boolean dependsOnPlacement() {
+    return true;
+  }
+
+  @Override
   public double expectedFraction(double tuplesPerRow) {
     return sample.fraction();
   }
@@ -43,7 +48,9 @@ public record SampleSelection(Sample sample) implements Selection {
   private record SampleSelector(Sample sample, long rows, int size) implements Selector {
     @Override
     public Iterator<Block> load(BlockLoader loader) {
-      return loader.holding(Iterators.flatMap(loader.tiles(), sample.on(rows, size)::tuplesIn));
+      return loader.holding(
+          Iterators.map(
+              Iterators.flatMap(loader.tiles(), sample.on(rows, size)::tuplesIn), ListedTuple::of));
     }
 
     @Override

@@ -4,6 +4,8 @@ import io.icspark.internal.design.Allocation;
 import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.WorkProfile;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,11 +18,28 @@ public interface Selection {
   double order();
 
   /** Both as one selection, or null if they stay two. */
-  @Nullable Selection merge(Selection other);
-
-  /** The columns that it reads, which are then shipped; and the groups to place the rows by. */
-  default @Nullable GroupKeys groups(Input input) {
+  default @Nullable Selection merge(Selection other) {
     return null;
+  }
+
+  /** The columns of a table that it reads, which are then shipped. */
+  default List<Integer> columns(Input input, int side) {
+    return List.of();
+  }
+
+  /** The groups to place the rows by, if it is the lowest selection. */
+  default @Nullable GroupKeys groups() {
+    return null;
+  }
+
+  /** Whether it would keep other tuples, or fail, if rows were left out or placed otherwise. */
+  default boolean dependsOnPlacement() {
+    return false;
+  }
+
+  /** What it needs on top of the scorer, in a task with that much memory. */
+  default WorkProfile profile(long taskBytes) {
+    return WorkProfile.NONE;
   }
 
   /** About what fraction it keeps, where there are that many tuples for each row. */

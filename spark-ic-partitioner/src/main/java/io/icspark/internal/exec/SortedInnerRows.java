@@ -56,8 +56,8 @@ final class SortedInnerRows {
     return count;
   }
 
-  int row(int index) {
-    return rows[index];
+  void copy(int from, int length, int[] target) {
+    System.arraycopy(rows, from, target, 0, length);
   }
 
   /** How many of the kept rows have smaller ids than a row that is not among them. */

@@ -1,11 +1,13 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Tile;
+import io.icspark.internal.expression.Evaluator;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Walks a block's tuples, giving each one's rows in id order, or in every order.
@@ -15,6 +17,9 @@ import java.util.stream.LongStream;
  * one slot of the tuple changes. Sorting each tuple would cost more than a cheap function does.
  */
 public final class TupleCursor {
+  /** A longer run is given out in parts, which stay in the processor's cache. */
+  public static final int MAX_RUN = 1024;
+
   private final Block block;
   private final TaskProgress progress;
   private final int size;
@@ -40,7 +45,16 @@ public final class TupleCursor {
   private int runStart;
   private int runEnd;
   private int runSlot;
+  private int gapEnd;
   private int walked;
+  private boolean ended;
+
+  private final @Nullable TupleTest condition;
+
+  /** The run's rows that pass the condition. */
+  private final int[] run = new int[MAX_RUN];
+
+  private int runLength;
 
   public TupleCursor(Block block) {
     this.block = block;
@@ -56,6 +70,7 @@ public final class TupleCursor {
     current = new int[size];
     orderings = block.shape().ordered() ? permutations(size) : IntStream.range(0, size).toArray();
     ordering = orderings.length;
+    condition = block.condition();
   }
 
   /** Moves to the next tuple. Walk either with this or with {@link #nextRun}. */
@@ -70,24 +85,45 @@ public final class TupleCursor {
 
   /** Moves to the first tuple of the next run, or to the same run in another ordering. */
   public boolean nextRun() {
-    ordering += size;
-    if (ordering >= orderings.length) {
-      if (!nextGap()) {
-        return false;
+    do {
+      ordering += size;
+      if (ordering >= orderings.length) {
+        ended = ended || !nextRows();
+        if (ended) {
+          return false;
+        }
+        ordering = 0;
       }
-      ordering = 0;
-    }
-    for (int slot = 0; slot < size; slot++) {
-      int item = orderings[ordering + slot];
-      runSlot = item == gap ? slot : runSlot;
-      current[slot] = item == gap ? runRow(0) : prefix[item < gap ? item : item - 1];
-    }
+      for (int slot = 0; slot < size; slot++) {
+        int item = orderings[ordering + slot];
+        runSlot = item == gap ? slot : runSlot;
+        current[slot] = item == gap ? 0 : prefix[item < gap ? item : item - 1];
+      }
+      runLength = runEnd - runStart;
+      inner.copy(runStart, runLength, run);
+      runLength = condition == null ? runLength : condition.keep(current, runSlot, run, runLength);
+    } while (runLength == 0);
+    moveTo(0);
     walked = 0;
     return true;
   }
 
   public int runLength() {
-    return runEnd - runStart;
+    return runLength;
+  }
+
+  /** Writes the score of each of the run's tuples. */
+  public void scoreRun(Evaluator formula, double[] scores) {
+    formula.score(current, runSlot, run, runLength, scores);
+  }
+
+  /** Writes the row that each of the run's tuples has in a slot, from an offset on. */
+  public void copyRun(int slot, int[] rows, int offset) {
+    if (slot == runSlot) {
+      System.arraycopy(run, 0, rows, offset, runLength);
+    } else {
+      Arrays.fill(rows, offset, offset + runLength, current[slot]);
+    }
   }
 
   /** The one slot in which the run's tuples differ. */
@@ -97,7 +133,7 @@ public final class TupleCursor {
 
   /** The row that a tuple of the run has in that slot. */
   int runRow(int index) {
-    return inner.row(runStart + index);
+    return run[index];
   }
 
   /** Moves to a tuple of the run. */
@@ -120,10 +156,10 @@ public final class TupleCursor {
     return block.functionFailed(failure, current);
   }
 
-  private boolean nextGap() {
-    do {
-      if (runEnd < inner.count()) {
-        runStart = runEnd;
+  private boolean nextRows() {
+    runStart = runEnd;
+    while (runStart == gapEnd) {
+      if (gapEnd < inner.count()) {
         gap++;
       } else if (nextPrefix()) {
         runStart = 0;
@@ -131,8 +167,9 @@ public final class TupleCursor {
       } else {
         return false;
       }
-      runEnd = gap == prefix.length ? inner.count() : inner.countBefore(prefix[gap]);
-    } while (runStart == runEnd);
+      gapEnd = gap == prefix.length ? inner.count() : inner.countBefore(prefix[gap]);
+    }
+    runEnd = Math.min(gapEnd, runStart + MAX_RUN);
     return true;
   }
 

@@ -23,6 +23,7 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -33,8 +34,8 @@ import org.apache.spark.sql.types.StructType;
  * Routes the tuples that the user lists by their ids. Each goes to a task of a worker that holds
  * its rows, chosen by a hash of the whole tuple, so that a hub's tuples spread out.
  *
- * <p>A list travels as rows whose payload is the list's number and then the ids, and whose own id
- * is the tuple's hash. Repeats therefore sort next to each other.
+ * <p>A list travels as rows whose payload is the list's number and then the ids and any value, and
+ * whose own id is the tuple's hash. Repeats therefore sort next to each other.
  */
 final class TupleRouter implements Router {
   /** Ids are looked up in order of position, this many tuples at a time. */
@@ -46,6 +47,8 @@ final class TupleRouter implements Router {
    */
   private static final int SORT_RANGES = 16;
 
+  final boolean hasValues;
+
   private final ChunkStore store;
   private final Allocation allocation;
   private final boolean across;
@@ -55,13 +58,17 @@ final class TupleRouter implements Router {
 
   private record Member(int side, Id id) {}
 
-  TupleRouter(Placement placement, List<StructType> lists, int tasksPerWorker) {
+  /** The lists that have a tuple, and the values of its orderings. */
+  private record Mentions(List<Member> tuple, BitSet lists, Map<List<Member>, Double> values) {}
+
+  TupleRouter(Placement placement, List<StructType> lists, boolean hasValues, int tasksPerWorker) {
     Input input = placement.input();
     store = placement.store();
     allocation = placement.allocation();
     across = input.isAcross();
     size = input.size();
     this.lists = lists;
+    this.hasValues = hasValues;
     this.tasksPerWorker = tasksPerWorker;
   }
 
@@ -72,7 +79,7 @@ final class TupleRouter implements Router {
 
   @Override
   public long sortKey(int list, UnsafeRow row) {
-    List<Member> tuple = members(row);
+    List<Member> tuple = sorted(members(row));
     long hash = 0;
     for (Member member : tuple) {
       hash = Mix.hash(hash, member.id().hash());
@@ -118,20 +125,19 @@ final class TupleRouter implements Router {
   }
 
   /** The positions of each distinct tuple that is in every list and was routed to this task. */
-  Iterator<long[]> tuples(BucketReader routed, WorkerTask reader) {
+  Iterator<ListedTuple> tuples(BucketReader routed, WorkerTask reader) {
     int task = reader.worker() * tasksPerWorker + reader.index();
     Iterator<UnsafeRow> rows = routed.read(task, task + 1);
-    Map<List<Member>, BitSet> pending = new LinkedHashMap<>();
-    Iterator<List<long[]>> batches =
+    Map<List<Member>, Mentions> pending = new LinkedHashMap<>();
+    Iterator<List<ListedTuple>> batches =
         Iterators.generate(
             () -> rows.hasNext() || !pending.isEmpty() ? lookUp(nextBatch(rows, pending)) : null);
     return Iterators.flatMap(batches, List::iterator);
   }
 
   /** Ends a batch only between two hashes. The first tuple of the next batch stays pending. */
-  private List<List<Member>> nextBatch(
-      Iterator<UnsafeRow> rows, Map<List<Member>, BitSet> pending) {
-    List<List<Member>> batch = new ArrayList<>();
+  private List<Mentions> nextBatch(Iterator<UnsafeRow> rows, Map<List<Member>, Mentions> pending) {
+    List<Mentions> batch = new ArrayList<>();
     Id previous = null;
     while (rows.hasNext()) {
       UnsafeRow row = rows.next();
@@ -141,9 +147,14 @@ final class TupleRouter implements Router {
         drain(pending, batch);
       }
       previous = hash;
-      pending
-          .computeIfAbsent(members(row), tuple -> new BitSet())
-          .set((int) payload(row).getLong(0));
+      List<Member> listed = members(row);
+      Mentions mentions =
+          pending.computeIfAbsent(
+              sorted(listed), tuple -> new Mentions(tuple, new BitSet(), new HashMap<>()));
+      mentions.lists().set((int) payload(row).getLong(0));
+      if (hasValues) {
+        mentions.values().put(listed, payload(row).getDouble(1 + size));
+      }
       if (full) {
         return batch;
       }
@@ -152,21 +163,18 @@ final class TupleRouter implements Router {
     return batch;
   }
 
-  private void drain(Map<List<Member>, BitSet> pending, List<List<Member>> batch) {
-    pending.forEach(
-        (tuple, seenIn) -> {
-          if (seenIn.cardinality() == lists.size()) {
-            batch.add(tuple);
-          }
-        });
+  private void drain(Map<List<Member>, Mentions> pending, List<Mentions> batch) {
+    pending.values().stream()
+        .filter(m -> m.lists().cardinality() == lists.size())
+        .forEach(batch::add);
     pending.clear();
   }
 
-  private List<long[]> lookUp(List<List<Member>> batch) {
+  private List<ListedTuple> lookUp(List<Mentions> batch) {
     RowReader reader = new RowReader(store);
     Map<Member, Long> positions = new HashMap<>();
     batch.stream()
-        .flatMap(List::stream)
+        .flatMap(mentions -> mentions.tuple().stream())
         .distinct()
         .sorted(Comparator.comparingInt(this::bucketOf).thenComparing(Member::id))
         .forEach(
@@ -177,18 +185,29 @@ final class TupleRouter implements Router {
               }
               positions.put(member, position);
             });
-    return batch.stream()
-        .map(
-            tuple ->
-                tuple.stream().mapToLong(m -> positions.getOrDefault(m, -1L)).sorted().toArray())
-        .toList();
+    return batch.stream().map(mentions -> atPositions(mentions, positions::get)).toList();
+  }
+
+  private static ListedTuple atPositions(Mentions mentions, Function<Member, Long> position) {
+    Map<List<Long>, Double> values = new HashMap<>();
+    mentions
+        .values()
+        .forEach((order, value) -> values.put(order.stream().map(position).toList(), value));
+    return new ListedTuple(
+        mentions.tuple().stream().mapToLong(position::apply).sorted().toArray(), values);
   }
 
   private UnsafeRow payload(UnsafeRow row) {
-    return ShuffleRow.payload(row, 1 + size);
+    return ShuffleRow.payload(row, 1 + size + (hasValues ? 1 : 0));
   }
 
   /** In one table, a subset's ids are put in order. */
+  private static List<Member> sorted(List<Member> tuple) {
+    return tuple.stream()
+        .sorted(Comparator.comparingInt(Member::side).thenComparing(Member::id))
+        .toList();
+  }
+
   private List<Member> members(UnsafeRow row) {
     UnsafeRow payload = payload(row);
     StructField[] columns = lists.get((int) payload.getLong(0)).fields();
@@ -207,7 +226,7 @@ final class TupleRouter implements Router {
       }
       tuple.add(member);
     }
-    tuple.sort(Comparator.comparingInt(Member::side).thenComparing(Member::id));
+
     return tuple;
   }
 

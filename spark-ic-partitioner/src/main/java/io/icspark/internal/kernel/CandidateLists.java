@@ -54,7 +54,12 @@ final class CandidateLists {
     entries = new long[Math.multiplyExact(own.length, capacity)];
   }
 
-  /** Takes a partner whose bound reaches the row's bar, with the bar that the pair itself sets. */
+  /** Whether the row would take a partner with this bound. */
+  boolean wants(int row, int partner, float bound) {
+    return bound >= bars[row] && topK.allows(row, partner);
+  }
+
+  /** Takes a partner that it {@link #wants}, with the bar that the pair itself sets. */
   void add(int row, int partner, float bound, float pairBar) {
     if (pairBar > bars[row]) {
       raise(row, sortable(pairBar));
@@ -147,7 +152,7 @@ final class CandidateLists {
             sums);
     for (int i = 0; i < count; i++) {
       int partner = (int) entries[first + i];
-      topK.offer(row, partner, pairs.metric.merit(sums[i], own[row], others[partner]));
+      topK.offerAllowed(row, partner, pairs.metric.merit(sums[i], own[row], others[partner]));
     }
   }
 

@@ -121,7 +121,7 @@ final class Int8Products extends Int8Prefilter {
   /** Leaves the codes in {@link #wholes} and u − û in {@link #point}, and returns the step. */
   private double quantize(Embedding.Side side, int index) {
     side.write(index, point);
-    double step = (float) (embedding.kernel.largestSize(point) / kernel.levels());
+    double step = (float) (embedding.kernel.largestSize(point, 0, point.length) / kernel.levels());
     double inverse = step < MIN_STEP ? 0 : 1 / step;
     for (int k = 0; k < point.length; k++) {
       wholes[k] = (point[k] * inverse + ROUNDER) - ROUNDER;

@@ -48,8 +48,8 @@ public interface Kernel {
   /** The sum of {@code values[j] × others[offset + j]} over [from, to), in any order. */
   double dot(double[] values, int from, int to, double[] others, int offset);
 
-  /** The largest absolute value. None is NaN. */
-  double largestSize(double[] values);
+  /** The largest absolute value in [from, to), or NaN if one is. */
+  double largestSize(double[] values, int from, int to);
 
   /** Adds {@code factor × values[j]} to {@code sums[offset + j]} over [from, to). */
   void addScaled(double[] values, int from, int to, double factor, double[] sums, int offset);

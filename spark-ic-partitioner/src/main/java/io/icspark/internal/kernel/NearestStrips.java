@@ -170,10 +170,10 @@ final class NearestStrips {
         int row = prefilter.row(hit);
         int column = prefilter.column(hit);
         float bound = prefilter.bound(hit);
-        if (bound >= rows.bars[row]) {
+        if (rows.wants(row, column, bound)) {
           rows.add(row, column, bound, prefilter.barOfPair(row, column, bound));
         }
-        if (columns != null && bound >= bars[column]) {
+        if (columns != null && columns.wants(column, row, bound)) {
           columns.add(column, row, bound, prefilter.barOfPair(row, column, bound));
         }
       }

@@ -197,10 +197,10 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
-  public double largestSize(double[] values) {
+  public double largestSize(double[] values, int from, int to) {
     double largest = 0;
-    for (double value : values) {
-      largest = Math.abs(value) > largest ? Math.abs(value) : largest;
+    for (int j = from; j < to; j++) {
+      largest = Math.max(largest, Math.abs(values[j]));
     }
     return largest;
   }

@@ -18,4 +18,9 @@ public record Threshold(double low, double high) implements Serializable {
   public boolean admits(double score) {
     return score >= low && score <= high;
   }
+
+  /** The scores that are within both. */
+  public Threshold and(Threshold other) {
+    return new Threshold(Math.max(low, other.low), Math.min(high, other.high));
+  }
 }

@@ -36,7 +36,10 @@ public final class ThresholdSearch implements ScoreBatches {
     boolean distance = pairs.metric.lowerIsBetter();
     double least = pairs.metric.meritOfScore(distance ? threshold.high() : threshold.low(), -1);
     double most = pairs.metric.meritOfScore(distance ? threshold.low() : threshold.high(), 1);
-    boolean wantsWorst = distance ? threshold.low() > 0 : Double.isFinite(threshold.high());
+    boolean wantsWorst =
+        distance
+            ? threshold.low() > 0 && threshold.high() == Double.POSITIVE_INFINITY
+            : Double.isFinite(threshold.high()) && threshold.low() == Double.NEGATIVE_INFINITY;
     sign = wantsWorst ? -1 : 1;
     bar = wantsWorst ? -most : least;
     unfiltered = new ThresholdStrips(pairs, pairs.onSides(areas), sign, this::add);

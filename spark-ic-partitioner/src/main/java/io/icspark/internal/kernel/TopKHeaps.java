@@ -1,5 +1,8 @@
 package io.icspark.internal.kernel;
 
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
 /** Each row's k best partners. Ties go to the partner that is first in {@code partnerOrder}. */
 public final class TopKHeaps {
   private final int k;
@@ -11,6 +14,8 @@ public final class TopKHeaps {
   private double[] merits = {};
 
   private int[] partners = {};
+
+  private @Nullable PairTest allowed;
 
   /**
    * Starts with no partners.
@@ -24,11 +29,28 @@ public final class TopKHeaps {
     sizes = new int[bars.length];
   }
 
+  /** Takes only the partners that pass a test, which none below the bar does. Call it first. */
+  public void restrict(PairTest test, double bar) {
+    allowed = test;
+    Arrays.setAll(bars, row -> Math.max(bars[row], bar));
+  }
+
+  /** Whether the row may have this partner. Only then may the pair raise its bar. */
+  boolean allows(int row, int partner) {
+    return allowed == null || allowed.test(row, partner);
+  }
+
   /** Returns whether the row's bar rose. An undefined merit is ignored. */
   public boolean offer(int row, int partner, double merit) {
-    if (!wants(row, partner, merit)) {
-      return false;
-    }
+    return wants(row, partner, merit) && allows(row, partner) && insert(row, partner, merit);
+  }
+
+  /** As {@link #offer}, for a partner that the row is known to allow. */
+  boolean offerAllowed(int row, int partner, double merit) {
+    return wants(row, partner, merit) && insert(row, partner, merit);
+  }
+
+  private boolean insert(int row, int partner, double merit) {
     int base = row * k;
     if (sizes[row] < k) {
       allocate();
@@ -76,7 +98,11 @@ public final class TopKHeaps {
 
   /** Empty heaps with the same bars, for rows and partners that have been put in other orders. */
   TopKHeaps reordered(int[] rowOrder, int[] columnOrder) {
-    return new TopKHeaps(k, Reorder.of(bars, rowOrder), Reorder.of(partnerOrder, columnOrder));
+    TopKHeaps heaps =
+        new TopKHeaps(k, Reorder.of(bars, rowOrder), Reorder.of(partnerOrder, columnOrder));
+    heaps.allowed =
+        allowed == null ? null : (row, partner) -> allows(rowOrder[row], columnOrder[partner]);
+    return heaps;
   }
 
   /** Offers the owned pairs of heaps that came from {@link #reordered}. */
@@ -85,7 +111,7 @@ public final class TopKHeaps {
       for (int entry = 0; entry < reordered.size(row); entry++) {
         int partner = columnOrder[reordered.partner(row, entry)];
         if (ownership.owns(rowOrder[row], partner)) {
-          offer(rowOrder[row], partner, reordered.merit(row, entry));
+          offerAllowed(rowOrder[row], partner, reordered.merit(row, entry));
         }
       }
     }
@@ -93,7 +119,9 @@ public final class TopKHeaps {
 
   /** An empty heap with one row's bar, in which that is row 0. */
   TopKHeaps forOneRow(int row) {
-    return new TopKHeaps(k, new double[] {bars[row]}, partnerOrder);
+    TopKHeaps heap = new TopKHeaps(k, new double[] {bars[row]}, partnerOrder);
+    heap.allowed = (first, partner) -> allows(row, partner);
+    return heap;
   }
 
   /** Whether the row would keep a partner of this merit. */

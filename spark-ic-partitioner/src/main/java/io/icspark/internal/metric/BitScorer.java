@@ -92,7 +92,7 @@ record BitScorer(BitMetric metric) implements BlockMetric<BitScorer.Bits> {
   }
 
   @Override
-  public ScoredBlock open(Block block, List<Bits> values, ColumnStats stats, Routes routes) {
+  public MetricBlock open(Block block, List<Bits> values, ColumnStats stats, Routes routes) {
     PanelScorer scorer = metric.on(values.stream().map(Bits::words).toList());
     return new PanelBlock(block, scorer, metric.lowerIsBetter(), routes.kernel());
   }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 interface BlockMetric<V> extends Serializable {
   /** Takes a value for each of the block's rows, and may change them. */
-  ScoredBlock open(Block block, List<V> values, ColumnStats stats, Routes routes);
+  MetricBlock open(Block block, List<V> values, ColumnStats stats, Routes routes);
 
   WorkProfile profile(ColumnStats stats);
 

@@ -1,5 +1,6 @@
 package io.icspark.internal.metric;
 
+import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.placement.Inspections;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.ShuffleRow;
@@ -13,9 +14,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param columns the column of each table
  * @param shipped for each table, the columns that its payloads hold
+ * @param wanted the rows that fail these are never read
  */
 public record ColumnReader<V>(
-    List<? extends ScoredColumn<V>> columns, List<List<Integer>> shipped, Missing missing)
+    List<? extends ScoredColumn<V>> columns,
+    List<List<Integer>> shipped,
+    Missing missing,
+    RowConditions wanted)
     implements Serializable, Inspections.Cached<ColumnStats> {
   @Override
   public ColumnStats compute(Placement placement) {

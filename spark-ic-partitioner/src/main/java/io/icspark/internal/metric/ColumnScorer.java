@@ -1,6 +1,7 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.TupleTest;
 import io.icspark.internal.kernel.Pruning;
 import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.util.Iterators;
@@ -56,6 +57,8 @@ record ColumnScorer<V>(
       }
     }
     Block scored = block.keeping(Arrays.copyOf(kept, values.size()));
-    return metric.open(scored, values, stats, settings.routes(block, pruning));
+    MetricBlock all = metric.open(scored, values, stats, settings.routes(block, pruning));
+    TupleTest condition = scored.condition();
+    return condition == null ? all : new SelectedBlock(all, null, condition);
   }
 }

@@ -23,8 +23,10 @@ record ColumnScoring<V>(
   }
 
   @Override
-  public Scorer prepare(Placement placement) {
-    ColumnReader<V> reader = new ColumnReader<>(columns, placement.columns(), missing);
+  public Scorer prepare(Request request) {
+    Placement placement = request.placement();
+    ColumnReader<V> reader =
+        new ColumnReader<>(columns, placement.columns(), missing, request.wanted());
     ColumnStats stats = placement.inspections().once(reader);
     return new ColumnScorer<>(
         metricFor(missing), reader, stats, SearchSettings.of(placement, stats.valuesPerRow()));
@@ -34,6 +36,18 @@ record ColumnScoring<V>(
   public Scoring withMissing(Missing policy) {
     metricFor(policy);
     return new ColumnScoring<>(name, metric, columns, policy);
+  }
+
+  @Override
+  public Scoring asDistance() {
+    throw new IllegalArgumentException(
+        "lowerIsBetter is for your own score, but the metric %s knows its direction; leave it out"
+            .formatted(name));
+  }
+
+  @Override
+  public boolean hasKernel() {
+    return true;
   }
 
   private BlockMetric<V> metricFor(Missing policy) {

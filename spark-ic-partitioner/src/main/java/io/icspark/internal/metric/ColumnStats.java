@@ -12,6 +12,8 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.TreeSet;
+import java.util.function.Predicate;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +35,7 @@ public final class ColumnStats implements Serializable {
   private final TreeSet<String> kernels = new TreeSet<>();
   private @Nullable Id example;
   private int length;
-  private long rows;
+  private final long[] rowsBySide = new long[2];
   private long values;
 
   private ColumnStats(String column, String hint) {
@@ -45,13 +47,17 @@ public final class ColumnStats implements Serializable {
     return length;
   }
 
+  private long rows() {
+    return rowsBySide[0] + rowsBySide[1];
+  }
+
   double valuesPerRow() {
-    return (double) values / (double) Math.max(1, rows);
+    return (double) values / (double) Math.max(1, rows());
   }
 
   /** One choice for the whole column, so that no score depends on which rows meet in a block. */
   boolean isSparse() {
-    return (double) values < SPARSE_DENSITY * (double) rows * length;
+    return (double) values < SPARSE_DENSITY * (double) rows() * length;
   }
 
   /** What the executors run, which the driver's own JVM does not tell. */
@@ -96,8 +102,8 @@ public final class ColumnStats implements Serializable {
     boolean streaming =
         placement.jobs().context().getLocalProperty("sql.streaming.queryId") != null;
     for (int side = 0; side < placement.columns().size(); side++) {
-      long all = placement.positions(side).length();
-      if (all > 0 && skippedBySide[side] == all && !(streaming && side == 0)) {
+      long all = skippedBySide[side];
+      if (all > 0 && rowsBySide[side] == 0 && !(streaming && side == 0)) {
         throw new BadInputException(
             "All %s rows%s have a null, NaN or infinite value in column '%s', so skipping them leaves"
                 + " none; %s",
@@ -109,22 +115,28 @@ public final class ColumnStats implements Serializable {
       LOG.warn(
           "Skipped {} of {} rows for a missing value in column '{}'",
           skipped,
-          skipped + rows,
+          skipped + rows(),
           column);
     }
   }
 
   private <V> void addRows(ColumnReader<V> source, RowReader reader, int side, Range positions) {
     ScoredColumn<V> scored = source.columns().get(side);
+    List<Integer> shipped = source.shipped().get(side);
+    Predicate<InternalRow> wanted = source.wanted().wanted(side, shipped);
+    boolean filtered = source.wanted().canExclude(side);
     kernels.add(Kernel.get().name());
     for (long position = positions.from(); position < positions.to(); position++) {
       UnsafeRow row = reader.row(position);
+      if (filtered && !wanted.test(ShuffleRow.payload(row, shipped.size()))) {
+        continue;
+      }
       V value = source.read(side, row);
       if (value == null) {
         skippedBySide[side]++;
       } else {
         checkLength(ShuffleRow.id(row), scored.length(value));
-        rows++;
+        rowsBySide[side]++;
         values += scored.size(value);
       }
     }
@@ -134,7 +146,7 @@ public final class ColumnStats implements Serializable {
     if (part.example != null) {
       checkLength(part.example, part.length);
     }
-    rows += part.rows;
+    Arrays.setAll(rowsBySide, side -> rowsBySide[side] + part.rowsBySide[side]);
     values += part.values;
     kernels.addAll(part.kernels);
     Arrays.setAll(skippedBySide, side -> skippedBySide[side] + part.skippedBySide[side]);

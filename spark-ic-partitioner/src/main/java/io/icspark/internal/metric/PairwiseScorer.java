@@ -14,7 +14,7 @@ record PairwiseScorer(Pairwise metric, boolean lowerIsBetter) implements BlockMe
   private static final int BYTES_PER_VALUE = 4 * Double.BYTES;
 
   @Override
-  public ScoredBlock open(Block block, List<Vector> values, ColumnStats stats, Routes routes) {
+  public MetricBlock open(Block block, List<Vector> values, ColumnStats stats, Routes routes) {
     double[][] rows =
         values.stream().map(vector -> withNaNs(vector, stats.length())).toArray(double[][]::new);
     return new PanelBlock(

@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
  * A block whose pairs a {@link PanelScorer} scores. If lower is better, a score is minus its merit.
  */
 record PanelBlock(Block block, PanelScorer scorer, boolean lowerIsBetter, Kernel kernel)
-    implements ScoredBlock {
+    implements MetricBlock {
   @Override
   public ScoreBatches scores(Threshold threshold) {
-    return new OrderedPairs(block, search(VectorBlock.rectangles(block)).scores(threshold));
+    return new OrderedPairs(block, search(rectangles()).scores(threshold));
   }
 
   @Override
@@ -27,13 +27,13 @@ record PanelBlock(Block block, PanelScorer scorer, boolean lowerIsBetter, Kernel
   }
 
   @Override
-  public boolean isSymmetric() {
-    return true;
+  public double barOf(Threshold threshold) {
+    return lowerIsBetter ? -threshold.high() : threshold.low();
   }
 
   @Override
   public void offerTo(TopKHeaps rows, @Nullable TopKHeaps columns) {
-    search(VectorBlock.rectangles(block)).offerTo(block.sides(), rows, columns);
+    search(rectangles()).offerTo(block.sides(), rows, columns);
   }
 
   @Override

@@ -22,6 +22,11 @@ public interface ScoredBlock {
    */
   ScoreBatches scores(Threshold threshold);
 
+  /** Only the tuples whose scores are within the bars. */
+  default ScoredBlock between(Threshold bars) {
+    return new SelectedBlock(this, bars, null);
+  }
+
   /** One entry of the matrix of pairs, on the diagonal or off it. */
   double score(int row, int column);
 

@@ -6,6 +6,8 @@ import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.Dependency;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /** Scores blocks, on the executors. A <em>merit</em> ranks scores: higher is better. */
@@ -18,6 +20,11 @@ public interface Scorer extends Serializable {
   }
 
   WorkProfile profile();
+
+  /** The shuffles that it reads besides the rows'. */
+  default List<Dependency<?>> dependencies() {
+    return List.of();
+  }
 
   /** What computes the scores, for the log. */
   String kernel();

@@ -1,7 +1,6 @@
 package io.icspark.internal.metric;
 
-import static io.icspark.internal.util.Checks.require;
-
+import io.icspark.internal.compat.Settings;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
@@ -30,8 +29,8 @@ public record SearchSettings(boolean simd, boolean nativeCode, boolean pruning)
     SparkSession session = placement.input().session();
     return new SearchSettings(
         placement.tuples() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS,
-        isOn(session, "spark.icspark.native.enabled"),
-        isOn(session, "spark.icspark.pruning.enabled"));
+        Settings.isOn(session, "spark.icspark.native.enabled", true),
+        Settings.isOn(session, "spark.icspark.pruning.enabled", true));
   }
 
   /** For one of a task's blocks, which share the given pruning. */
@@ -40,12 +39,5 @@ public record SearchSettings(boolean simd, boolean nativeCode, boolean pruning)
         simd ? Kernel.get() : new PlainKernel(),
         nativeCode ? Int8Kernel.get() : null,
         pruning && block.isWhole() ? shared : null);
-  }
-
-  private static boolean isOn(SparkSession session, String setting) {
-    String value = session.conf().get(setting, "true").strip();
-    require(
-        value.matches("(?i)true|false"), "%s must be true or false, but is '%s'", setting, value);
-    return Boolean.parseBoolean(value);
   }
 }

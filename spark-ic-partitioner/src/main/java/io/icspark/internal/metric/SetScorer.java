@@ -56,20 +56,29 @@ record SetScorer(VectorMetric metric) implements BlockMetric<SetScorer.Items> {
   private static SetColumn column(String metric, Table table, String name) {
     int ordinal = table.column(name);
     DataType type = table.type(ordinal);
-    DataType element = type instanceof ArrayType array ? array.elementType() : DataTypes.NullType;
     require(
-        element instanceof IntegralType || element.equals(DataTypes.StringType),
+        takes(type),
         "Column '%s' must be an array of strings (with the default collation) or integers for %s, but is %s; %s%s",
         name,
         metric,
         type.simpleString(),
         type.equals(DataTypes.StringType) ? "make one with split(...)" : "cast it",
         ColumnKind.metricsFor(type));
-    return new SetColumn(name, ordinal, element);
+    return new SetColumn(name, ordinal, ((ArrayType) type).elementType());
+  }
+
+  static boolean takes(DataType type) {
+    return type instanceof ArrayType array
+        && (array.elementType() instanceof IntegralType
+            || array.elementType().equals(DataTypes.StringType));
   }
 
   @Override
-  public ScoredBlock open(Block block, List<Items> values, ColumnStats stats, Routes routes) {
+  public MetricBlock open(Block block, List<Items> values, ColumnStats stats, Routes routes) {
+    return open(block, values, routes);
+  }
+
+  MetricBlock open(Block block, List<Items> values, Routes routes) {
     ItemNumbers numbers = new ItemNumbers();
     List<int[]> sets = values.stream().map(items -> number(items, numbers)).toList();
     Vector[] vectors = new Vector[sets.size()];

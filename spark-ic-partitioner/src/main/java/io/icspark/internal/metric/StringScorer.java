@@ -53,7 +53,11 @@ record StringScorer(StringMetric metric) implements BlockMetric<String> {
   }
 
   @Override
-  public ScoredBlock open(Block block, List<String> values, ColumnStats stats, Routes routes) {
+  public MetricBlock open(Block block, List<String> values, ColumnStats stats, Routes routes) {
+    return open(block, values, routes);
+  }
+
+  MetricBlock open(Block block, List<String> values, Routes routes) {
     PanelScorer scorer = metric.on(values, block.progress()::checkCancelled);
     return new PanelBlock(block, scorer, metric.lowerIsBetter(), routes.kernel());
   }

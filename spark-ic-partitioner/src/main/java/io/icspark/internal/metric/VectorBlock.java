@@ -17,7 +17,7 @@ import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /** A block of prepared vectors, scored by the kernels. */
-final class VectorBlock implements ScoredBlock {
+final class VectorBlock implements MetricBlock {
   private final VectorMetric metric;
   private final Block block;
   private final Vector[] vectors;
@@ -37,7 +37,7 @@ final class VectorBlock implements ScoredBlock {
 
   @Override
   public ScoreBatches scores(Threshold threshold) {
-    return new OrderedPairs(block, new ThresholdSearch(pairs, rectangles(block), threshold));
+    return new OrderedPairs(block, new ThresholdSearch(pairs, rectangles(), threshold));
   }
 
   @Override
@@ -46,18 +46,18 @@ final class VectorBlock implements ScoredBlock {
   }
 
   @Override
-  public boolean isSymmetric() {
-    return true;
+  public double barOf(Threshold threshold) {
+    return metric.meritOfScore(metric.lowerIsBetter() ? threshold.high() : threshold.low(), -1);
   }
 
   @Override
   public ScoreBatches approximateScores() {
-    return new OrderedPairs(block, entries(rectangles(block), true));
+    return new OrderedPairs(block, rows(true));
   }
 
   @Override
   public void offerTo(TopKHeaps rows, @Nullable TopKHeaps columns) {
-    new NearestSearch(pairs, rows, columns).run(rectangles(block));
+    new NearestSearch(pairs, rows, columns).run(rectangles());
   }
 
   @Override
@@ -67,19 +67,5 @@ final class VectorBlock implements ScoredBlock {
         pairs,
         Iterators.map(areas, area -> area.isOnDiagonal() && area.width() == 1 ? null : area),
         approximate);
-  }
-
-  /** The tiles, with those side by side joined, since the kernel is faster on wide ones. */
-  static Iterator<Rectangle> rectangles(Block block) {
-    Iterator<Rectangle> tiles =
-        Iterators.map(
-            block.tiles(),
-            t -> new Rectangle((int) t.from(0), (int) t.to(0), (int) t.from(1), (int) t.to(1)));
-    return Iterators.joinAdjacent(
-        tiles,
-        (a, b) ->
-            a.rowFrom() == b.rowFrom() && a.rowTo() == b.rowTo() && a.columnTo() == b.columnFrom()
-                ? new Rectangle(a.rowFrom(), a.rowTo(), a.columnFrom(), b.columnTo())
-                : null);
   }
 }

@@ -45,7 +45,7 @@ public record VectorScorer(VectorMetric metric) implements BlockMetric<Vector> {
   }
 
   @Override
-  public ScoredBlock open(Block block, List<Vector> values, ColumnStats stats, Routes routes) {
+  public MetricBlock open(Block block, List<Vector> values, ColumnStats stats, Routes routes) {
     boolean sparse = stats.isSparse();
     Vector[] vectors =
         values.stream()

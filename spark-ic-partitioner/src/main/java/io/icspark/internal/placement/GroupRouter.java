@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
@@ -20,7 +19,8 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /**
  * Routes rows by their group, for a second shuffle. Small groups are hashed into bundles of one
- * bucket each. A large group has buckets of its own, over which its ids are hashed.
+ * bucket each. A large group has buckets of its own, over which its ids are hashed. So have the
+ * rows in no group, which no worker receives unless a result lists every row.
  */
 final class GroupRouter implements Router {
   /** No part of a group is more than a worker's even share over this, so the parts pack well. */
@@ -28,8 +28,7 @@ final class GroupRouter implements Router {
 
   private static final int BUCKETS_PER_PART = 32;
 
-  private final GroupKeys keys;
-  private final List<List<Integer>> columns;
+  private final GroupKeys.Reader keys;
   private final int bundles;
   private final Map<Id, LargeGroup> large = new HashMap<>();
   private int bucketsPerSide;
@@ -40,11 +39,10 @@ final class GroupRouter implements Router {
     }
   }
 
-  private GroupRouter(GroupKeys keys, List<List<Integer>> columns, GroupSizes sizes, int workers) {
+  private GroupRouter(GroupKeys.Reader keys, GroupSizes sizes, int workers) {
     this.keys = keys;
-    this.columns = columns;
     bundles = sizes.bundles();
-    bucketsPerSide = bundles;
+    bucketsPerSide = bundles + BUCKETS_PER_PART;
     double part = Math.max(1, sizes.total() / workers / PARTS_PER_WORKER);
     for (GroupSizes.Group group : sizes.largerThan(part)) {
       LargeGroup largeGroup =
@@ -61,8 +59,7 @@ final class GroupRouter implements Router {
   static Layout layOut(
       Input input,
       RowShuffle hashed,
-      GroupKeys keys,
-      List<List<Integer>> columns,
+      GroupKeys.Reader keys,
       Function<Double, Parallelism.Workers> workersFor) {
     Jobs jobs = new Jobs(input.session());
     int size = input.size();
@@ -73,42 +70,39 @@ final class GroupRouter implements Router {
             jobs,
             rows,
             keys,
-            columns,
             size,
             PARTS_PER_WORKER * mostWorkers,
             ShuffleSizing.buckets(mostWorkers));
     double tuples = sizes.total();
     Parallelism.Workers workers = workersFor.apply(tuples);
-    GroupRouter router = new GroupRouter(keys, columns, sizes, workers.count());
-    List<JavaRDD<UnsafeRow>> sides =
-        IntStream.range(0, columns.size())
-            .mapToObj(
-                side ->
-                    rows.get(side).filter(row -> keys.keyOf(side, row, columns.get(side)) != null))
-            .toList();
+    GroupRouter router = new GroupRouter(keys, sizes, workers.count());
     RowShuffle grouped =
-        RowShuffle.write(jobs, "gather the groups", sides, router, hashed.buckets().idColumns());
+        RowShuffle.write(jobs, "gather the groups", rows, router, hashed.buckets().idColumns());
     return new Layout(
         grouped, router.allocate(grouped.stats(), sizes, size, workers.count()), workers, tuples);
   }
 
   @Override
   public int buckets() {
-    return bucketsPerSide * columns.size();
+    return bucketsPerSide * keys.sides();
   }
 
   @Override
   public long sortKey(int side, UnsafeRow shuffleRow) {
-    Id key = Objects.requireNonNull(keys.keyOf(side, shuffleRow, columns.get(side)));
-    LargeGroup largeGroup = large.get(key);
+    Id key = keys.keyOf(side, shuffleRow);
     int first = side * bucketsPerSide;
-    return largeGroup == null
+    if (key == null) {
+      return byId(shuffleRow, first + bundles, BUCKETS_PER_PART);
+    }
+    LargeGroup group = large.get(key);
+    return group == null
         ? ShuffleRow.sortKey(first + GroupSizes.bundleOf(key, bundles), (int) (key.hash() >>> 32))
-        : ShuffleRow.sortKey(
-            first
-                + largeGroup.firstBucket()
-                + Math.floorMod(ShuffleRow.id(shuffleRow).hash(), largeGroup.buckets()),
-            0);
+        : byId(shuffleRow, first + group.firstBucket(), group.buckets());
+  }
+
+  private static long byId(UnsafeRow shuffleRow, int firstBucket, int buckets) {
+    return ShuffleRow.sortKey(
+        firstBucket + Math.floorMod(ShuffleRow.id(shuffleRow).hash(), buckets), 0);
   }
 
   private Allocation allocate(BucketStats stats, GroupSizes sizes, int size, int workers) {
@@ -132,7 +126,7 @@ final class GroupRouter implements Router {
 
   /** The positions of a run of buckets, on each side. */
   private List<Range> ranges(BucketStats stats, int firstBucket, int buckets) {
-    return IntStream.range(0, columns.size())
+    return IntStream.range(0, keys.sides())
         .map(side -> side * bucketsPerSide + firstBucket)
         .mapToObj(first -> new Range(stats.start(first), stats.start(first + buckets)))
         .toList();

@@ -44,15 +44,14 @@ final class GroupSizes implements Serializable {
   static GroupSizes count(
       Jobs jobs,
       List<JavaRDD<UnsafeRow>> rows,
-      GroupKeys keys,
-      List<List<Integer>> columns,
+      GroupKeys.Reader keys,
       int size,
       int mostListed,
       int bundles) {
-    JavaRDD<InternalRow> members = members(rows.get(0), keys, 0, columns.get(0));
-    boolean across = columns.size() == 2;
+    JavaRDD<InternalRow> members = members(rows.get(0), keys, 0);
+    boolean across = keys.sides() == 2;
     if (across) {
-      members = members.union(members(rows.get(1), keys, 1, columns.get(1)));
+      members = members.union(members(rows.get(1), keys, 1));
     }
     Dataset<Row> groups =
         Catalyst.dataFrame(
@@ -87,13 +86,13 @@ final class GroupSizes implements Serializable {
   }
 
   private static JavaRDD<InternalRow> members(
-      JavaRDD<UnsafeRow> rows, GroupKeys keys, int side, List<Integer> shipped) {
+      JavaRDD<UnsafeRow> rows, GroupKeys.Reader keys, int side) {
     return rows.mapPartitions(
         part ->
             Iterators.<UnsafeRow, InternalRow>map(
                 part,
                 row -> {
-                  Id key = keys.keyOf(side, row, shipped);
+                  Id key = keys.keyOf(side, row);
                   return key == null
                       ? null
                       : new GenericInternalRow(new Object[] {key.bytes(), 1L - side, (long) side});

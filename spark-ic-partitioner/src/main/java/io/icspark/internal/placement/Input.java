@@ -1,9 +1,12 @@
 package io.icspark.internal.placement;
 
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +46,27 @@ public record Input(List<Table> tables, int size, @Nullable Integer workers, boo
   /** The side that supplies a slot of the tuples. */
   public int sideOf(int slot) {
     return isAcross() ? slot : 0;
+  }
+
+  /** The slots that a side supplies. */
+  public List<Integer> slotsOf(int side) {
+    return IntStream.range(0, size).filter(slot -> sideOf(slot) == side).boxed().toList();
+  }
+
+  /** One struct for each slot. */
+  public StructType tupleSchema() {
+    StructType schema = new StructType();
+    for (int slot = 0; slot < size; slot++) {
+      schema = schema.add(slotName(slot), tableAt(slot).schema(), false);
+    }
+    return schema;
+  }
+
+  /** A list of columns for each table. */
+  public List<List<Integer>> bySide(IntFunction<Stream<Integer>> columns) {
+    return IntStream.range(0, tables.size())
+        .mapToObj(side -> columns.apply(side).distinct().sorted().toList())
+        .toList();
   }
 
   public Table tableAt(int slot) {

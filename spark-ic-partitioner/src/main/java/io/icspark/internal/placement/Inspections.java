@@ -41,36 +41,51 @@ public final class Inspections {
   /** Runs the job. If the rows are persisted, it also brings every executor its whole share. */
   public <T extends Serializable> List<T> run(
       String description, List<Dependency<?>> alsoRead, Inspector<T> inspector) {
-    ChunkStore store = placement.store();
-    Allocation design = placement.allocation();
-    Resources resources = placement.resources();
-    boolean preload = persisted && !resources.canGrow();
-    JavaRDD<T> found =
-        placement.onWorkers(
-            "inspection",
-            new Parallelism(resources).onePass(design.workers(), preload),
-            alsoRead,
-            task -> {
-              int[] held = store.index().readsOf(design.share(task.worker()));
-              // Each task starts elsewhere in the share, so that an executor's tasks fetch in
-              // parallel.
-              long first = (long) task.index() * held.length / task.count();
-              for (int i = 0; preload && i < held.length; i++) {
-                store.preload(held[(int) ((first + i) % held.length)]);
-              }
-              int[] own =
-                  IntStream.of(held)
-                      .filter(read -> inspectingWorker(read, store, design) == task.worker())
-                      .toArray();
-              return Iterators.flatMap(
-                  Iterators.range(
-                      own.length * task.index() / task.count(),
-                      own.length * (task.index() + 1) / task.count()),
-                  i -> inspect(store, own[i], inspector));
-            });
+    boolean preload = persisted && !placement.resources().canGrow();
+    JavaRDD<T> found = pass(alsoRead, inspector, preload, /* unsent= */ false);
     List<T> all = placement.jobs().collect(description, found);
     idsChecked = true;
     return all;
+  }
+
+  /** A stage over every row, including those that are in no tuple and so are sent to no worker. */
+  public <T> JavaRDD<T> everyRow(Inspector<T> inspector) {
+    return pass(List.of(), inspector, /* preload= */ false, /* unsent= */ true);
+  }
+
+  private <T> JavaRDD<T> pass(
+      List<Dependency<?>> alsoRead, Inspector<T> inspector, boolean preload, boolean unsent) {
+    ChunkStore store = placement.store();
+    Allocation design = placement.allocation();
+    return placement.onWorkers(
+        "inspection",
+        new Parallelism(placement.resources()).onePass(design.workers(), preload),
+        alsoRead,
+        task -> {
+          int[] held = store.index().readsOf(design.share(task.worker()));
+          // Each task starts elsewhere in the share, so that an executor's tasks fetch in parallel.
+          long first = (long) task.index() * held.length / task.count();
+          for (int i = 0; preload && i < held.length; i++) {
+            store.preload(held[(int) ((first + i) % held.length)]);
+          }
+          int[] own =
+              IntStream.concat(
+                      IntStream.of(held)
+                          .filter(read -> inspectingWorker(read, store, design) == task.worker()),
+                      unsent ? unsentReads(task.worker(), store, design) : IntStream.empty())
+                  .toArray();
+          return Iterators.flatMap(
+              Iterators.range(
+                  own.length * task.index() / task.count(),
+                  own.length * (task.index() + 1) / task.count()),
+              i -> inspect(store, own[i], inspector));
+        });
+  }
+
+  private static IntStream unsentReads(int worker, ChunkStore store, Allocation design) {
+    return IntStream.iterate(
+            worker, read -> read < store.index().reads(), read -> read + design.workers())
+        .filter(read -> design.workersOf(store.index().positions(read).from()).length == 0);
   }
 
   @SuppressWarnings("unchecked") // Each result was computed by its key.

@@ -5,10 +5,14 @@ import io.icspark.internal.design.Grid;
 import io.icspark.internal.design.Interweaved;
 import io.icspark.internal.design.Planner;
 import io.icspark.internal.design.Subsets;
+import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.util.Iterators;
 import java.util.List;
 import java.util.function.LongUnaryOperator;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /**
@@ -18,8 +22,8 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
  */
 record Layout(
     RowShuffle shuffle, Allocation allocation, Parallelism.Workers workers, double tuples) {
-  /** Shuffles the input by hashed id, with these columns of each table. This evaluates it. */
-  static RowShuffle evaluate(Input input, List<List<Integer>> columns) {
+  /** Shuffles the input by hashed id, with these columns of the wanted rows. This evaluates it. */
+  static RowShuffle evaluate(Input input, List<List<Integer>> columns, RowConditions wanted) {
     Jobs jobs = new Jobs(input.session());
     String description = "read and shuffle the rows";
     int sides = input.tables().size();
@@ -28,7 +32,7 @@ record Layout(
         () -> {
           List<JavaRDD<UnsafeRow>> rows =
               IntStream.range(0, sides)
-                  .mapToObj(side -> input.tables().get(side).shuffleRows(columns.get(side)))
+                  .mapToObj(side -> shuffleRows(input, side, columns.get(side), wanted))
                   .toList();
           int mapTasks = rows.stream().mapToInt(JavaRDD::getNumPartitions).sum();
           int buckets =
@@ -39,6 +43,20 @@ record Layout(
               rows,
               new Router.Hashed(buckets, sides),
               IntStream.range(0, sides).mapToObj(side -> describeIds(input, side)).toList());
+        });
+  }
+
+  private static JavaRDD<UnsafeRow> shuffleRows(
+      Input input, int side, List<Integer> columns, RowConditions wanted) {
+    JavaRDD<UnsafeRow> all = input.tables().get(side).shuffleRows(columns);
+    if (!wanted.canExclude(side)) {
+      return all;
+    }
+    return all.mapPartitions(
+        rows -> {
+          Predicate<InternalRow> test = wanted.wanted(side, columns);
+          return Iterators.map(
+              rows, row -> test.test(ShuffleRow.payload(row, columns.size())) ? row : null);
         });
   }
 

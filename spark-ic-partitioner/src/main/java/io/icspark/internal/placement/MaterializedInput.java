@@ -1,6 +1,7 @@
 package io.icspark.internal.placement;
 
 import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.expression.RowConditions;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -13,7 +14,9 @@ public record MaterializedInput(Jobs jobs, List<Table> tables, RowShuffle shuffl
   public static MaterializedInput of(List<Table> tables) {
     Input input = new Input(tables, tables.size());
     return new MaterializedInput(
-        new Jobs(input.session()), tables, Layout.evaluate(input, input.allColumns()));
+        new Jobs(input.session()),
+        tables,
+        Layout.evaluate(input, input.allColumns(), RowConditions.NONE));
   }
 
   public JavaRDD<InternalRow> rows(int side) {

@@ -1,19 +1,27 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.Executors;
 import io.icspark.internal.compat.TaskRDD;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
+import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 
 /** Shuffled rows, the design that divides them, and the executors that stand for its workers. */
 public final class Placement {
@@ -88,6 +96,27 @@ public final class Placement {
 
   public Range positions(int side) {
     return layout.shuffle().positions(side);
+  }
+
+  /** Some columns of one side's rows, read where they are placed. One not shipped is null. */
+  public Dataset<Row> table(int side, List<Integer> wanted) {
+    StructField[] all = input.tables().get(side).schema().asNullable().fields();
+    StructType schema =
+        new StructType(wanted.stream().map(c -> all[c]).toArray(StructField[]::new));
+    List<Integer> shipped = columns.get(side);
+    JavaRDD<InternalRow> rows =
+        inspections.everyRow(
+            (reader, rowSide, positions) ->
+                Iterators.map(
+                    LongStream.range(positions.from(), rowSide == side ? positions.to() : 0)
+                        .iterator(),
+                    position ->
+                        ShuffleRow.select(
+                            ShuffleRow.payload(reader.row(position), shipped.size()),
+                            shipped,
+                            wanted,
+                            all)));
+    return Catalyst.dataFrame(input.session(), "placed rows", schema, rows.rdd());
   }
 
   /** Shuffles a table that has the ids of one side, so that its rows go to the same workers. */

@@ -1,5 +1,6 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.expression.RowConditions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,10 +26,20 @@ public final class PlacementCache {
   private boolean persist;
   private @Nullable Placement persisted;
 
-  /** What is shipped of each table: these columns, the last of which may hold an expression. */
-  private record Payload(List<List<Integer>> columns, List<Optional<RowExpression>> expressions) {
-    static Payload of(Input scored, List<List<Integer>> columns) {
-      return new Payload(columns, scored.tables().stream().map(Table::expression).toList());
+  /**
+   * What is shipped of each table: these columns of the wanted rows. The last column may hold an
+   * expression.
+   */
+  private record Payload(
+      List<List<Integer>> columns,
+      List<Optional<RowExpression>> expressions,
+      RowConditions wanted) {
+    static Payload of(Input scored, List<List<Integer>> columns, RowConditions wanted) {
+      boolean filters = IntStream.range(0, columns.size()).anyMatch(wanted::canExclude);
+      return new Payload(
+          columns,
+          scored.tables().stream().map(Table::expression).toList(),
+          filters ? wanted : RowConditions.NONE);
     }
   }
 
@@ -54,11 +65,21 @@ public final class PlacementCache {
     layouts.clear();
   }
 
+  /** Whether every column of every row has been shuffled, or is to be persisted. */
+  public synchronized boolean hasWholeRows() {
+    return persist || shuffles.containsKey(wholeRows());
+  }
+
+  private Payload wholeRows() {
+    return Payload.of(input, input.allColumns(), RowConditions.NONE);
+  }
+
   /**
    * Places the rows, evaluating them if that has not happened yet.
    *
    * @param scored the input, or what {@link Input#scoring} made of it
    * @param needed for each table, the columns to ship besides the id; persisted rows have them all
+   * @param wanted the rows that fail these are not shuffled, unless they are persisted
    * @param groups if only tuples within these groups are wanted. Rows are then placed by group,
    *     unless they are persisted or the paper's design was asked for.
    * @param selected gives the fraction of tuples that is wanted, from the tuples per row
@@ -66,14 +87,15 @@ public final class PlacementCache {
   public synchronized Placement place(
       Input scored,
       List<List<Integer>> needed,
+      RowConditions wanted,
       @Nullable GroupKeys groups,
       DoubleUnaryOperator selected) {
-    Payload payload = Payload.of(scored, withIds(needed));
+    Payload payload = Payload.of(scored, withIds(needed), persist ? RowConditions.NONE : wanted);
     if (!persist) {
       return layOut(scored, payload, groups, selected);
     }
     if (persisted == null) {
-      persisted = layOut(input, Payload.of(input, input.allColumns()), null, selected);
+      persisted = layOut(input, wholeRows(), null, selected);
     }
     Placement rows = persisted;
     return payload.expressions().stream().allMatch(Optional::isEmpty)
@@ -84,7 +106,8 @@ public final class PlacementCache {
   private Placement layOut(
       Input scored, Payload payload, @Nullable GroupKeys groups, DoubleUnaryOperator selected) {
     List<List<Integer>> columns = payload.columns();
-    RowShuffle hashed = shuffles.computeIfAbsent(payload, key -> Layout.evaluate(scored, columns));
+    RowShuffle hashed =
+        shuffles.computeIfAbsent(payload, key -> Layout.evaluate(scored, columns, key.wanted()));
     Parallelism parallelism = new Parallelism(Resources.afterStartUp(input.session()));
     BucketStats stats = hashed.stats();
     Function<Double, Parallelism.Workers> workersFor =
@@ -101,19 +124,14 @@ public final class PlacementCache {
             key ->
                 key.groups() == null
                     ? Layout.of(scored, hashed, workers)
-                    : GroupRouter.layOut(scored, hashed, key.groups(), columns, workersFor));
+                    : GroupRouter.layOut(scored, hashed, key.groups().reader(columns), workersFor));
     return new Placement(scored, layout, columns, persist);
   }
 
   private List<List<Integer>> withIds(List<List<Integer>> columns) {
-    return IntStream.range(0, columns.size())
-        .mapToObj(
-            side ->
-                Stream.concat(
-                        columns.get(side).stream(), Stream.of(input.tables().get(side).idColumn()))
-                    .distinct()
-                    .sorted()
-                    .toList())
-        .toList();
+    return input.bySide(
+        side ->
+            Stream.concat(
+                columns.get(side).stream(), Stream.of(input.tables().get(side).idColumn())));
   }
 }

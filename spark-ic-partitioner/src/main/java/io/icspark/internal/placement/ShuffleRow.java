@@ -1,9 +1,14 @@
 package io.icspark.internal.placement;
 
+import java.util.Collections;
+import java.util.List;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The form in which a row travels: (sort key, id, payload). The payload is a struct of columns.
@@ -60,5 +65,16 @@ public final class ShuffleRow {
 
   public static UnsafeRow payload(UnsafeRow row, int columns) {
     return row.getStruct(PAYLOAD, columns);
+  }
+
+  /** Some of a table's columns, from a payload that holds the shipped ones. The others are null. */
+  public static InternalRow select(
+      UnsafeRow payload, List<Integer> shipped, List<Integer> wanted, StructField[] table) {
+    @Nullable Object[] fields = new Object[wanted.size()];
+    for (int i = 0; i < fields.length; i++) {
+      int field = Collections.binarySearch(shipped, wanted.get(i));
+      fields[i] = field < 0 ? null : payload.get(field, table[wanted.get(i)].dataType());
+    }
+    return new GenericInternalRow(fields);
   }
 }

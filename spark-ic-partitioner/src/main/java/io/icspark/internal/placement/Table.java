@@ -118,6 +118,10 @@ public final class Table {
     return schema().fields()[column].dataType();
   }
 
+  public boolean has(String name) {
+    return named(data, name).length > 0;
+  }
+
   /** The ordinal of a column, matched as the session matches names. */
   public int column(String name) {
     return find(data, name);

@@ -7,12 +7,13 @@ import io.icspark.internal.design.Loads;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.BucketStats;
 import io.icspark.internal.placement.Jobs;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.plan.QueryPlanner.Stage;
+import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.Nearest;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,13 +29,14 @@ public final class CostEstimator {
   private CostEstimator() {}
 
   public static Forecast of(QueryPlanner planner) {
-    Query query = planner.query();
-    Placement placement = planner.place(query.input().allColumns());
+    PlacedQuery placed = planner.place(QueryPlanner.Needs.of(planner.input().allColumns()));
+    Query query = placed.query();
+    Placement placement = placed.placement();
     Allocation allocation = placement.allocation();
     Forecast forecast =
         query.selections().isEmpty()
             ? Forecast.of(allocation)
-            : Forecast.of(allocation, loads(planner, placement));
+            : Forecast.of(allocation, loads(placed));
     List<Forecast.Note> notes =
         new ArrayList<>(List.of(new Forecast.Note("Workers", placement.workers().toString())));
     if (query.input().size() == 2) {
@@ -45,18 +47,22 @@ public final class CostEstimator {
   }
 
   /** Where the design does not know how a selection falls, a job counts it. */
-  private static Loads loads(QueryPlanner planner, Placement placement) {
+  private static Loads loads(PlacedQuery placed) {
+    Placement placement = placed.placement();
     Allocation allocation = placement.allocation();
-    Query query = planner.query();
+    Query query = placed.query();
+    int orderings = query.orderings();
     if (query.selections().stream().allMatch(selection -> selection.isProportional(allocation))) {
       return allocation
           .loads()
           .thinned(query.expectedFraction(placement.tuples() / (double) allocation.rows()));
     }
     JavaRDD<Double> counts =
-        planner.run(
-            placement,
-            new Stage<>("count", WorkProfile.STORED, blocks -> List.of(count(blocks)).iterator()));
+        placed.run(
+            new Stage<>(
+                "count",
+                WorkProfile.STORED,
+                blocks -> List.of(count(blocks, orderings)).iterator()));
     List<Double> byTask = placement.jobs().collect("count the selected tuples", counts);
     double[] byWorker = new double[allocation.workers()];
     for (int task = 0; task < byTask.size(); task++) {
@@ -65,14 +71,21 @@ public final class CostEstimator {
     return Loads.of(byWorker, false);
   }
 
-  private static double count(Iterator<Block> blocks) {
+  /** Counts subsets. One of whose orderings only some pass a condition counts in part. */
+  private static double count(Iterator<Block> blocks, int orderings) {
     double count = 0;
     while (blocks.hasNext()) {
       Block block = blocks.next();
-      for (Iterator<Tile> tiles = block.tiles();
-          tiles.hasNext();
-          block.progress().checkCancelled()) {
-        count += tiles.next().count();
+      if (block.hasCondition()) {
+        long passed = 0;
+        for (TupleCursor cursor = new TupleCursor(block); cursor.nextRun(); ) {
+          passed += cursor.runLength();
+        }
+        count += (double) passed / orderings;
+      } else {
+        for (Iterator<Tile> tiles = block.tiles(); tiles.hasNext(); block.checkCancelled()) {
+          count += tiles.next().count();
+        }
       }
     }
     return count;

@@ -1,6 +1,8 @@
 package io.icspark.internal.plan;
 
 import io.icspark.internal.exec.Selection;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.Input;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -13,10 +15,33 @@ import java.util.stream.IntStream;
  * @param selections the conditions that a tuple must all meet, in the order in which they are
  *     applied
  * @param ordered whether every ordering of a tuple is wanted
+ * @param conditions the user's, which become selections only when a result runs
+ * @param filters conditions that Spark's planner has pushed down, which come after those
  */
-public record Query(Input input, List<Selection> selections, boolean ordered) {
+public record Query(
+    Input input,
+    List<Selection> selections,
+    boolean ordered,
+    List<SqlExpression> conditions,
+    List<Formula> filters) {
+  static Query of(Input input) {
+    return new Query(input, List.of(), false, List.of(), List.of());
+  }
+
   public Query on(Input other) {
-    return new Query(other, selections, ordered);
+    return new Query(other, selections, ordered, conditions, filters);
+  }
+
+  Query withConditions(List<SqlExpression> others, List<Formula> otherFilters) {
+    return new Query(input, selections, ordered, others, otherFilters);
+  }
+
+  public boolean wantsEveryTuple() {
+    return selections.isEmpty() && conditions.isEmpty() && filters.isEmpty();
+  }
+
+  boolean dependsOnPlacement() {
+    return selections.stream().anyMatch(Selection::dependsOnPlacement);
   }
 
   /** The order in which selections are added makes no difference. */
@@ -33,11 +58,11 @@ public record Query(Input input, List<Selection> selections, boolean ordered) {
     }
     all.add(merged);
     all.sort(Comparator.comparingDouble(Selection::order));
-    return new Query(input, List.copyOf(all), ordered);
+    return new Query(input, List.copyOf(all), ordered, conditions, filters);
   }
 
   public Query inEveryOrder() {
-    return new Query(input, selections, true);
+    return new Query(input, selections, true, conditions, filters);
   }
 
   int orderings() {

@@ -1,83 +1,60 @@
 package io.icspark.internal.plan;
 
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.lit;
+
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
-import io.icspark.internal.design.Allocation;
-import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.BlockLoader;
+import io.icspark.internal.exec.ListSelection;
 import io.icspark.internal.exec.Selection;
-import io.icspark.internal.exec.Selector;
-import io.icspark.internal.exec.TaskProgress;
-import io.icspark.internal.exec.TupleShape;
-import io.icspark.internal.kernel.PlainKernel;
-import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.metric.Scoring;
-import io.icspark.internal.placement.AccumulatorNames;
-import io.icspark.internal.placement.ChunkStore;
-import io.icspark.internal.placement.GroupKeys;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Parallelism;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.PlacementCache;
-import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.reduce.Reducer;
-import io.icspark.internal.reduce.Reduction;
-import io.icspark.internal.util.Iterators;
-import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.Dependency;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * Turns a query into Spark stages. Nothing runs until a result's first action.
+ * Places the rows that a query needs. Nothing runs until a result's first action.
  *
  * @param placements shared by every query on the same input
  */
 public record QueryPlanner(Query query, PlacementCache placements) {
-  private static final Logger LOG = LoggerFactory.getLogger(QueryPlanner.class);
-  private static final AtomicBoolean WARNED_OF_KERNEL = new AtomicBoolean();
-
-  /** Turns one task's blocks into its output. */
-  interface BlockConsumer<R> extends Serializable {
-    Iterator<R> consume(Iterator<Block> blocks);
-  }
-
   /**
-   * The stage that walks the tiles.
+   * What a result asks of the placement.
    *
-   * @param kernel what computes the scores, for the log
-   * @param alsoRead the shuffles that the consumer reads besides the rows'
+   * @param columns those of each table that it reads
+   * @param everyRow whether to ship the rows that the conditions leave out of every tuple
+   * @param hasKernel whether it scores whole tiles, which a bar among the conditions would break up
+   * @param listed an expression whose values the tuples must carry, or null
    */
-  record Stage<R>(
-      String name,
-      String kernel,
-      WorkProfile profile,
-      List<Dependency<?>> alsoRead,
-      BlockConsumer<R> consumer) {
-    Stage(String name, WorkProfile profile, BlockConsumer<R> consumer) {
-      this(name, "none", profile, List.of(), consumer);
+  record Needs(
+      List<List<Integer>> columns,
+      boolean everyRow,
+      boolean hasKernel,
+      @Nullable SqlExpression listed) {
+    static Needs of(List<List<Integer>> columns) {
+      return new Needs(columns, false, false, null);
     }
   }
 
   /** For all the tuples of an input. */
   public static QueryPlanner of(Input input) {
-    return new QueryPlanner(new Query(input, List.of(), false), new PlacementCache(input));
+    return new QueryPlanner(Query.of(input), new PlacementCache(input));
   }
 
   public Input input() {
@@ -98,138 +75,118 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     return new QueryPlanner(query.and(selection), placements);
   }
 
+  public QueryPlanner where(SqlExpression condition) {
+    List<SqlExpression> all =
+        Stream.concat(query.conditions().stream(), Stream.of(condition)).toList();
+    return new QueryPlanner(query.withConditions(all, query.filters()), placements);
+  }
+
+  public QueryPlanner filter(List<Formula> filters) {
+    List<Formula> all = Stream.concat(query.filters().stream(), filters.stream()).toList();
+    return new QueryPlanner(query.withConditions(query.conditions(), all), placements);
+  }
+
   public QueryPlanner inEveryOrder() {
     return new QueryPlanner(query.inEveryOrder(), placements);
   }
 
-  public Dataset<Row> result(Scoring scoring, Reduction reduction) {
-    return lazily(reduction.name(), reduction.schema(), () -> plan(scoring, reduction));
-  }
-
-  /** Places and checks the rows, which runs jobs, and returns the stages that give the result. */
-  public JavaRDD<InternalRow> plan(Scoring scoring, Reduction reduction) {
-    Placement placement = place(scoring.columns(input()));
-    Scorer scorer = scoring.prepare(placement);
-    return reduce(
-        placement, reduction.name(), scorer, reduction.reducer().apply(placement, scorer));
-  }
-
   /** A DataFrame that is planned by its first action. */
   public Dataset<Row> lazily(String name, StructType schema, Supplier<JavaRDD<InternalRow>> plan) {
+    return lazily(name, schema, plan, null);
+  }
+
+  Dataset<Row> lazily(
+      String name,
+      StructType schema,
+      Supplier<JavaRDD<InternalRow>> plan,
+      @Nullable Object source) {
     SparkSession session = input().session();
     return Catalyst.dataFrame(
         session,
         "icspark " + name + " (" + input() + ")",
         schema,
-        new DeferredRDD<>(session.sparkContext(), plan));
+        new DeferredRDD<>(session.sparkContext(), plan),
+        source);
   }
 
-  /** Places the rows with at least these columns of each table. */
-  Placement place(List<List<Integer>> columns) {
-    List<@Nullable GroupKeys> groups =
-        query.selections().stream().map(s -> s.groups(input())).toList();
-    List<List<Integer>> needed =
-        IntStream.range(0, columns.size())
-            .mapToObj(
+  /** Evaluates the input if need be, which runs jobs. */
+  PlacedQuery place(Needs needs) {
+    List<Formula> formulas =
+        new ArrayList<>(
+            query.conditions().stream()
+                .map(SqlExpression::formula)
+                .takeWhile(Objects::nonNull)
+                .toList());
+    List<SqlExpression> outside =
+        query.conditions().subList(formulas.size(), query.conditions().size());
+    if (!outside.isEmpty() || needs.listed() != null) {
+      return placeListed(needs, new Conditions(query, formulas), outside);
+    }
+    formulas.addAll(query.filters());
+    Conditions conditions = new Conditions(query, formulas);
+    Query selected = conditions.selecting(!needs.hasKernel());
+    boolean filtered = !needs.everyRow() && !query.dependsOnPlacement();
+    return new PlacedQuery(
+        selected,
+        place(selected, needs.columns(), filtered ? conditions.onRows() : RowConditions.NONE),
+        conditions.onRows());
+  }
+
+  /**
+   * For what cannot run in the tuple loop, such as a Python UDF: Spark evaluates it on a table of
+   * the tuples, and what it keeps comes back as a list. Both passes read the same shuffle of rows.
+   */
+  private PlacedQuery placeListed(Needs needs, Conditions inside, List<SqlExpression> outside) {
+    Query first = inside.selecting(true);
+    SqlExpression listed = needs.listed();
+    List<List<Integer>> columns =
+        input()
+            .bySide(
                 side ->
-                    Stream.concat(
-                            columns.get(side).stream(),
-                            groups.stream()
-                                .filter(Objects::nonNull)
-                                .flatMap(keys -> keys.ordinals(side).stream()))
-                        .toList())
-            .toList();
+                    Stream.of(
+                            needs.columns().get(side).stream(),
+                            columnsOf(first, side),
+                            input().slotsOf(side).stream()
+                                .flatMap(
+                                    slot ->
+                                        Stream.concat(
+                                            outside.stream().flatMap(c -> c.columns(slot).stream()),
+                                            query.filters().stream()
+                                                .flatMap(f -> f.columns(slot).stream()))))
+                        .flatMap(some -> some));
+    Dataset<Row> tuples =
+        TupleTable.ofShippedColumns(
+            new PlacedQuery(first, place(first, columns, RowConditions.NONE), inside.onRows()));
+    for (SqlExpression condition : outside) {
+      tuples = tuples.where(condition.column());
+    }
+    Stream<Column> ids =
+        IntStream.range(0, input().size())
+            .mapToObj(slot -> col(Input.slotName(slot)).getField(input().tableAt(slot).idName()));
+    Column value = listed == null ? lit(0.0) : listed.columnWithNaN();
+    Dataset<Row> list = tuples.select(Stream.concat(ids, Stream.of(value)).toArray(Column[]::new));
+    Query given =
+        new Query(
+            input(),
+            List.of(new ListSelection(List.of(list), true)),
+            query.ordered(),
+            List.of(),
+            List.of());
+    Query second = new Conditions(given, query.filters()).selecting(false);
+    return new PlacedQuery(second, place(second, columns, RowConditions.NONE), inside.onRows());
+  }
+
+  private Placement place(Query selected, List<List<Integer>> columns, RowConditions wanted) {
     return placements.place(
-        input(), needed, groups.isEmpty() ? null : groups.get(0), query::expectedFraction);
+        input(),
+        input()
+            .bySide(side -> Stream.concat(columns.get(side).stream(), columnsOf(selected, side))),
+        wanted,
+        selected.selections().isEmpty() ? null : selected.selections().get(0).groups(),
+        selected::expectedFraction);
   }
 
-  <R> JavaRDD<R> run(Placement placement, Stage<R> stage) {
-    return run(placement, stage, tasks(placement, stage.profile()));
-  }
-
-  private <P> JavaRDD<InternalRow> reduce(
-      Placement placement, String name, Scorer scorer, Reducer<P> reducer) {
-    WorkProfile profile = scorer.profile().plus(reducer.profile());
-    Parallelism.Tasks tasks = tasks(placement, profile);
-    Stage<P> stage =
-        new Stage<>(
-            name,
-            scorer.kernel(),
-            profile,
-            reducer.dependencies(),
-            blocks -> reducer.reduce(scorer.openAll(blocks)));
-    return reducer.merge(run(placement, stage, tasks), tasks.cores());
-  }
-
-  private Parallelism.Tasks tasks(Placement placement, WorkProfile profile) {
-    double tuplesPerRow = placement.tuples() / (double) Math.max(1, placement.allocation().rows());
-    return placement.tasks(
-        placement.tuples() * query.expectedFraction(tuplesPerRow) * query.orderings(), profile);
-  }
-
-  private <R> JavaRDD<R> run(Placement placement, Stage<R> stage, Parallelism.Tasks tasks) {
-    placement.inspections().checkIds();
-    List<Selector> selectors =
-        query.selections().stream().map(s -> s.prepare(placement, tasks.perWorker())).toList();
-    List<Dependency<?>> alsoRead = new ArrayList<>(stage.alsoRead());
-    selectors.forEach(selector -> alsoRead.addAll(selector.dependencies()));
-    log(placement, stage, tasks);
-    // The task's closure must hold these, and not the placement.
-    ChunkStore store = placement.store();
-    Allocation allocation = placement.allocation();
-    TupleShape shape =
-        new TupleShape(
-            input().size(), query.ordered(), placement.positions(0).to(), placement.columns());
-    WorkProfile profile = stage.profile();
-    BlockConsumer<R> consumer = stage.consumer();
-    long taskBytes = placement.resources().taskBytes();
-    LongAccumulator computed =
-        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_COMPUTED);
-    LongAccumulator ruledOut =
-        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_RULED_OUT);
-    return placement.onWorkers(
-        stage.name(),
-        tasks,
-        alsoRead,
-        task ->
-            consumer.consume(
-                select(
-                    selectors,
-                    new BlockLoader(
-                        store,
-                        allocation,
-                        shape,
-                        profile,
-                        taskBytes,
-                        task,
-                        new TaskProgress(computed, ruledOut)))));
-  }
-
-  private static Iterator<Block> select(List<Selector> selectors, BlockLoader loader) {
-    Iterator<Block> blocks = selectors.isEmpty() ? loader.all() : selectors.get(0).load(loader);
-    for (int i = 1; i < selectors.size(); i++) {
-      blocks = Iterators.flatMap(blocks, selectors.get(i)::narrow);
-    }
-    return blocks;
-  }
-
-  private static void log(Placement placement, Stage<?> stage, Parallelism.Tasks tasks) {
-    // An executor's own warning about a slow kernel is in a log that few people read.
-    boolean warn =
-        stage.kernel().contains(PlainKernel.FALLBACK)
-            && !placement.jobs().context().isLocal()
-            && !WARNED_OF_KERNEL.getAndSet(true);
-    String line =
-        "icspark %s: workers: %s; tasks: %s; kernel: %s"
-            .formatted(
-                stage.name(),
-                placement.workers(),
-                tasks.perWorker() * placement.allocation().workers(),
-                stage.kernel());
-    if (warn) {
-      LOG.warn(line);
-    } else {
-      LOG.info(line);
-    }
+  private Stream<Integer> columnsOf(Query selected, int side) {
+    return selected.selections().stream().flatMap(s -> s.columns(input(), side).stream());
   }
 }

@@ -11,7 +11,7 @@ import io.icspark.internal.metric.VectorScorer;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.plan.QueryPlanner.Stage;
+import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -51,7 +51,7 @@ public final class TileStream {
         "scoreTiles scores pairs, but these tuples have %s rows; use toDF",
         input.size());
     require(
-        planner.query().selections().isEmpty(),
+        planner.query().wantsEveryTuple(),
         "scoreTiles needs whole tiles, which a selection breaks up; use toDF, or a metric");
     List<VectorColumn> columns = VectorColumn.of(input, names);
     boolean floats = columns.stream().allMatch(c -> DataTypes.FloatType.equals(c.element()));
@@ -67,12 +67,15 @@ public final class TileStream {
         "tiles",
         schema,
         () -> {
-          Placement placement = planner.place(VectorColumn.ordinals(columns));
-          ColumnReader<Vector> reader = new ColumnReader<>(columns, placement.columns(), missing);
+          PlacedQuery placed =
+              planner.place(
+                  new QueryPlanner.Needs(VectorColumn.ordinals(columns), false, true, null));
+          Placement placement = placed.placement();
+          ColumnReader<Vector> reader =
+              new ColumnReader<>(columns, placement.columns(), missing, placed.wanted());
           int length = placement.inspections().once(reader).length();
           WorkProfile profile = VectorScorer.denseProfile(length, true);
-          return planner.run(
-              placement,
+          return placed.run(
               new Stage<>(
                   "tiles",
                   profile,

@@ -1,15 +1,13 @@
 package io.icspark.internal.plan;
 
 import io.icspark.internal.compat.DeferredRDD;
-import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.DecodedTuples;
 import io.icspark.internal.exec.RowDecoder;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.plan.QueryPlanner.Stage;
+import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.util.Iterators;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -17,29 +15,10 @@ import java.util.NoSuchElementException;
 import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoder;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.types.StructType;
 
-/** The results that stream out whole tuples, or a function of them. */
+/** The results of a user's function of each tuple. */
 public final class TupleResults {
   private TupleResults() {}
-
-  public static Dataset<Row> structs(QueryPlanner planner) {
-    Input input = planner.input();
-    StructType schema = new StructType();
-    for (int slot = 0; slot < input.size(); slot++) {
-      schema = schema.add(Input.slotName(slot), input.tableAt(slot).schema(), false);
-    }
-    Stage<InternalRow> stage =
-        new Stage<>(
-            "tuples",
-            WorkProfile.STORED,
-            blocks -> Iterators.flatMap(blocks, TupleResults::structs));
-    return planner.lazily(
-        "tuples", schema, () -> planner.run(planner.place(input.allColumns()), stage));
-  }
 
   public static <T, R> Dataset<R> flatMap(
       QueryPlanner planner, FlatMapFunction<List<T>, R> function, Encoder<R> encoder) {
@@ -56,26 +35,8 @@ public final class TupleResults {
         .createDataset(
             new DeferredRDD<>(
                 input.session().sparkContext(),
-                () -> planner.run(planner.place(input.allColumns()), stage)),
+                () -> planner.place(QueryPlanner.Needs.of(input.allColumns())).run(stage)),
             encoder);
-  }
-
-  private static Iterator<InternalRow> structs(Block block) {
-    InternalRow[] payloads = new InternalRow[block.rows()];
-    Arrays.setAll(payloads, block::payload);
-    TupleCursor cursor = new TupleCursor(block);
-    Object[] slots = new Object[block.shape().size()];
-    InternalRow result = new GenericInternalRow(slots);
-    return Iterators.generate(
-        () -> {
-          if (!cursor.next()) {
-            return null;
-          }
-          for (int slot = 0; slot < slots.length; slot++) {
-            slots[slot] = payloads[cursor.row(slot)];
-          }
-          return result;
-        });
   }
 
   /** The function's iterator may be lazy, so its steps can fail too. Its values may be null. */

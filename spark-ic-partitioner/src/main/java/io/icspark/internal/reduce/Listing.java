@@ -15,13 +15,20 @@ import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
 /** Streams out the scored tuples: those within a threshold, or without one all of them. */
-public record Listing(List<DataType> idTypes, @Nullable Threshold threshold)
+public record Listing(
+    List<DataType> idTypes, @Nullable Threshold threshold, List<AttachedColumn> attached)
     implements Reducer<InternalRow> {
   public static Reduction of(Input input, @Nullable Threshold threshold) {
     return new Reduction(
         "scores",
         Reduction.idsAndScore(input),
-        (placement, scorer) -> new Listing(input.idTypes(), threshold));
+        (placement, scorer) -> new Listing(input.idTypes(), threshold, List.of()));
+  }
+
+  /** A block has the columns at hand, and a join might have to shuffle n² rows. */
+  @Override
+  public Listing attaching(List<AttachedColumn> columns) {
+    return new Listing(idTypes, threshold, columns);
   }
 
   /** If every tuple becomes a row, the rest of the user's query decides the time. */
@@ -44,7 +51,7 @@ public record Listing(List<DataType> idTypes, @Nullable Threshold threshold)
     private final Block block;
     private final ScoreBatches batch;
     private final Object[] ids;
-    private final @Nullable Object[] fields = new Object[idTypes.size() + 1];
+    private final @Nullable Object[] fields = new Object[idTypes.size() + 1 + attached.size()];
     private final InternalRow result = Reducer.row(fields);
     private int index;
     private int end;
@@ -80,6 +87,15 @@ public record Listing(List<DataType> idTypes, @Nullable Threshold threshold)
         fields[slot] = ids[row];
       }
       fields[idTypes.size()] = Double.isNaN(score) ? null : score;
+      for (int i = 0; i < attached.size(); i++) {
+        AttachedColumn column = attached.get(i);
+        fields[idTypes.size() + 1 + i] =
+            block
+                .payload(batch.row(tuple, column.idColumn()))
+                .get(
+                    block.columns(column.side()).indexOf(column.ordinal()),
+                    column.field().dataType());
+      }
       return result;
     }
   }

@@ -21,7 +21,10 @@ public record MatrixBlocks(List<DataType> idTypes) implements Reducer<InternalRo
             .add("b", DataTypes.createArrayType(input.tableAt(1).idType(), false), false)
             .add("scores", DataTypes.createArrayType(DataTypes.DoubleType), false);
     return new Reduction(
-        "blocks", schema, (placement, scorer) -> new MatrixBlocks(input.idTypes()));
+        "blocks",
+        schema,
+        Reduction.Scope.WHOLE_MATRIX,
+        (placement, scorer) -> new MatrixBlocks(input.idTypes()));
   }
 
   @Override

@@ -75,6 +75,7 @@ public final class MatrixProduct extends RowReducer {
     return new Reduction(
         "multiply",
         schema,
+        Reduction.Scope.WHOLE_MATRIX,
         (placement, scorer) -> new MatrixProduct(placement, scorer, table, asArray));
   }
 

@@ -90,7 +90,7 @@ public final class MatrixRows implements Reducer<InternalRow> {
         new StructType()
             .add("id", input.tableAt(0).idType(), false)
             .add("scores", DataTypes.createArrayType(DataTypes.DoubleType), false);
-    return new Reduction("matrix", schema, MatrixRows::new);
+    return new Reduction("matrix", schema, Reduction.Scope.WHOLE_MATRIX, MatrixRows::new);
   }
 
   private static int[] inIdOrder(Placement placement, Scorer scorer, int columnSide) {

@@ -3,10 +3,13 @@ package io.icspark.internal.reduce;
 import io.icspark.internal.compat.Shuffles;
 import io.icspark.internal.compat.Sorting;
 import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Iterator;
+import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FlatMapFunction;
@@ -27,6 +30,21 @@ import scala.Tuple2;
 public record Partial(long key, Id[] ids, double[] values) {
   private static final StructType SCHEMA =
       new StructType().add("key", DataTypes.LongType).add("bytes", DataTypes.BinaryType);
+
+  /** For each row of the first table, one with its position and id, and no values. */
+  static JavaRDD<Partial> forEveryRow(Placement placement) {
+    return placement
+        .inspections()
+        .everyRow(
+            (reader, side, positions) ->
+                Iterators.map(
+                    LongStream.range(positions.from(), side == 0 ? positions.to() : 0).iterator(),
+                    position ->
+                        new Partial(
+                            position,
+                            new Id[] {ShuffleRow.id(reader.row(position))},
+                            new double[0])));
+  }
 
   /** Sorts by key in Spark's accounted memory, spilling as needed. */
   static Iterator<Partial> sort(Iterator<Partial> partials) {

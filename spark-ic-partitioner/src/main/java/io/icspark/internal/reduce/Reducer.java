@@ -33,6 +33,11 @@ public interface Reducer<P> extends Serializable {
     return List.of();
   }
 
+  /** The same reducer with these columns after its own, or null if they must be joined on. */
+  default @Nullable Reducer<P> attaching(List<AttachedColumn> columns) {
+    return null;
+  }
+
   static InternalRow row(@Nullable Object... fields) {
     return new GenericInternalRow(fields);
   }

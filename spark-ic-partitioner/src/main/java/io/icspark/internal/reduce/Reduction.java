@@ -14,7 +14,24 @@ import org.apache.spark.sql.types.StructType;
  * @param reducer makes the reducer for placed rows, and may run jobs to do so
  */
 public record Reduction(
-    String name, StructType schema, BiFunction<Placement, Scorer, Reducer<?>> reducer) {
+    String name,
+    StructType schema,
+    Scope scope,
+    BiFunction<Placement, Scorer, Reducer<?>> reducer) {
+  /** What a result covers. */
+  public enum Scope {
+    SELECTED_TUPLES,
+    /** Also the rows that are in no selected tuple. */
+    EVERY_ROW,
+    /** Every pair whatever its score, and each row with itself. */
+    WHOLE_MATRIX
+  }
+
+  public Reduction(
+      String name, StructType schema, BiFunction<Placement, Scorer, Reducer<?>> reducer) {
+    this(name, schema, Scope.SELECTED_TUPLES, reducer);
+  }
+
   /** Columns a, b and so on for a tuple's ids, and its score. */
   static StructType idsAndScore(Input input) {
     StructType schema = new StructType();

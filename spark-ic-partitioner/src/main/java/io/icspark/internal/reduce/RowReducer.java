@@ -34,7 +34,7 @@ public abstract class RowReducer implements Reducer<Partial> {
   }
 
   @Override
-  public final JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
+  public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
     int reducers = (int) Math.min(cores, rows);
     return Partial.shuffle(
         partials,

@@ -3,6 +3,7 @@ package io.icspark.internal.placement;
 import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.icspark.internal.expression.RowConditions;
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -17,7 +18,7 @@ class CompactionTest {
                 new Table(SPARK.range(0, 900, 1, 5), "id"),
                 new Table(SPARK.range(400).selectExpr("string(id) id"), "id")),
             2);
-    RowShuffle hashed = Layout.evaluate(input, input.allColumns());
+    RowShuffle hashed = Layout.evaluate(input, input.allColumns(), RowConditions.NONE);
     Layout coarse = Layout.of(input, hashed, new Parallelism.Workers(2, ""));
     Layout fine = Layout.of(input, hashed, new Parallelism.Workers(12, ""));
     assertThat(coarse.shuffle()).isSameAs(hashed);

@@ -77,15 +77,14 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
-  public double largestSize(double[] values) {
+  public double largestSize(double[] values, int from, int to) {
     int lanes = DoubleTiles.LANES.length();
-    if (values.length < lanes) {
-      return SCALAR.largestSize(values);
+    if (to - from < lanes) {
+      return SCALAR.largestSize(values, from, to);
     }
     // The last vector may overlap the one before, which a maximum does not mind.
-    DoubleVector largest =
-        DoubleVector.fromArray(DoubleTiles.LANES, values, values.length - lanes).abs();
-    for (int j = 0; j + lanes <= values.length; j += lanes) {
+    DoubleVector largest = DoubleVector.fromArray(DoubleTiles.LANES, values, to - lanes).abs();
+    for (int j = from; j + lanes <= to; j += lanes) {
       largest = largest.max(DoubleVector.fromArray(DoubleTiles.LANES, values, j).abs());
     }
     return largest.reduceLanes(MAX);

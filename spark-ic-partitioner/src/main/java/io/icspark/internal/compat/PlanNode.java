@@ -1,11 +1,11 @@
-package io.icspark.internal.catalyst;
+package io.icspark.internal.compat;
 
 import java.util.List;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import scala.Product;
 
 /** What a Scala case class would give a plan node. Spark copies nodes from their elements. */
-interface PlanNode<T extends TreeNode<T>> extends Product {
+public interface PlanNode<T extends TreeNode<T>> extends Product {
   /** The constructor's arguments, in order. */
   List<Object> elements();
 

@@ -1,0 +1,126 @@
+package io.icspark.internal.catalyst;
+
+import static java.util.Objects.requireNonNull;
+import static org.apache.spark.sql.functions.lit;
+
+import io.icspark.Cost;
+import io.icspark.Scores;
+import io.icspark.Tuples;
+import io.icspark.internal.catalyst.TableFunction.Body;
+import io.icspark.internal.catalyst.TableFunction.Help;
+import io.icspark.internal.metric.Missing;
+import io.icspark.internal.plan.QueryPlanner;
+import io.icspark.internal.plan.TileStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.spark.SparkConf;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.UTF8String;
+
+/** The SQL functions that serve Python only. Their names start with two underscores. */
+final class PythonFunctions {
+  static final List<TableFunction> ALL =
+      List.of(
+          internal(
+              "blocks",
+              (tuples, arguments, tables) -> ScoreArguments.scores(tuples, arguments).blocks()),
+          internal(
+              "matrix",
+              (tuples, arguments, tables) -> ScoreArguments.scores(tuples, arguments).matrix()),
+          internal(
+              "multiply",
+              (tuples, arguments, tables) ->
+                  ScoreArguments.scores(tuples, arguments)
+                      .multiply(requireNonNull(tables.get("weights")).get(0))),
+          internal(
+              "sum",
+              (tuples, arguments, tables) -> sum(tuples, ScoreArguments.scores(tuples, arguments))),
+          internal("tiles", (tuples, arguments, tables) -> tiles(tuples, arguments)),
+          internal("cost", (tuples, arguments, tables) -> cost(tuples)),
+          internal(
+              "max_result_size",
+              (tuples, arguments, tables) ->
+                  maxResultSize(TableFunctions.plannerOf(tuples).input().session())),
+          internal("unpersist", (tuples, arguments, tables) -> unpersist(tuples, arguments)));
+
+  private PythonFunctions() {}
+
+  private static TableFunction internal(String name, Body body) {
+    return TableFunction.onTuples(
+        "__ic_" + name,
+        List.of(),
+        ScoreArguments.namesAnd("column", "metric", "weights", "token"),
+        Help.INTERNAL,
+        body);
+  }
+
+  private static Dataset<Row> tiles(Tuples<Row> tuples, Arguments arguments) {
+    return TileStream.of(
+        TableFunctions.plannerOf(tuples),
+        arguments.text("column").orElseThrow(),
+        Missing.parse(arguments.text("missing").orElse("fail")));
+  }
+
+  private static Dataset<Row> sum(Tuples<Row> tuples, Scores scores) {
+    return oneRow(tuples, "sum double", () -> new Object[] {scores.sum()});
+  }
+
+  private static Dataset<Row> cost(Tuples<Row> tuples) {
+    return oneRow(
+        tuples,
+        "tuples string, maxRowsPerWorker long, lowerBound long, imbalance double, replication double, text string, html string",
+        () -> {
+          Cost cost = tuples.cost();
+          return new Object[] {
+            cost.tuples().toString(),
+            cost.maxRowsPerWorker(),
+            cost.lowerBound(),
+            cost.imbalance(),
+            cost.replication(),
+            cost.toString(),
+            cost.toHtml()
+          };
+        });
+  }
+
+  private static Dataset<Row> maxResultSize(SparkSession session) {
+    SparkConf conf = session.sparkContext().conf();
+    long bytes = conf.getSizeAsBytes("spark.driver.maxResultSize", "1g");
+    return session.range(1).select(lit(bytes));
+  }
+
+  private static Dataset<Row> unpersist(Tuples<Row> tuples, Arguments arguments) {
+    return oneRow(
+        tuples,
+        "done boolean",
+        () -> {
+          SessionPlacements.of(TableFunctions.plannerOf(tuples).input().session())
+              .unpersist(arguments.text("token").orElseThrow());
+          return new Object[] {true};
+        });
+  }
+
+  /** A result whose values the driver computes, at the first action. */
+  private static Dataset<Row> oneRow(Tuples<Row> tuples, String schema, Supplier<Object[]> values) {
+    QueryPlanner planner = TableFunctions.plannerOf(tuples);
+    return planner.lazily(
+        "summary",
+        StructType.fromDDL(schema),
+        () -> {
+          Object[] fields =
+              Arrays.stream(values.get())
+                  .map(v -> v instanceof String text ? UTF8String.fromString(text) : v)
+                  .toArray();
+          List<InternalRow> row = List.of(new GenericInternalRow(fields));
+          return JavaSparkContext.fromSparkContext(planner.input().session().sparkContext())
+              .parallelize(row, 1);
+        });
+  }
+}

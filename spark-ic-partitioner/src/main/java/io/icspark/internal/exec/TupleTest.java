@@ -1,0 +1,51 @@
+package io.icspark.internal.exec;
+
+import io.icspark.internal.kernel.PairTest;
+import java.util.List;
+
+/** A condition on one block's tuples, each with its rows in the slots in which it is given out. */
+public interface TupleTest {
+  /**
+   * Tests the tuples that have one of the run's first {@code count} rows in a slot, and those of
+   * {@code tuple} in the others. Moves the rows that pass to the front, and returns their number.
+   */
+  int keep(int[] tuple, int slot, int[] run, int count);
+
+  /** If not, each tuple must be tested exactly once. */
+  default boolean isDeterministic() {
+    return true;
+  }
+
+  /** For one thread. */
+  default PairTest onPairs() {
+    int[] tuple = new int[2];
+    int[] run = new int[1];
+    return (first, second) -> {
+      tuple[0] = first;
+      run[0] = second;
+      return keep(tuple, 1, run, 1) == 1;
+    };
+  }
+
+  /** Each test sees only the tuples that have passed those before it. */
+  static TupleTest all(List<TupleTest> tests) {
+    TupleTest[] inOrder = tests.toArray(TupleTest[]::new);
+    return inOrder.length == 1
+        ? inOrder[0]
+        : new TupleTest() {
+          @Override
+          public int keep(int[] tuple, int slot, int[] run, int count) {
+            int kept = count;
+            for (int i = 0; i < inOrder.length && kept > 0; i++) {
+              kept = inOrder[i].keep(tuple, slot, run, kept);
+            }
+            return kept;
+          }
+
+          @Override
+          public boolean isDeterministic() {
+            return tests.stream().allMatch(TupleTest::isDeterministic);
+          }
+        };
+  }
+}

@@ -1,0 +1,29 @@
+package io.icspark.internal.expression;
+
+/**
+ * Evaluates a {@link Program} on a run of tuples, which differ in one slot only.
+ *
+ * <p>An operand of one row has that row's value at its number. An operand of two rows i and j, out
+ * of n, has it at {@code i * n + j} and again at {@code (n + j) * n + i}, so that a run reads
+ * neighbouring values whichever of the two rows varies.
+ */
+public abstract class Loop {
+  /** What becomes of the body's values. */
+  enum Output {
+    /** The rows for which it is true are moved to the front of the run. */
+    FILTER,
+    /** They go to a {@code double[]}, in the order of the run, with NaN for null. */
+    SCORES,
+    /** They go to the {@link Values} of an operand of two rows, of which the second varies. */
+    PAIRS
+  }
+
+  /**
+   * Returns how many rows a filter has kept.
+   *
+   * @param n the rows of the block
+   * @param tuple the rows in the slots that do not vary
+   * @param run the first {@code count} are the rows of the slot that varies
+   */
+  public abstract int run(Values[] operands, int n, int[] tuple, int[] run, int count, Object out);
+}

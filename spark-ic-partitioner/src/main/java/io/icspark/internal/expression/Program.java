@@ -1,0 +1,62 @@
+package io.icspark.internal.expression;
+
+import io.icspark.internal.compat.Trees;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.LambdaFunction;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
+
+/**
+ * A formula as a body and its operands.
+ *
+ * @param body reads operand i through a {@link BoundReference} with the ordinal i
+ */
+record Program(Expression body, List<Operand> operands) implements Serializable {
+  /**
+   * A part of the formula that depends on the rows in one slot or two.
+   *
+   * @param formula the part, moved to the first slots
+   */
+  record Operand(Formula formula, List<Integer> slots) implements Serializable {
+    boolean isPair() {
+      return slots.size() == 2;
+    }
+  }
+
+  /** Takes the most rows that an operand may depend on; with 0, operands are plain columns. */
+  static Program of(Formula formula, int mostRows) {
+    List<Operand> operands = new ArrayList<>();
+    return new Program(split(formula.tree(), mostRows, operands), List.copyOf(operands));
+  }
+
+  private static Expression split(Expression tree, int mostRows, List<Operand> operands) {
+    return Trees.replace(
+        tree,
+        node -> {
+          if (node instanceof LambdaFunction && mostRows > 0) {
+            // What is inside may depend on the lambda's variables.
+            return split(node, 0, operands);
+          }
+          Formula part = new Formula(node);
+          if (!(node instanceof BoundReference) && !isOperand(part, mostRows)) {
+            return null;
+          }
+          Operand operand = new Operand(part.onFirstSlots(), part.slots());
+          if (!operands.contains(operand)) {
+            operands.add(operand);
+          }
+          return new BoundReference(operands.indexOf(operand), node.dataType(), node.nullable());
+        });
+  }
+
+  private static boolean isOperand(Formula part, int mostRows) {
+    int rows = mostRows == 0 ? 0 : part.slots().size();
+    return rows > 0
+        && rows <= mostRows
+        && part.isDeterministic()
+        && (rows == 1 || CodeGenerator.isPrimitiveType(part.type()));
+  }
+}

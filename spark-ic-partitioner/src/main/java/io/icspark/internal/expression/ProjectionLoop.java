@@ -1,0 +1,55 @@
+package io.icspark.internal.expression;
+
+import org.apache.spark.TaskContext;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
+
+/** A loop over Spark's own projection, for what {@link LoopGenerator} does not take. */
+final class ProjectionLoop extends Loop {
+  private final Program program;
+  private final UnsafeProjection projection;
+  private final int slot;
+  private final Output output;
+  private final TaskContext task = TaskContext.get();
+
+  ProjectionLoop(Program program, UnsafeProjection projection, int slot, Output output) {
+    this.program = program;
+    this.projection = projection;
+    this.slot = slot;
+    this.output = output;
+  }
+
+  @Override
+  public int run(Values[] operands, int n, int[] tuple, int[] run, int count, Object out) {
+    @Nullable Object[] fields = new Object[operands.length];
+    InternalRow input = new GenericInternalRow(fields);
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+      task.killTaskIfInterrupted();
+      for (int operand = 0; operand < fields.length; operand++) {
+        int index = 0;
+        for (int s : program.operands().get(operand).slots()) {
+          index = index * n + (s == slot ? run[i] : tuple[s]);
+        }
+        fields[operand] = operands[operand].get(index);
+      }
+      UnsafeRow result = projection.apply(input);
+      switch (output) {
+        case FILTER -> {
+          run[kept] = run[i];
+          kept += !result.isNullAt(0) && result.getBoolean(0) ? 1 : 0;
+        }
+        case SCORES -> ((double[]) out)[i] = result.isNullAt(0) ? Double.NaN : result.getDouble(0);
+        case PAIRS -> {
+          Object value = result.get(0, program.body().dataType());
+          ((Values) out).set(tuple[0] * n + run[i], value);
+          ((Values) out).set((n + run[i]) * n + tuple[0], value);
+        }
+      }
+    }
+    return kept;
+  }
+}

@@ -1,0 +1,36 @@
+package io.icspark.internal.expression;
+
+import java.lang.reflect.Array;
+import org.apache.commons.lang3.ArrayUtils;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+
+/** An operand's values: an array of primitives or of objects, and which of them are null. */
+public final class Values {
+  // Public for the generated code.
+  public final Object array;
+  public final boolean[] nulls;
+
+  Values(DataType type, int length) {
+    Class<?> element =
+        CodeGenerator.isPrimitiveType(type) ? CodeGenerator.javaClass(type) : Object.class;
+    array = Array.newInstance(element, length);
+    nulls = new boolean[length];
+  }
+
+  @Nullable Object get(int index) {
+    return nulls[index] ? null : Array.get(array, index);
+  }
+
+  void set(int index, @Nullable Object value) {
+    nulls[index] = value == null;
+    if (value != null) {
+      Array.set(array, index, value);
+    }
+  }
+
+  boolean hasNull() {
+    return ArrayUtils.contains(nulls, true);
+  }
+}

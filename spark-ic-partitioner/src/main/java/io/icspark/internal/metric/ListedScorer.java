@@ -1,0 +1,92 @@
+package io.icspark.internal.metric;
+
+import static java.util.Objects.requireNonNull;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.struct;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.placement.ChunkCache;
+import io.icspark.internal.placement.ChunkStore;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.RowReader;
+import io.icspark.internal.placement.ShuffleRow;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.placement.WorkProfile;
+import java.util.List;
+import org.apache.spark.Dependency;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Scores that Spark has computed outside the tuple loop, and that come as the tuples' listed
+ * values. No list has a row with itself, so the diagonal is a table of its own, placed as the rows
+ * are.
+ */
+final class ListedScorer implements UserScorer {
+  private final boolean lowerIsBetter;
+  private final @Nullable ChunkStore diagonal;
+  private final transient List<Dependency<?>> dependencies;
+
+  ListedScorer(Scoring.Request request, SqlExpression expression, boolean lowerIsBetter) {
+    this.lowerIsBetter = lowerIsBetter;
+    Placement placement = request.placement();
+    ChunkCache cache =
+        request.diagonal() && !placement.input().isAcross()
+            ? placement.coLocate("diagonal", diagonal(placement, expression), 0)
+            : null;
+    diagonal = cache == null ? null : cache.store();
+    dependencies = cache == null ? List.of() : cache.dependencies();
+  }
+
+  private static Table diagonal(Placement placement, SqlExpression expression) {
+    Table table = placement.input().tableAt(0);
+    return new Table(
+        placement
+            .table(0, table.allColumns())
+            .select(struct(col("*")).as("a"), struct(col("*")).as("b"))
+            .select(col("a").getField(table.idName()), expression.columnWithNaN()),
+        0);
+  }
+
+  @Override
+  public boolean lowerIsBetter() {
+    return lowerIsBetter;
+  }
+
+  @Override
+  public WorkProfile profile() {
+    return WorkProfile.STORED;
+  }
+
+  @Override
+  public List<Dependency<?>> dependencies() {
+    return dependencies;
+  }
+
+  @Override
+  public ScoredBlock open(Block block) {
+    return new CursorBlock(block, new TupleCursor(block), lowerIsBetter) {
+      @Override
+      void scoreRun(double[] out) {
+        int[] tuple = new int[block.shape().size()];
+        for (int i = 0; i < cursor.runLength(); i++) {
+          for (int slot = 0; slot < tuple.length; slot++) {
+            tuple[slot] = cursor.row(i, slot);
+          }
+          out[i] = requireNonNull(block.listedValue(tuple));
+        }
+      }
+
+      @Override
+      double scorePair(int first, int second) {
+        if (first != second) {
+          return requireNonNull(block.listedValue(first, second));
+        }
+        RowReader reader = new RowReader(requireNonNull(diagonal));
+        return ShuffleRow.payload(reader.row(reader.positionOf(0, block.id(first))), 2)
+            .getDouble(1);
+      }
+    };
+  }
+}

@@ -1,0 +1,109 @@
+package io.icspark.internal.plan;
+
+import io.icspark.internal.exec.ConditionSelection;
+import io.icspark.internal.exec.GroupSelection;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.metric.BarSelection;
+import io.icspark.internal.placement.GroupKeys;
+import io.icspark.internal.placement.Input;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.expressions.EqualTo;
+
+/** Turns a query's conditions into the selections that apply each part of them most cheaply. */
+final class Conditions {
+  private final Query query;
+  private final Input input;
+  private final List<Formula> conjuncts;
+
+  /** The conjuncts before the first random one, which are all that Spark itself would move. */
+  private final List<Formula> movable;
+
+  Conditions(Query query, List<Formula> formulas) {
+    this.query = query;
+    input = query.input();
+    conjuncts = formulas.stream().flatMap(formula -> formula.conjuncts().stream()).toList();
+    movable = conjuncts.stream().takeWhile(Formula::isDeterministic).toList();
+  }
+
+  /** For each slot, the conjuncts that depend on no other. */
+  RowConditions onRows() {
+    return new RowConditions(
+        IntStream.range(0, input.size())
+            .mapToObj(
+                slot -> movable.stream().filter(c -> List.of(slot).containsAll(c.slots())).toList())
+            .toList(),
+        input.isAcross());
+  }
+
+  /**
+   * The query with selections in place of its conditions.
+   *
+   * @param bars whether a bar on one of Spark's functions may rule pairs out with a metric's kernel
+   */
+  Query selecting(boolean bars) {
+    Query selected = query.withConditions(List.of(), List.of());
+    List<Formula> rest = new ArrayList<>(conjuncts);
+    if (!query.dependsOnPlacement()) {
+      for (Map.Entry<List<Formula>, List<Formula>> key : equalitiesByKey().entrySet()) {
+        if (joinAllSlots(key.getValue())) {
+          selected = selected.and(new GroupSelection(new GroupKeys(List.of(key.getKey()))));
+          rest.removeAll(key.getValue());
+        }
+      }
+    }
+    BarSelection bar =
+        bars && input.size() == 2 ? BarSelection.among(movable, input.isAcross()) : null;
+    selected = bar == null ? selected : selected.and(bar);
+    return rest.isEmpty()
+        ? selected
+        : selected.and(new ConditionSelection(rest, onRows(), input.size()));
+  }
+
+  /** The conjuncts that equate two rows' keys, under the key's formula for each table. */
+  private Map<List<Formula>, List<Formula>> equalitiesByKey() {
+    Map<List<Formula>, List<Formula>> byKey = new LinkedHashMap<>();
+    for (Formula conjunct : movable) {
+      if (conjunct.tree() instanceof EqualTo
+          && conjunct.slots().size() == 2
+          && conjunct.children().stream().allMatch(Conditions::isKey)) {
+        List<Formula> key =
+            conjunct.children().stream()
+                .sorted(Comparator.comparing(side -> side.slots().get(0)))
+                .map(Formula::onFirstSlots)
+                .toList();
+        if (input.isAcross() || key.get(0).equals(key.get(1))) {
+          byKey
+              .computeIfAbsent(
+                  key.subList(0, input.tables().size()).stream().toList(), k -> new ArrayList<>())
+              .add(conjunct);
+        }
+      }
+    }
+    return byKey;
+  }
+
+  private static boolean isKey(Formula side) {
+    return side.slots().size() == 1 && side.cannotFail() && GroupKeys.canGroupBy(side.type());
+  }
+
+  private boolean joinAllSlots(List<Formula> equalities) {
+    Set<Integer> joined = new HashSet<>(List.of(0));
+    for (int round = 1; round < input.size(); round++) {
+      for (Formula equality : equalities) {
+        if (!Collections.disjoint(joined, equality.slots())) {
+          joined.addAll(equality.slots());
+        }
+      }
+    }
+    return joined.size() == input.size();
+  }
+}

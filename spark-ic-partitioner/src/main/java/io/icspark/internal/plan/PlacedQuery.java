@@ -1,0 +1,138 @@
+package io.icspark.internal.plan;
+
+import io.icspark.internal.design.Allocation;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.BlockLoader;
+import io.icspark.internal.exec.Selector;
+import io.icspark.internal.exec.TaskProgress;
+import io.icspark.internal.exec.TupleShape;
+import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.kernel.PlainKernel;
+import io.icspark.internal.placement.AccumulatorNames;
+import io.icspark.internal.placement.ChunkStore;
+import io.icspark.internal.placement.Parallelism;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.spark.Dependency;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.util.LongAccumulator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A query whose rows have been placed, and the stage that walks its tiles.
+ *
+ * @param query has only selections, and no conditions
+ * @param wanted the rows that fail these are in no tuple, although they may have been placed
+ */
+record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
+  private static final Logger LOG = LoggerFactory.getLogger(QueryPlanner.class);
+  private static final AtomicBoolean WARNED_OF_KERNEL = new AtomicBoolean();
+
+  /** Turns one task's blocks into its output. */
+  interface BlockConsumer<R> extends Serializable {
+    Iterator<R> consume(Iterator<Block> blocks);
+  }
+
+  /**
+   * What the tasks do.
+   *
+   * @param kernel what computes the scores, for the log
+   * @param alsoRead the shuffles that the consumer reads besides the rows'
+   */
+  record Stage<R>(
+      String name,
+      String kernel,
+      WorkProfile profile,
+      List<Dependency<?>> alsoRead,
+      BlockConsumer<R> consumer) {
+    Stage(String name, WorkProfile profile, BlockConsumer<R> consumer) {
+      this(name, "none", profile, List.of(), consumer);
+    }
+  }
+
+  <R> JavaRDD<R> run(Stage<R> stage) {
+    return run(stage, tasks(stage));
+  }
+
+  Parallelism.Tasks tasks(Stage<?> stage) {
+    double tuplesPerRow = placement.tuples() / (double) Math.max(1, placement.allocation().rows());
+    return placement.tasks(
+        placement.tuples() * query.expectedFraction(tuplesPerRow) * query.orderings(),
+        stage.profile());
+  }
+
+  <R> JavaRDD<R> run(Stage<R> stage, Parallelism.Tasks tasks) {
+    placement.inspections().checkIds();
+    List<Selector> selectors =
+        query.selections().stream().map(s -> s.prepare(placement, tasks.perWorker())).toList();
+    List<Dependency<?>> alsoRead = new ArrayList<>(stage.alsoRead());
+    selectors.forEach(selector -> alsoRead.addAll(selector.dependencies()));
+    log(stage, tasks);
+
+    // The task's closure must hold these, and not the placement.
+    ChunkStore store = placement.store();
+    Allocation allocation = placement.allocation();
+    TupleShape shape =
+        new TupleShape(
+            query.input().size(),
+            query.ordered(),
+            placement.positions(0).to(),
+            placement.columns());
+    long taskBytes = placement.resources().taskBytes();
+    WorkProfile profile =
+        query.selections().stream()
+            .map(s -> s.profile(taskBytes))
+            .reduce(stage.profile(), WorkProfile::plus);
+    BlockConsumer<R> consumer = stage.consumer();
+    LongAccumulator computed =
+        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_COMPUTED);
+    LongAccumulator ruledOut =
+        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_RULED_OUT);
+    return placement.onWorkers(
+        stage.name(),
+        tasks,
+        alsoRead,
+        task -> {
+          TaskProgress progress = new TaskProgress(computed, ruledOut);
+          return consumer.consume(
+              select(
+                  selectors,
+                  new BlockLoader(store, allocation, shape, profile, taskBytes, task, progress)));
+        });
+  }
+
+  private static Iterator<Block> select(List<Selector> selectors, BlockLoader loader) {
+    Iterator<Block> blocks = selectors.isEmpty() ? loader.all() : selectors.get(0).load(loader);
+    for (int i = 1; i < selectors.size(); i++) {
+      blocks = Iterators.flatMap(blocks, selectors.get(i)::narrow);
+    }
+    return blocks;
+  }
+
+  private void log(Stage<?> stage, Parallelism.Tasks tasks) {
+    // An executor's own warning about a slow kernel is in a log that few people read.
+    boolean warn =
+        stage.kernel().contains(PlainKernel.FALLBACK)
+            && !placement.jobs().context().isLocal()
+            && !WARNED_OF_KERNEL.getAndSet(true);
+    String line =
+        "icspark %s: workers: %s; tasks: %s; kernel: %s"
+            .formatted(
+                stage.name(),
+                placement.workers(),
+                tasks.perWorker() * placement.allocation().workers(),
+                stage.kernel());
+    if (warn) {
+      LOG.warn(line);
+    } else {
+      LOG.info(line);
+    }
+  }
+}

@@ -1,0 +1,161 @@
+package io.icspark.internal.plan;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.placement.GroupKeys;
+import io.icspark.internal.util.Iterators;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.sql.vectorized.ColumnarArray;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.apache.spark.sql.vectorized.ColumnarMap;
+import org.apache.spark.unsafe.types.UTF8String;
+
+/**
+ * A field of a batch of tuples, read in place from their rows. Spark generates a tight loop over
+ * such columns, which is several times faster than taking one row after another from an iterator.
+ */
+public final class TupleColumn extends ColumnVector {
+  private static final int BATCH = 4 * TupleCursor.MAX_RUN;
+
+  private final UnsafeRow[] payloads;
+  private final int[] rows;
+  private final int field;
+
+  private TupleColumn(DataType type, UnsafeRow[] payloads, int[] rows, int field) {
+    super(type);
+    this.payloads = payloads;
+    this.rows = rows;
+    this.field = field;
+  }
+
+  /** Nested values would be copied item by item, where a row copies their bytes. */
+  public static boolean canHold(DataType type) {
+    return GroupKeys.canGroupBy(type);
+  }
+
+  /** The batch object is reused. */
+  static Iterator<ColumnarBatch> batches(
+      Block block, List<TupleTable.Field> fields, List<DataType> types) {
+    UnsafeRow[] payloads = new UnsafeRow[block.rows()];
+    Arrays.setAll(payloads, block::payload);
+    int[][] bySlot = new int[block.shape().size()][BATCH];
+    ColumnVector[] columns = new ColumnVector[fields.size()];
+    Arrays.setAll(
+        columns,
+        i ->
+            new TupleColumn(
+                types.get(i),
+                payloads,
+                bySlot[fields.get(i).slot()],
+                TupleTable.placeIn(block, fields.get(i))));
+    ColumnarBatch batch = new ColumnarBatch(columns);
+    TupleCursor cursor = new TupleCursor(block);
+    return Iterators.generate(
+        () -> {
+          int count = 0;
+          for (;
+              count + TupleCursor.MAX_RUN <= BATCH && cursor.nextRun();
+              count += cursor.runLength()) {
+            for (int slot = 0; slot < bySlot.length; slot++) {
+              cursor.copyRun(slot, bySlot[slot], count);
+            }
+          }
+          batch.setNumRows(count);
+          return count == 0 ? null : batch;
+        });
+  }
+
+  @Override
+  public boolean isNullAt(int tuple) {
+    return payloads[rows[tuple]].isNullAt(field);
+  }
+
+  /** Only a hint, for which "maybe" is safe. */
+  @Override
+  public boolean hasNull() {
+    return true;
+  }
+
+  @Override
+  public int numNulls() {
+    throw new UnsupportedOperationException("A column does not know the size of its batch");
+  }
+
+  @Override
+  public boolean getBoolean(int tuple) {
+    return payloads[rows[tuple]].getBoolean(field);
+  }
+
+  @Override
+  public byte getByte(int tuple) {
+    return payloads[rows[tuple]].getByte(field);
+  }
+
+  @Override
+  public short getShort(int tuple) {
+    return payloads[rows[tuple]].getShort(field);
+  }
+
+  @Override
+  public int getInt(int tuple) {
+    return payloads[rows[tuple]].getInt(field);
+  }
+
+  @Override
+  public long getLong(int tuple) {
+    return payloads[rows[tuple]].getLong(field);
+  }
+
+  @Override
+  public float getFloat(int tuple) {
+    return payloads[rows[tuple]].getFloat(field);
+  }
+
+  @Override
+  public double getDouble(int tuple) {
+    return payloads[rows[tuple]].getDouble(field);
+  }
+
+  @Override
+  public UTF8String getUTF8String(int tuple) {
+    return payloads[rows[tuple]].getUTF8String(field);
+  }
+
+  @Override
+  public byte[] getBinary(int tuple) {
+    return payloads[rows[tuple]].getBinary(field);
+  }
+
+  @Override
+  public Decimal getDecimal(int tuple, int precision, int scale) {
+    return payloads[rows[tuple]].getDecimal(field, precision, scale);
+  }
+
+  @Override
+  public ColumnarArray getArray(int tuple) {
+    throw notNested();
+  }
+
+  @Override
+  public ColumnarMap getMap(int tuple) {
+    throw notNested();
+  }
+
+  @Override
+  public ColumnVector getChild(int ordinal) {
+    throw notNested();
+  }
+
+  @Override
+  public void close() {}
+
+  private UnsupportedOperationException notNested() {
+    return new UnsupportedOperationException(type.simpleString() + " is not nested");
+  }
+}

@@ -1,0 +1,145 @@
+package io.icspark.internal.plan;
+
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.SampleSelection;
+import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.plan.PlacedQuery.Stage;
+import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
+
+/** A query's tuples as a table, of which Spark's planner may want only some fields and rows. */
+public record TupleTable(QueryPlanner planner) {
+  /** A column of the row in a slot, or that whole row. */
+  public record Field(int slot, int ordinal) implements Serializable {
+    public static final int WHOLE_ROW = -1;
+  }
+
+  /** One struct for each slot. */
+  public Dataset<Row> toDF() {
+    Input input = planner.input();
+    List<Field> structs =
+        IntStream.range(0, input.size())
+            .mapToObj(slot -> new Field(slot, Field.WHOLE_ROW))
+            .toList();
+    return planner.lazily("tuples", input.tupleSchema(), () -> rows(structs), this);
+  }
+
+  /** Runs the jobs that place the rows. The row object is reused. */
+  public JavaRDD<InternalRow> rows(List<Field> fields) {
+    return rows(place(fields), fields);
+  }
+
+  /** The same for fields that {@link TupleColumn#canHold}, with no row built for a tuple. */
+  public JavaRDD<ColumnarBatch> batches(List<Field> fields) {
+    List<DataType> types = types(planner.input(), fields);
+    return place(fields)
+        .run(
+            new Stage<>(
+                "tuples",
+                WorkProfile.STORED,
+                blocks ->
+                    Iterators.flatMap(blocks, block -> TupleColumn.batches(block, fields, types))));
+  }
+
+  /** One struct for each slot, with only the columns that have been shipped. */
+  static Dataset<Row> ofShippedColumns(PlacedQuery placed) {
+    Input input = placed.query().input();
+    StructType schema = new StructType();
+    List<Field> structs = new ArrayList<>();
+    for (int slot = 0; slot < input.size(); slot++) {
+      StructField[] all = input.tableAt(slot).schema().fields();
+      List<Integer> shipped = placed.placement().columns().get(input.sideOf(slot));
+      StructType struct =
+          new StructType(shipped.stream().map(c -> all[c]).toArray(StructField[]::new));
+      schema = schema.add(Input.slotName(slot), struct, false);
+      structs.add(new Field(slot, Field.WHOLE_ROW));
+    }
+    return Catalyst.dataFrame(input.session(), "tuples", schema, rows(placed, structs).rdd());
+  }
+
+  private PlacedQuery place(List<Field> fields) {
+    Input input = planner.input();
+    // Which tuples a sample draws may depend on the size of the rows.
+    boolean sampled =
+        planner.query().selections().stream().anyMatch(SampleSelection.class::isInstance);
+    if (sampled || planner.placements().hasWholeRows()) {
+      return planner.place(new QueryPlanner.Needs(input.allColumns(), true, false, null));
+    }
+    return planner.place(
+        QueryPlanner.Needs.of(
+            input.bySide(
+                side ->
+                    fields.stream()
+                        .filter(field -> input.sideOf(field.slot()) == side)
+                        .flatMap(
+                            field ->
+                                field.ordinal() == Field.WHOLE_ROW
+                                    ? input.tables().get(side).allColumns().stream()
+                                    : Stream.of(field.ordinal())))));
+  }
+
+  private static JavaRDD<InternalRow> rows(PlacedQuery placed, List<Field> fields) {
+    List<DataType> types = types(placed.query().input(), fields);
+    return placed.run(
+        new Stage<>(
+            "tuples",
+            WorkProfile.STORED,
+            blocks -> Iterators.flatMap(blocks, block -> rows(block, fields, types))));
+  }
+
+  private static Iterator<InternalRow> rows(Block block, List<Field> fields, List<DataType> types) {
+    UnsafeRow[] payloads = new UnsafeRow[block.rows()];
+    Arrays.setAll(payloads, block::payload);
+    int[] slots = fields.stream().mapToInt(Field::slot).toArray();
+    int[] places = fields.stream().mapToInt(field -> placeIn(block, field)).toArray();
+    TupleCursor cursor = new TupleCursor(block);
+    @Nullable Object[] values = new Object[fields.size()];
+    InternalRow result = new GenericInternalRow(values);
+    return Iterators.generate(
+        () -> {
+          if (!cursor.next()) {
+            return null;
+          }
+          for (int i = 0; i < values.length; i++) {
+            UnsafeRow payload = payloads[cursor.row(slots[i])];
+            values[i] = places[i] < 0 ? payload : payload.get(places[i], types.get(i));
+          }
+          return result;
+        });
+  }
+
+  /** The field's place in a block's payloads, or -1 for a whole row. */
+  static int placeIn(Block block, Field field) {
+    return block.columns(block.sideOf(field.slot())).indexOf(field.ordinal());
+  }
+
+  private static List<DataType> types(Input input, List<Field> fields) {
+    return fields.stream()
+        .map(
+            f ->
+                f.ordinal() == Field.WHOLE_ROW
+                    ? input.tableAt(f.slot()).schema()
+                    : input.tableAt(f.slot()).type(f.ordinal()))
+        .toList();
+  }
+}

@@ -1,0 +1,78 @@
+package io.icspark.internal.reduce;
+
+import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.Placement;
+import java.util.Arrays;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Each row's count, sum, least and greatest score. */
+public final class PerRow extends RowAggregate {
+  private static final int COUNT = 0;
+  private static final int SUM = 1;
+  private static final int MIN = 2;
+  private static final int MAX = 3;
+  private static final int FIELDS = 4;
+
+  private PerRow(Placement placement) {
+    super(placement);
+  }
+
+  public static Reduction of(Input input) {
+    StructType schema =
+        new StructType()
+            .add("id", input.tableAt(0).idType(), false)
+            .add("count", DataTypes.LongType, false)
+            .add("sum", DataTypes.DoubleType)
+            .add("min", DataTypes.DoubleType)
+            .add("max", DataTypes.DoubleType);
+    return new Reduction(
+        "per row", schema, Reduction.Scope.EVERY_ROW, (placement, scorer) -> new PerRow(placement));
+  }
+
+  @Override
+  Totals totals(int rows) {
+    double[] all = new double[rows * FIELDS];
+    for (int at = 0; at < all.length; at += FIELDS) {
+      all[at + MIN] = Double.POSITIVE_INFINITY;
+      all[at + MAX] = Double.NEGATIVE_INFINITY;
+    }
+    return new Totals() {
+      @Override
+      public void add(int row, double score) {
+        int at = row * FIELDS;
+        all[at + COUNT]++;
+        all[at + SUM] += score;
+        if (score < all[at + MIN]) {
+          all[at + MIN] = score;
+        }
+        if (score > all[at + MAX]) {
+          all[at + MAX] = score;
+        }
+      }
+
+      @Override
+      public double @Nullable [] of(int row) {
+        int at = row * FIELDS;
+        return all[at + COUNT] == 0 ? null : Arrays.copyOfRange(all, at, at + FIELDS);
+      }
+    };
+  }
+
+  @Override
+  void add(double[] totals, double[] more) {
+    totals[COUNT] += more[COUNT];
+    totals[SUM] += more[SUM];
+    totals[MIN] = Math.min(totals[MIN], more[MIN]);
+    totals[MAX] = Math.max(totals[MAX], more[MAX]);
+  }
+
+  @Override
+  InternalRow row(Object id, double[] totals) {
+    return totals.length == 0
+        ? Reducer.row(id, 0L, null, null, null)
+        : Reducer.row(id, (long) totals[COUNT], totals[SUM], totals[MIN], totals[MAX]);
+  }
+}

@@ -1,0 +1,127 @@
+package io.icspark.internal.scan;
+
+import io.icspark.internal.compat.Scala;
+import io.icspark.internal.compat.SparkMethod;
+import io.icspark.internal.compat.Trees;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.metric.BarSelection;
+import io.icspark.internal.plan.TupleTable;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.planning.PhysicalOperation;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
+import org.apache.spark.sql.execution.FilterExec;
+import org.apache.spark.sql.execution.ProjectExec$;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A projection and some filters above a plan, as Spark's optimizer leaves them. What can run in the
+ * tuple loop is moved there, and the plan gives out only the fields that the rest uses.
+ */
+public record Pushdown(List<Expression> projection, List<Expression> filters, LogicalPlan base) {
+  /** How a plan's output stands for the rows of a tuple. */
+  public interface Binding {
+    /** Null if only a query plan can evaluate the expression. */
+    @Nullable Formula formula(Expression expression);
+
+    /** The field that an expression reads, if it does nothing else; otherwise null. */
+    TupleTable.@Nullable Field field(Expression expression);
+  }
+
+  /** Anything but a projection or a filter is its own base. */
+  public static Pushdown of(LogicalPlan plan) {
+    var parts = PhysicalOperation.unapply(plan).get();
+    return new Pushdown(Scala.list(parts._1()), Scala.list(parts._2()), parts._3());
+  }
+
+  /** For a base that has one struct for each slot. */
+  public SparkPlan onStructs(TupleSource source, List<SparkPlan> children) {
+    List<Attribute> structs = SparkMethod.OUTPUT.list(base);
+    List<ExprId> ids = structs.stream().map(Attribute::exprId).toList();
+    Binding binding =
+        new Binding() {
+          @Override
+          public @Nullable Formula formula(Expression expression) {
+            return Formula.onStructs(expression, structs);
+          }
+
+          @Override
+          public TupleTable.@Nullable Field field(Expression expression) {
+            GetStructField field = expression instanceof GetStructField get ? get : null;
+            return (field == null ? expression : field.child()) instanceof Attribute struct
+                ? new TupleTable.Field(
+                    ids.indexOf(struct.exprId()),
+                    field == null ? TupleTable.Field.WHOLE_ROW : field.ordinal())
+                : null;
+          }
+        };
+    return plan(source, binding, structs.size(), children);
+  }
+
+  /** Takes the number of rows in a tuple. */
+  public SparkPlan plan(TupleSource source, Binding binding, int size, List<SparkPlan> children) {
+    // A later filter may rely on an earlier one, so none overtakes one that has to stay.
+    List<Formula> pushed =
+        filters.stream().map(binding::formula).takeWhile(Objects::nonNull).toList();
+    Map<Expression, Attribute> output = new LinkedHashMap<>();
+    List<TupleTable.Field> fields = new ArrayList<>();
+    UnaryOperator<Expression> onOutput =
+        expression ->
+            Trees.replace(
+                expression,
+                node -> {
+                  TupleTable.Field field = binding.field(node);
+                  if (field != null && !output.containsKey(node)) {
+                    output.put(node, attribute(node));
+                    fields.add(field);
+                  }
+                  return output.get(node);
+                });
+    Optional<Expression> rest = filters.stream().skip(pushed.size()).map(onOutput).reduce(And::new);
+    List<Expression> columns = projection.stream().map(onOutput).toList();
+
+    String description = describe(filters.subList(0, pushed.size()), pushed, source, size);
+    SparkPlan scan =
+        new TupleScanExec(
+            new TupleProjection(source, pushed, fields, description),
+            Scala.seq(List.copyOf(output.values())),
+            Scala.seq(children));
+    return (SparkPlan)
+        SparkMethod.NEW_PROJECT_EXEC.call(
+            ProjectExec$.MODULE$,
+            Scala.seq(columns),
+            rest.isPresent() ? new FilterExec(rest.get(), scan) : scan);
+  }
+
+  private static Attribute attribute(Expression field) {
+    if (field instanceof Attribute column) {
+      return column;
+    }
+    StructType named = new StructType().add(field.sql(), field.dataType(), field.nullable());
+    return SparkMethod.TO_ATTRIBUTES.<Attribute>list(DataTypeUtils$.MODULE$, named).get(0);
+  }
+
+  private static String describe(
+      List<Expression> filters, List<Formula> pushed, TupleSource source, int size) {
+    BarSelection bar =
+        size == 2
+            ? BarSelection.among(
+                pushed.stream().takeWhile(Formula::isDeterministic).toList(), source.isAcross())
+            : null;
+    return (filters.isEmpty() ? "" : ", in the loop: " + filters)
+        + (bar == null ? "" : ", on a kernel: " + bar.describe());
+  }
+}
