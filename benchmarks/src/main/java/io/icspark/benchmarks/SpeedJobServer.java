@@ -8,6 +8,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 
@@ -51,7 +52,7 @@ public final class SpeedJobServer {
   }
 
   private static SpeedJob load(SparkSession spark, String name, int rows) {
-    return SpeedSuite.JOBS.stream()
+    return Stream.concat(SpeedSuite.JOBS.stream(), QueryJobs.ALL.stream())
         .filter(entry -> entry.name().equals(name))
         .findFirst()
         .orElseThrow()

@@ -1,7 +1,7 @@
 package io.icspark.sql;
 
 import io.icspark.internal.catalyst.InputPruning;
-import io.icspark.internal.catalyst.JoinStrategy;
+import io.icspark.internal.catalyst.JoinRule;
 import io.icspark.internal.catalyst.NearestByRule;
 import io.icspark.internal.catalyst.SessionPlacements;
 import io.icspark.internal.catalyst.TableFunction;
@@ -39,7 +39,7 @@ public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions
               new FunctionIdentifier(function.name()), function.info(), builder(function)));
     }
     extensions.injectPlannerStrategy(Scala.function(session -> new TupleStrategy()));
-    extensions.injectPlannerStrategy(Scala.function(JoinStrategy::new));
+    extensions.injectPreCBORule(Scala.function(JoinRule::new));
     extensions.injectOptimizerRule(Scala.function(session -> new InputPruning()));
     extensions.injectPlanNormalizationRule(Scala.function(session -> new NearestByRule()));
     return BoxedUnit.UNIT;

@@ -15,6 +15,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -51,7 +52,7 @@ class JoinsTest {
                 "int(nullif(i % 200, 7)) k",
                 "case i when 1 then null when 2 then double('nan') else pmod(hash(i), 1000) / 100d end x",
                 "case when i % 50 = 3 then null when i < 8 then string(unhex(concat('41', hex(192 + i * 8), '42'))) else substr(md5(string(i)), 1, 3 + i % 2) end s",
-                "if(i = 4, null, array(i % 31, nullif(i % 37, 0) + 31, i % 41 + 99)) items",
+                "if(i = 4, null, array(i % 13, nullif(i % 17, 0) + 31, i % 19 + 99)) items",
                 "case i when 5 then null when 6 then array(0f, 0f, 0f) when 7 then array(1f, null, 1f) when 8 then array(float('nan'), 1f, 1f)"
                     + " when 9 then array(1e30f, 1e30f, 0f) else array(float(i % 7 - 3), float(i % 11 / 10), float(i % 13)) end v");
     // A plain table, so that each side of a join only selects and filters its columns.
@@ -134,6 +135,20 @@ class JoinsTest {
     assertSameAsSpark(
         "select a.s, b.x from files a join files b on a.id < b.id and a.x + b.x > 1.99",
         "two tables|itself");
+  }
+
+  /** Adaptive execution plans the query again after each stage below the join. */
+  @Test
+  @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void keepsItsPlanOnCachedAndShuffledTables() {
+    Dataset<Row> cached = SPARK.range(1200).selectExpr("id", "id % 7 k", "id % 11 j").cache();
+    cached.count();
+    cached.createOrReplaceTempView("cached");
+    assertSameAsSpark("select a.k, b.j from cached a join cached b on a.id < b.id", "itself");
+    String grouped = "(select id, max(k) k from cached group by id)";
+    assertSameAsSpark(
+        "select a.k, b.k from %1$s a join %1$s b on a.id <> b.id".formatted(grouped), "itself");
+    cached.unpersist();
   }
 
   @ParameterizedTest

@@ -1,5 +1,9 @@
 package io.icspark.internal.catalyst;
 
+import static java.util.Objects.requireNonNull;
+
+import io.icspark.internal.compat.Scala;
+import io.icspark.internal.compat.SparkMethod;
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.placement.Input;
@@ -24,33 +28,84 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.GreaterThan;
 import org.apache.spark.sql.catalyst.expressions.LessThan;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.Not;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
 import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
+import scala.Option;
 
 /**
- * A join as pairs of rows: across its two sides, or the ordered pairs of one table if both sides
- * read it and no row can match itself.
- *
- * @param tables the plan of each table
- * @param columns for each of the join's columns, where a pair has it
+ * A join as a filter on pairs of rows: across its two sides, or the ordered pairs of one table if
+ * both sides read it and no row can match itself.
  */
-record PairJoin(List<LogicalPlan> tables, Map<ExprId, TupleTable.Field> columns)
-    implements TupleSource, Pushdown.Binding {
-  static PairJoin of(Join join, List<Expression> conjuncts) {
-    PairJoin oneTable = onOneTable(join);
-    if (oneTable != null
-        && conjuncts.stream().map(oneTable::formula).anyMatch(PairJoin::isFalseOfOneRow)) {
-      return oneTable;
+record PairJoin(List<StructType> inputs) implements Operation, TupleSource {
+  private static final String ID = "id";
+
+  /**
+   * The plan of each table.
+   *
+   * @param columns for each of the join's columns, where a pair has it
+   */
+  private record Sides(List<LogicalPlan> tables, Map<ExprId, TupleTable.Field> columns) {}
+
+  /** A plan with the same output as the join. */
+  static LogicalPlan replace(Join join) {
+    Sides oneTable = onOneTable(join);
+    LogicalPlan plan = oneTable == null ? null : plan(join, oneTable);
+    return plan == null ? requireNonNull(plan(join, onTwoTables(join))) : plan;
+  }
+
+  /** Null if there is one table, and the condition might let a row match itself. */
+  private static @Nullable LogicalPlan plan(Join join, Sides sides) {
+    PairJoin pairs = new PairJoin(sides.tables().stream().map(LogicalPlan::schema).toList());
+    StructType schema = new StructType();
+    for (int slot = 0; slot < 2; slot++) {
+      StructType table = pairs.inputs.get(pairs.isAcross() ? slot : 0);
+      schema = schema.add(Input.slotName(slot), table.add(ID, DataTypes.LongType, false), false);
     }
+    List<Attribute> structs = SparkMethod.TO_ATTRIBUTES.list(DataTypeUtils$.MODULE$, schema);
+    UnaryOperator<Expression> onStructs =
+        expression ->
+            Trees.replace(
+                expression,
+                node -> {
+                  TupleTable.Field field =
+                      node instanceof Attribute column
+                          ? sides.columns().get(column.exprId())
+                          : null;
+                  return field == null
+                      ? null
+                      : new GetStructField(
+                          structs.get(field.slot()), field.ordinal(), Option.empty());
+                });
+    Expression condition =
+        join.condition().isDefined()
+            ? onStructs.apply(join.condition().get())
+            : Literal.TrueLiteral();
+    if (!pairs.isAcross()
+        && Trees.conjuncts(condition).stream()
+            .noneMatch(c -> isFalseOfOneRow(Formula.onStructs(c, structs)))) {
+      return null;
+    }
+    return Plans.project(
+        Plans.output(join).stream()
+            .map(c -> Plans.alias(onStructs.apply(c), c.name(), c.exprId()))
+            .toList(),
+        new Filter(
+            condition, new TupleScan(pairs, Scala.seq(structs), Scala.seq(sides.tables()), 0)));
+  }
+
+  private static Sides onTwoTables(Join join) {
     List<LogicalPlan> sides = List.of(join.left(), join.right());
     Map<ExprId, TupleTable.Field> columns = new HashMap<>();
     for (int slot = 0; slot < 2; slot++) {
@@ -59,11 +114,11 @@ record PairJoin(List<LogicalPlan> tables, Map<ExprId, TupleTable.Field> columns)
         columns.put(output.get(ordinal).exprId(), new TupleTable.Field(slot, ordinal));
       }
     }
-    return new PairJoin(sides, columns);
+    return new Sides(sides, columns);
   }
 
   /** Null unless the sides are projections of the same rows. The table has the columns of both. */
-  private static @Nullable PairJoin onOneTable(Join join) {
+  private static @Nullable Sides onOneTable(Join join) {
     Pushdown left = Pushdown.of(join.left());
     Pushdown right = Pushdown.of(join.right());
     if (!join.left().deterministic()
@@ -105,7 +160,7 @@ record PairJoin(List<LogicalPlan> tables, Map<ExprId, TupleTable.Field> columns)
             .orElse(left.base());
     List<Object> named =
         values.stream().map(v -> v instanceof Attribute ? v : Plans.alias(v, "value")).toList();
-    return new PairJoin(List.of(Plans.project(named, rows)), columns);
+    return new Sides(List.of(Plans.project(named, rows)), columns);
   }
 
   private static Set<Expression> canonical(Stream<Expression> filters) {
@@ -125,29 +180,18 @@ record PairJoin(List<LogicalPlan> tables, Map<ExprId, TupleTable.Field> columns)
   }
 
   @Override
-  public @Nullable Formula formula(Expression expression) {
-    Map<ExprId, Formula> formulas = new HashMap<>();
-    columns.forEach(
-        (id, field) -> {
-          StructField[] table = inputs().get(isAcross() ? field.slot() : 0).fields();
-          formulas.put(id, Formula.column(field.slot(), field.ordinal(), table[field.ordinal()]));
-        });
-    return Formula.onColumns(expression, formulas);
-  }
-
-  @Override
-  public TupleTable.@Nullable Field field(Expression expression) {
-    return expression instanceof Attribute column ? columns.get(column.exprId()) : null;
-  }
-
-  @Override
   public boolean isAcross() {
-    return tables.size() == 2;
+    return inputs.size() == 2;
   }
 
   @Override
-  public List<StructType> inputs() {
-    return tables.stream().map(LogicalPlan::schema).toList();
+  public TupleSource asTuples() {
+    return this;
+  }
+
+  @Override
+  public Dataset<Row> run(List<Dataset<Row>> tables, int persistedInputs) {
+    return new TupleTable(tuples(tables, persistedInputs)).toDF();
   }
 
   /** Rows are numbered in input order, since a join's rows need have no key. */
@@ -159,8 +203,8 @@ record PairJoin(List<LogicalPlan> tables, Map<ExprId, TupleTable.Field> columns)
                 table ->
                     new Table(
                         Table.byPosition(table)
-                            .withColumn("id", functions.monotonically_increasing_id()),
-                        "id"))
+                            .withColumn(ID, functions.monotonically_increasing_id()),
+                        ID))
             .toList();
     QueryPlanner pairs = QueryPlanner.of(new Input(numbered, 2));
     return isAcross() ? pairs : pairs.inEveryOrder();

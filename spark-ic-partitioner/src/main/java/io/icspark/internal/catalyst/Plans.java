@@ -5,6 +5,7 @@ import io.icspark.internal.compat.SparkMethod;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Alias$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -30,9 +31,12 @@ final class Plans {
   }
 
   static Object alias(Expression value, String name) {
+    return alias(value, name, NamedExpression.newExprId());
+  }
+
+  static Object alias(Expression value, String name, ExprId id) {
     Object none = Scala.seq(List.of());
-    return SparkMethod.NEW_ALIAS.call(
-        Alias$.MODULE$, value, name, NamedExpression.newExprId(), none, Option.empty(), none);
+    return SparkMethod.NEW_ALIAS.call(Alias$.MODULE$, value, name, id, none, Option.empty(), none);
   }
 
   /** The projection on top gives Spark something to rename when the result is joined to itself. */

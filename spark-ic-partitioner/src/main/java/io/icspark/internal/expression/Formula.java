@@ -6,7 +6,6 @@ import io.icspark.internal.compat.Trees;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
@@ -14,7 +13,6 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct$;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.Length;
@@ -66,17 +64,6 @@ public record Formula(Expression tree) implements Serializable {
   /** From an expression on one struct for each slot. Null if only a query plan can evaluate it. */
   public static @Nullable Formula onStructs(Expression expression, List<Attribute> structs) {
     return ifEvaluable(bind(expression, structs));
-  }
-
-  /** From an expression on these attributes. Null if only a query plan can evaluate it. */
-  public static @Nullable Formula onColumns(Expression expression, Map<ExprId, Formula> columns) {
-    return ifEvaluable(
-        Trees.replace(
-            expression,
-            node ->
-                node instanceof Attribute named && columns.containsKey(named.exprId())
-                    ? columns.get(named.exprId()).tree
-                    : null));
   }
 
   /** The columns of a slot's table that an expression on one struct for each slot reads. */

@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.planning.PhysicalOperation;
@@ -32,50 +31,21 @@ import org.jspecify.annotations.Nullable;
  * tuple loop is moved there, and the plan gives out only the fields that the rest uses.
  */
 public record Pushdown(List<Expression> projection, List<Expression> filters, LogicalPlan base) {
-  /** How a plan's output stands for the rows of a tuple. */
-  public interface Binding {
-    /** Null if only a query plan can evaluate the expression. */
-    @Nullable Formula formula(Expression expression);
-
-    /** The field that an expression reads, if it does nothing else; otherwise null. */
-    TupleTable.@Nullable Field field(Expression expression);
-  }
-
   /** Anything but a projection or a filter is its own base. */
   public static Pushdown of(LogicalPlan plan) {
     var parts = PhysicalOperation.unapply(plan).get();
     return new Pushdown(Scala.list(parts._1()), Scala.list(parts._2()), parts._3());
   }
 
-  /** For a base that has one struct for each slot. */
+  /** Plans it on a base that has one struct for each slot. */
   public SparkPlan onStructs(TupleSource source, List<SparkPlan> children) {
     List<Attribute> structs = SparkMethod.OUTPUT.list(base);
-    List<ExprId> ids = structs.stream().map(Attribute::exprId).toList();
-    Binding binding =
-        new Binding() {
-          @Override
-          public @Nullable Formula formula(Expression expression) {
-            return Formula.onStructs(expression, structs);
-          }
-
-          @Override
-          public TupleTable.@Nullable Field field(Expression expression) {
-            GetStructField field = expression instanceof GetStructField get ? get : null;
-            return (field == null ? expression : field.child()) instanceof Attribute struct
-                ? new TupleTable.Field(
-                    ids.indexOf(struct.exprId()),
-                    field == null ? TupleTable.Field.WHOLE_ROW : field.ordinal())
-                : null;
-          }
-        };
-    return plan(source, binding, structs.size(), children);
-  }
-
-  /** Takes the number of rows in a tuple. */
-  public SparkPlan plan(TupleSource source, Binding binding, int size, List<SparkPlan> children) {
     // A later filter may rely on an earlier one, so none overtakes one that has to stay.
     List<Formula> pushed =
-        filters.stream().map(binding::formula).takeWhile(Objects::nonNull).toList();
+        filters.stream()
+            .map(filter -> Formula.onStructs(filter, structs))
+            .takeWhile(Objects::nonNull)
+            .toList();
     Map<Expression, Attribute> output = new LinkedHashMap<>();
     List<TupleTable.Field> fields = new ArrayList<>();
     UnaryOperator<Expression> onOutput =
@@ -83,7 +53,7 @@ public record Pushdown(List<Expression> projection, List<Expression> filters, Lo
             Trees.replace(
                 expression,
                 node -> {
-                  TupleTable.Field field = binding.field(node);
+                  TupleTable.Field field = field(node, structs);
                   if (field != null && !output.containsKey(node)) {
                     output.put(node, attribute(node));
                     fields.add(field);
@@ -93,7 +63,8 @@ public record Pushdown(List<Expression> projection, List<Expression> filters, Lo
     Optional<Expression> rest = filters.stream().skip(pushed.size()).map(onOutput).reduce(And::new);
     List<Expression> columns = projection.stream().map(onOutput).toList();
 
-    String description = describe(filters.subList(0, pushed.size()), pushed, source, size);
+    String description =
+        describe(filters.subList(0, pushed.size()), pushed, source, structs.size());
     SparkPlan scan =
         new TupleScanExec(
             new TupleProjection(source, pushed, fields, description),
@@ -104,6 +75,18 @@ public record Pushdown(List<Expression> projection, List<Expression> filters, Lo
             ProjectExec$.MODULE$,
             Scala.seq(columns),
             rest.isPresent() ? new FilterExec(rest.get(), scan) : scan);
+  }
+
+  /** The field that an expression reads, if it does nothing else; otherwise null. */
+  private static TupleTable.@Nullable Field field(Expression expression, List<Attribute> structs) {
+    GetStructField field = expression instanceof GetStructField get ? get : null;
+    int slot =
+        (field == null ? expression : field.child()) instanceof Attribute struct
+            ? structs.stream().map(Attribute::exprId).toList().indexOf(struct.exprId())
+            : -1;
+    return slot < 0
+        ? null
+        : new TupleTable.Field(slot, field == null ? TupleTable.Field.WHOLE_ROW : field.ordinal());
   }
 
   private static Attribute attribute(Expression field) {

@@ -1,0 +1,70 @@
+package io.icspark.internal.catalyst;
+
+import io.icspark.internal.compat.LinkCheck;
+import io.icspark.internal.compat.Scala;
+import io.icspark.internal.compat.Settings;
+import io.icspark.internal.compat.Trees;
+import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.planning.ExtractEquiJoinKeys;
+import org.apache.spark.sql.catalyst.plans.InnerLike;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.Statistics;
+import org.apache.spark.sql.catalyst.rules.Rule;
+
+/**
+ * Replaces the inner joins that Spark would run as a nested loop or a cartesian product. It runs
+ * once Spark has pushed filters into the joins and pruned their columns.
+ */
+public final class JoinRule extends Rule<LogicalPlan> {
+  private static final String ENABLED = "spark.icspark.joins.enabled";
+
+  /** From experiment: shuffling a row costs about what this many pairs of a cheap join do. */
+  private static final int MIN_ROWS = 1000;
+
+  private final SparkSession session;
+
+  public JoinRule(SparkSession session) {
+    this.session = session;
+  }
+
+  @Override
+  public LogicalPlan apply(LogicalPlan plan) {
+    return Settings.isOn(session, ENABLED, false) ? rewrite(plan) : plan;
+  }
+
+  private LogicalPlan rewrite(LogicalPlan plan) {
+    LogicalPlan rebuilt = plan.mapChildren(Scala.function(this::rewrite));
+    if (!(rebuilt instanceof Join join) || !gains(join)) {
+      return rebuilt;
+    }
+    LinkCheck.require(JoinRule.class);
+    return PairJoin.replace(join);
+  }
+
+  private boolean gains(Join join) {
+    // With cross joins disabled, the join stays so that Spark reports its own error.
+    return conf().crossJoinEnabled()
+        && join.joinType() instanceof InnerLike
+        && !join.isStreaming()
+        && ExtractEquiJoinKeys.unapply(join).isEmpty()
+        && Stream.of(join.left(), join.right()).allMatch(side -> estimatedRows(side) >= MIN_ROWS);
+  }
+
+  /** Spark scales a size by the widths of the columns at each projection, and so blurs it. */
+  private static double estimatedRows(LogicalPlan side) {
+    if (side.maxRows().isDefined()) {
+      return (double) (Long) side.maxRows().get();
+    }
+    if (side instanceof Project || side instanceof Filter) {
+      return estimatedRows(Trees.children(side).get(0));
+    }
+    Statistics stats = side.stats();
+    return stats.rowCount().isDefined()
+        ? stats.rowCount().get().doubleValue()
+        : stats.sizeInBytes().doubleValue() / side.schema().defaultSize();
+  }
+}
