@@ -9,6 +9,7 @@ import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Jobs;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
+import io.icspark.internal.reduce.Clusters;
 import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.LogSumExp;
 import io.icspark.internal.reduce.MatrixBlocks;
@@ -16,6 +17,7 @@ import io.icspark.internal.reduce.MatrixProduct;
 import io.icspark.internal.reduce.MatrixRows;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.PerRow;
+import io.icspark.internal.reduce.PreviousNeighbors;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
 import java.util.Arrays;
@@ -123,6 +125,54 @@ public final class Scores {
     checkCount(k, MAX_NEIGHBORS);
     requirePairs("nearest", "top");
     return scored.result(Nearest.of(input, k));
+  }
+
+  /**
+   * Exactly {@link #nearest}, given an earlier result of the same question. Rows that are absent
+   * from its {@code id} are new, and ids that are no longer in the table are gone. For a row that
+   * has changed, drop the lines that have it as their {@code id}, and no others.
+   *
+   * <p>Only the new rows, and those that have lost a neighbour, are scored against the rest. So is
+   * a row whose new partner ties with an old one on a score that hides their ranks, as rbf's does
+   * when it underflows. Everything is scored for two tables, since the earlier result does not say
+   * which right rows are new, and for a sample or a list of pairs.
+   *
+   * @param previous has the columns of {@link #nearest}, made with this k or a larger one. It is
+   *     read several times, so it should be stored.
+   * @param k from 1 to 100,000
+   */
+  public Dataset<Row> updateNearest(Dataset<Row> previous, int k) {
+    checkCount(k, MAX_NEIGHBORS);
+    requirePairs("updateNearest", "top");
+    return scored.updated(new PreviousNeighbors(input, previous), k);
+  }
+
+  /**
+   * The connected components of the pairs within the bars of {@link #between}: every row's {@code
+   * id}, and as {@code cluster} the smallest id in its component. It is {@code clusters(1)}.
+   */
+  public Dataset<Row> clusters() {
+    return clusters(1);
+  }
+
+  /**
+   * DBSCAN on the pairs within the bars of {@link #between}, as every row's {@code id} and {@code
+   * cluster}. A core row has at least {@code minRows} rows within the bars, itself included. A
+   * cluster is named by the smallest id among its core rows. Any other row joins its best-scoring
+   * core partner, or is noise, with a null. Each pair is scored once, and never becomes a row.
+   *
+   * <p>With {@link Tuples#ordered}, two rows are partners if either order is selected, and the
+   * better score counts. For two tables, clusters grow through the rows of both, but only left rows
+   * are listed and give their ids as names. A cluster whose core rows are all right rows takes the
+   * smallest id among its left rows.
+   */
+  public Dataset<Row> clusters(int minRows) {
+    require(minRows >= 1, "minRows must be at least 1, but is %s", minRows);
+    requirePairs("clusters", "toDF");
+    require(
+        scored.bars() != null,
+        "clusters needs between, to say which scores link two rows; add between(0, 5) for a distance, say, or between(0.8, 1) for a similarity");
+    return scored.result(Clusters.of(input, minRows));
   }
 
   /**

@@ -9,6 +9,7 @@ import io.icspark.internal.exec.GroupSelection;
 import io.icspark.internal.exec.ListSelection;
 import io.icspark.internal.exec.RowDecoder;
 import io.icspark.internal.exec.SampleSelection;
+import io.icspark.internal.exec.TouchSelection;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.metric.ExpressionScoring;
 import io.icspark.internal.metric.FunctionScoring;
@@ -125,6 +126,19 @@ public final class Tuples<T> {
    */
   public Tuples<T> restrictTo(Dataset<Row> ids) {
     return new Tuples<>(planner.select(ListSelection.of(planner.input(), ids)));
+  }
+
+  /**
+   * Keeps only the tuples that hold at least one of these rows: the work that new rows add. An
+   * unknown id or a null fails the action, and repeats count once. It is not for {@link #across}.
+   *
+   * <p>For pairs, each worker receives these rows and its own part of the others, which suits a few
+   * new rows. Rows that are persisted, or placed for another selection, stay where they are.
+   *
+   * @param ids one column
+   */
+  public Tuples<T> touching(Dataset<Row> ids) {
+    return new Tuples<>(planner.select(TouchSelection.of(planner.input(), ids)));
   }
 
   /**

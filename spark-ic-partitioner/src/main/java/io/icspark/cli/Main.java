@@ -19,6 +19,7 @@ import picocli.CommandLine.ScopeType;
     name = "icspark",
     description = "Exact all-pairs work on Apache Spark.",
     subcommands = {
+      ClustersCommand.class,
       MatrixCommand.class,
       NearestCommand.class,
       PairsCommand.class,
@@ -29,6 +30,7 @@ import picocli.CommandLine.ScopeType;
       "  icspark matrix --input digits.csv --exclude label --metric 'rbf(0.001)'",
       "  icspark nearest --input docs.parquet --id doc --metric cosine --k 10",
       "  icspark pairs --input points.csv --metric euclidean --at-most 0.5",
+      "  icspark clusters --input points.csv --metric euclidean --at-most 0.5 --min-rows 5",
       "  icspark plan --rows 1000000 --size 2 --workers 13",
       "%nRun icspark COMMAND --help for a command's options."
     })

@@ -32,6 +32,7 @@ public record TableFunction(
       * workers, design - The number of workers, and 'auto' or 'ic'.
       * against, against_id - A second TABLE(...) to pair the rows with, and its id column.
       * restrict_to - A TABLE(...) of the ids of the only tuples wanted.
+      * touching - A TABLE(...) of ids. Only tuples with at least one of these rows are wanted.
       * sample, seed - Keep each tuple with this probability.
       * within - A column, or an array of columns, on which a tuple's rows must agree.
       * where - A SQL condition on the rows a, b and so on, in a string.

@@ -34,6 +34,7 @@ final class TableFunctionCall implements Operation {
           "against",
           "against_id",
           "restrict_to",
+          "touching",
           "sample",
           "seed",
           "within",
@@ -43,7 +44,7 @@ final class TableFunctionCall implements Operation {
           "__whole_rows");
 
   private static final List<String> TABLES =
-      List.of("rows", "against", "restrict_to", "weights", "__scored");
+      List.of("rows", "against", "restrict_to", "touching", "previous", "weights", "__scored");
 
   private final String name;
   private final TableFunction.Body body;
@@ -76,7 +77,10 @@ final class TableFunctionCall implements Operation {
             table.equals("rows") && (sides == 2 || arguments.integer("size").orElse(2) == 1),
             "%s is a stream, which has no last row to pair up; use foreachBatch on each batch, or put the stream on the left of a static table (across, or against =>)",
             table);
-        for (String option : List.of("top", "restrict_to")) {
+        require(
+            !name.equals(TableFunctions.CLUSTERS),
+            "clusters need all the rows, but they are a stream; use foreachBatch on each batch");
+        for (String option : List.of("top", "restrict_to", "touching", "previous")) {
           require(
               !arguments.has(option),
               "%s needs all the rows, but they are a stream; use foreachBatch on each batch",
@@ -203,6 +207,9 @@ final class TableFunctionCall implements Operation {
     Tuples<Row> tuples = all;
     for (Dataset<Row> list : byName(tables).getOrDefault("restrict_to", List.of())) {
       tuples = tuples.restrictTo(list);
+    }
+    for (Dataset<Row> ids : byName(tables).getOrDefault("touching", List.of())) {
+      tuples = tuples.touching(ids);
     }
     List<Double> fractions = arguments.numbers("sample");
     List<Long> seeds = arguments.longs("seed");

@@ -28,6 +28,7 @@ public final class TableFunctions {
       """;
 
   static final String TUPLES = "ic_tuples";
+  static final String CLUSTERS = "ic_clusters";
 
   private static final List<TableFunction> PUBLIC =
       List.of(
@@ -54,14 +55,33 @@ public final class TableFunctions {
           TableFunction.onTuples(
               "ic_nearest",
               List.of("column", "metric", "k"),
-              ScoreArguments.namesAnd(),
+              ScoreArguments.namesAnd("previous"),
               new Help(
                   "Each row's k best other rows, as id, neighbor, rank and score.",
-                  SCORING_HELP + "* k - Neighbours per row.",
+                  SCORING_HELP
+                      + "* k - Neighbours per row.\n"
+                      + "* previous - A TABLE(...) with an earlier result. Only what has changed since is scored.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 10, workers => 13);"),
+              (tuples, arguments, tables) -> {
+                Scores scores = ScoreArguments.scores(tuples, arguments);
+                int k = arguments.integer("k").orElseThrow();
+                List<Dataset<Row>> previous = tables.getOrDefault("previous", List.of());
+                return previous.isEmpty()
+                    ? scores.nearest(k)
+                    : scores.updateNearest(previous.get(0), k);
+              }),
+          TableFunction.onTuples(
+              CLUSTERS,
+              List.of("column", "metric"),
+              ScoreArguments.namesAnd("min_rows"),
+              new Help(
+                  "Every row's id, and as cluster the smallest id among its cluster's core rows, or null for noise.",
+                  SCORING_HELP
+                      + "* min_rows - For DBSCAN: the rows within the bars of a core row, itself included. By default 1, which gives the connected components.",
+                  "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 10), min_rows => 5);"),
               (tuples, arguments, tables) ->
                   ScoreArguments.scores(tuples, arguments)
-                      .nearest(arguments.integer("k").orElseThrow())),
+                      .clusters(arguments.integer("min_rows").orElse(1))),
           TableFunction.onTuples(
               "ic_per_row",
               List.of("column", "metric"),

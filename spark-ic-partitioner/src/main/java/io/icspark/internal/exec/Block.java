@@ -40,7 +40,7 @@ public final class Block implements BlockRows {
   private final List<Function<Block, TupleTest>> conditions = new ArrayList<>();
   private Map<List<Long>, Double> listedValues = Map.of();
 
-  /** Starts with no tile. The positions ascend. */
+  /** Starts with no tile. Left rows come first, and a sample needs the positions to ascend. */
   Block(
       TupleShape shape, TaskProgress progress, long[] positions, UnsafeRow[] rows, boolean whole) {
     this.whole = whole;

@@ -58,6 +58,20 @@ public final class MarkedRows {
     return block.reordered(order, Iterators.flatMap(tiles.iterator(), t -> runs.narrow(t, 0)));
   }
 
+  /** For a block that is not whole, whose tiles may be too many to list. No row moves. */
+  static void narrowInPlace(Block block, IntPredicate marked) {
+    LongStream.Builder starts = LongStream.builder().add(0);
+    boolean inMarkedRun = true;
+    for (int row = 0; row < block.rows(); row++) {
+      if (marked.test(row) != inMarkedRun) {
+        inMarkedRun = !inMarkedRun;
+        starts.add(row);
+      }
+    }
+    MarkedRows runs = new MarkedRows(starts.add(block.rows()).build().toArray());
+    block.narrow(tile -> runs.narrow(tile, 0));
+  }
+
   /** The tuples that have a marked row in this slot or a later one. */
   private Iterator<Tile> narrow(Tile tile, int slot) {
     return Iterators.flatMap(

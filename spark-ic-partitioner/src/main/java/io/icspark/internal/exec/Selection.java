@@ -32,6 +32,18 @@ public interface Selection {
     return null;
   }
 
+  /**
+   * Whether, as the lowest selection, it can load its pairs from rows that are placed in stripes.
+   */
+  default boolean wantsStripes() {
+    return false;
+  }
+
+  /** Whether rows must be placed even if the conditions leave them out of every tuple. */
+  default boolean needsEveryRow() {
+    return dependsOnPlacement();
+  }
+
   /** Whether it would keep other tuples, or fail, if rows were left out or placed otherwise. */
   default boolean dependsOnPlacement() {
     return false;
@@ -50,4 +62,9 @@ public interface Selection {
 
   /** May run jobs. */
   Selector prepare(Placement placement, int tasksPerWorker);
+
+  /** As {@link #prepare}, for the lowest selection. */
+  default Selector prepareToLoad(Placement placement, int tasksPerWorker) {
+    return prepare(placement, tasksPerWorker);
+  }
 }

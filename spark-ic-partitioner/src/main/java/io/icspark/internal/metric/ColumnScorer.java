@@ -42,6 +42,20 @@ record ColumnScorer<V>(
   }
 
   @Override
+  public double meritOfScore(double score, int direction) {
+    return metric instanceof VectorScorer vectors
+        ? vectors.metric().meritOfScore(score, direction)
+        : metric.scoreOfMerit(score);
+  }
+
+  /** A metric that blurs merits gives a margin on any score that it can reach, such as this one. */
+  @Override
+  public boolean scoreFixesMerit() {
+    double score = scoreOfMerit(-1);
+    return meritOfScore(score, -1) == meritOfScore(score, 1);
+  }
+
+  @Override
   public boolean skips(int side, UnsafeRow row) {
     return reader.missing() == Missing.SKIP && reader.read(side, row) == null;
   }

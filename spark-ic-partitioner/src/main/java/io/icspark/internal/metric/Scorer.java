@@ -33,6 +33,19 @@ public interface Scorer extends Serializable {
     return merit;
   }
 
+  /**
+   * The least merit that has this score for a direction of -1, and the greatest for +1. It may err
+   * outwards. The default suits a score that is its merit or minus it.
+   */
+  default double meritOfScore(double score, int direction) {
+    return scoreOfMerit(score);
+  }
+
+  /** Whether {@link #meritOfScore} gives one merit for both directions, whatever the score. */
+  default boolean scoreFixesMerit() {
+    return true;
+  }
+
   /** Whether a {@link ShuffleRow} is left out of every tuple. */
   default boolean skips(int side, UnsafeRow row) {
     return false;

@@ -4,6 +4,7 @@ import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Grid;
 import io.icspark.internal.design.Interweaved;
 import io.icspark.internal.design.Planner;
+import io.icspark.internal.design.Stripes;
 import io.icspark.internal.design.Subsets;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.util.Iterators;
@@ -79,6 +80,14 @@ record Layout(
                 shuffle.positions(0).length(), shuffle.positions(1).length(), count, boundary)
             : Planner.best(rows, input.size(), count, boundary);
     return new Layout(shuffle, design, workers, tuples);
+  }
+
+  /** Gives each of the hashed rows to one worker. */
+  static Layout inStripes(Input input, RowShuffle hashed, Parallelism.Workers workers) {
+    RowShuffle shuffle = compacted(new Jobs(input.session()), hashed, 1, workers.count());
+    Stripes stripes =
+        Stripes.of(hashed.stats().rows(), workers.count(), shuffle.stats()::nearestBoundary);
+    return new Layout(shuffle, stripes, workers, tuples(hashed, input.size()));
   }
 
   static double tuples(RowShuffle rows, int size) {

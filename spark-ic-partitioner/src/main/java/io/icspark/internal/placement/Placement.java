@@ -129,6 +129,32 @@ public final class Placement {
         RowShuffle.write(jobs(), description, List.of(rows), router, List.of("the " + contents)));
   }
 
+  /** The ids of the first table's rows, read where they are placed. */
+  public JavaRDD<Id> ids() {
+    return inspections.everyRow(
+        (reader, side, positions) ->
+            Iterators.map(
+                LongStream.range(positions.from(), side == 0 ? positions.to() : 0).iterator(),
+                position -> ShuffleRow.id(reader.row(position))));
+  }
+
+  /**
+   * Shuffles a table whose ids may repeat. If the rows went by hashed id too, a worker finds the
+   * entries for its rows in chunks that hold no others.
+   */
+  ChunkCache byId(String contents, Table table) {
+    String description = "shuffle the " + contents;
+    List<JavaRDD<UnsafeRow>> rows =
+        List.of(jobs().run(description, () -> table.shuffleRows(table.allColumns())));
+    if (store().router() instanceof Router.Hashed hashed) {
+      return cache(
+          contents,
+          RowShuffle.write(jobs(), description, rows, new Router.OneSide(hashed, 0), List.of()));
+    }
+    Router router = new Router.Hashed(ShuffleSizing.buckets(allocation().workers()), 1);
+    return cacheUncut(contents, RowShuffle.write(jobs(), description, rows, router, List.of()));
+  }
+
   /**
    * Evaluates expressions on these persisted rows, and places their values. The router is the same,
    * so each row keeps its position, and a sample its tuples.
@@ -181,7 +207,16 @@ public final class Placement {
     cache.free();
   }
 
+  /** For a shuffle whose buckets have nothing to do with the workers' shares. */
+  ChunkCache cacheUncut(String contents, RowShuffle shuffle) {
+    return cache(contents, shuffle, new BitSet());
+  }
+
   private ChunkCache cache(String contents, RowShuffle shuffle) {
+    return cache(contents, shuffle, cuts);
+  }
+
+  private ChunkCache cache(String contents, RowShuffle shuffle, BitSet starts) {
     long chunkBytes =
         ShuffleSizing.chunkBytes(
             (long) ((double) shareRows * shuffle.stats().bytesPerRow()), resources());
@@ -189,6 +224,6 @@ public final class Placement {
         input.session().sparkContext(),
         contents,
         shuffle,
-        new ChunkIndex(shuffle.stats(), cuts, chunkBytes));
+        new ChunkIndex(shuffle.stats(), starts, chunkBytes));
   }
 }

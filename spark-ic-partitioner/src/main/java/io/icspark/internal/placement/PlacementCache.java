@@ -43,7 +43,8 @@ public final class PlacementCache {
     }
   }
 
-  private record LayoutKey(Payload payload, @Nullable GroupKeys groups, int workers) {}
+  private record LayoutKey(
+      Payload payload, @Nullable GroupKeys groups, boolean stripes, int workers) {}
 
   public PlacementCache(Input input) {
     this.input = input;
@@ -82,6 +83,8 @@ public final class PlacementCache {
    * @param wanted the rows that fail these are not shuffled, unless they are persisted
    * @param groups if only tuples within these groups are wanted. Rows are then placed by group,
    *     unless they are persisted or the paper's design was asked for.
+   * @param stripes whether {@link Stripes} will do. They are used for the pairs of one table, with
+   *     the same exceptions.
    * @param selected gives the fraction of tuples that is wanted, from the tuples per row
    */
   public synchronized Placement place(
@@ -89,13 +92,14 @@ public final class PlacementCache {
       List<List<Integer>> needed,
       RowConditions wanted,
       @Nullable GroupKeys groups,
+      boolean stripes,
       DoubleUnaryOperator selected) {
     Payload payload = Payload.of(scored, withIds(needed), persist ? RowConditions.NONE : wanted);
     if (!persist) {
-      return layOut(scored, payload, groups, selected);
+      return layOut(scored, payload, groups, stripes, selected);
     }
     if (persisted == null) {
-      persisted = layOut(input, wholeRows(), null, selected);
+      persisted = layOut(input, wholeRows(), null, false, selected);
     }
     Placement rows = persisted;
     return payload.expressions().stream().allMatch(Optional::isEmpty)
@@ -104,7 +108,11 @@ public final class PlacementCache {
   }
 
   private Placement layOut(
-      Input scored, Payload payload, @Nullable GroupKeys groups, DoubleUnaryOperator selected) {
+      Input scored,
+      Payload payload,
+      @Nullable GroupKeys groups,
+      boolean stripes,
+      DoubleUnaryOperator selected) {
     List<List<Integer>> columns = payload.columns();
     RowShuffle hashed =
         shuffles.computeIfAbsent(payload, key -> Layout.evaluate(scored, columns, key.wanted()));
@@ -118,12 +126,15 @@ public final class PlacementCache {
                     tuples * selected.applyAsDouble(tuples / (double) Math.max(1, stats.rows())),
                     stats.bytesPerRow());
     Parallelism.Workers workers = workersFor.apply(Layout.tuples(hashed, input.size()));
+    boolean striped = stripes && input.size() == 2 && !input.isAcross() && !input.interweaved();
     Layout layout =
         layouts.computeIfAbsent(
-            new LayoutKey(payload, input.interweaved() ? null : groups, workers.count()),
+            new LayoutKey(payload, input.interweaved() ? null : groups, striped, workers.count()),
             key ->
                 key.groups() == null
-                    ? Layout.of(scored, hashed, workers)
+                    ? (striped
+                        ? Layout.inStripes(scored, hashed, workers)
+                        : Layout.of(scored, hashed, workers))
                     : GroupRouter.layOut(scored, hashed, key.groups().reader(columns), workersFor));
     return new Placement(scored, layout, columns, persist);
   }

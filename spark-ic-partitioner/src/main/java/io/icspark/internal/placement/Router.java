@@ -44,6 +44,14 @@ public interface Router extends Serializable {
     }
   }
 
+  /** For rows that already hold their sort keys. */
+  record Preset(int buckets) implements Router {
+    @Override
+    public long sortKey(int side, UnsafeRow row) {
+      return row.getLong(ShuffleRow.SORT_KEY);
+    }
+  }
+
   /** Sends every row where the other router sends those of one side. */
   record OneSide(ById router, int side) implements ById {
     @Override

@@ -3,6 +3,7 @@ package io.icspark.internal.plan;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.BlockLoader;
+import io.icspark.internal.exec.Selection;
 import io.icspark.internal.exec.Selector;
 import io.icspark.internal.exec.TaskProgress;
 import io.icspark.internal.exec.TupleShape;
@@ -70,8 +71,13 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
 
   <R> JavaRDD<R> run(Stage<R> stage, Parallelism.Tasks tasks) {
     placement.inspections().checkIds();
-    List<Selector> selectors =
-        query.selections().stream().map(s -> s.prepare(placement, tasks.perWorker())).toList();
+    List<Selector> selectors = new ArrayList<>();
+    for (Selection selection : query.selections()) {
+      selectors.add(
+          selectors.isEmpty()
+              ? selection.prepareToLoad(placement, tasks.perWorker())
+              : selection.prepare(placement, tasks.perWorker()));
+    }
     List<Dependency<?>> alsoRead = new ArrayList<>(stage.alsoRead());
     selectors.forEach(selector -> alsoRead.addAll(selector.dependencies()));
     log(stage, tasks);

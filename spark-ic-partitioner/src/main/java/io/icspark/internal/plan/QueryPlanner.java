@@ -125,7 +125,8 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     formulas.addAll(query.filters());
     Conditions conditions = new Conditions(query, formulas);
     Query selected = conditions.selecting(!needs.hasKernel());
-    boolean filtered = !needs.everyRow() && !query.dependsOnPlacement();
+    boolean filtered =
+        !needs.everyRow() && query.selections().stream().noneMatch(Selection::needsEveryRow);
     return new PlacedQuery(
         selected,
         place(selected, needs.columns(), filtered ? conditions.onRows() : RowConditions.NONE),
@@ -177,12 +178,14 @@ public record QueryPlanner(Query query, PlacementCache placements) {
   }
 
   private Placement place(Query selected, List<List<Integer>> columns, RowConditions wanted) {
+    Selection lowest = selected.selections().isEmpty() ? null : selected.selections().get(0);
     return placements.place(
         input(),
         input()
             .bySide(side -> Stream.concat(columns.get(side).stream(), columnsOf(selected, side))),
         wanted,
-        selected.selections().isEmpty() ? null : selected.selections().get(0).groups(),
+        lowest == null ? null : lowest.groups(),
+        lowest != null && lowest.wantsStripes(),
         selected::expectedFraction);
   }
 

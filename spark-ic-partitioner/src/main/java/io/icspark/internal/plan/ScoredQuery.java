@@ -1,5 +1,7 @@
 package io.icspark.internal.plan;
 
+import io.icspark.internal.exec.Selection;
+import io.icspark.internal.exec.TouchSelection;
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.metric.Scorer;
 import io.icspark.internal.metric.Scoring;
@@ -7,10 +9,14 @@ import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Parallelism;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
+import io.icspark.internal.reduce.Nearest;
+import io.icspark.internal.reduce.NearestUpdate;
+import io.icspark.internal.reduce.PreviousNeighbors;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.util.Iterators;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -54,12 +60,55 @@ public record ScoredQuery(
 
   /** A DataFrame that is planned by its first action. */
   public Dataset<Row> result(Reduction reduction) {
+    return lazily(reduction, columns -> plan(reduction, columns));
+  }
+
+  /** The result of {@link Nearest}, from an earlier one and the pairs that the changes affect. */
+  public Dataset<Row> updated(PreviousNeighbors previous, int k) {
+    return lazily(Nearest.of(input(), k), columns -> planUpdate(previous, k, columns));
+  }
+
+  private JavaRDD<InternalRow> planUpdate(
+      PreviousNeighbors previous, int k, List<AttachedColumn> columns) {
+    Query query = planner.query();
+    Reduction afresh = Nearest.of(input(), k);
+    long longest = previous.longestList();
+    // A sample is drawn anew when the rows change, and a list may name other pairs today.
+    if (query.dependsOnPlacement()) {
+      return plan(afresh, columns);
+    }
+    if (longest > 0 && longest < k) {
+      previous.requireNotCutOff(
+          longest, k, selecting(TouchSelection.ofAnyOf(previous.someWith(longest))).result(afresh));
+    }
+    // The lists do not say which rows the right table had.
+    if (input().isAcross()) {
+      return plan(afresh, columns);
+    }
+    NearestUpdate attempt =
+        new NearestUpdate(previous, k, longest, bars != null || !query.wantsEveryTuple());
+    while (true) {
+      JavaRDD<InternalRow> rows =
+          selecting(attempt.selection()).plan(attempt.reduction(input()), columns);
+      attempt = attempt.next();
+      if (attempt == null) {
+        return rows;
+      }
+    }
+  }
+
+  private ScoredQuery selecting(Selection selection) {
+    return new ScoredQuery(planner.select(selection), scoring, bars, List.of());
+  }
+
+  private Dataset<Row> lazily(
+      Reduction reduction, Function<List<AttachedColumn>, JavaRDD<InternalRow>> plan) {
     List<AttachedColumn> columns = AttachedColumn.of(input(), reduction.schema(), attached);
     StructType schema = reduction.schema();
     for (AttachedColumn column : columns) {
       schema = schema.add(column.field());
     }
-    return planner.lazily(reduction.name(), schema, () -> plan(reduction, columns));
+    return planner.lazily(reduction.name(), schema, () -> plan.apply(columns));
   }
 
   /** Places and checks the rows, which runs jobs, and returns the stages that give the result. */

@@ -1,0 +1,158 @@
+package io.icspark.internal.exec;
+
+import static io.icspark.internal.util.Checks.require;
+import static org.apache.spark.sql.functions.lit;
+
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.design.Allocation;
+import io.icspark.internal.design.Stripes;
+import io.icspark.internal.placement.IdLookup;
+import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.RowCopies;
+import io.icspark.internal.placement.ShuffleRow;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.util.BadInputException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.UTF8String;
+
+/**
+ * Keeps the tuples that hold at least one of some rows of the first table.
+ *
+ * @param ids gives their ids once the rows are placed, and may run jobs
+ * @param needsEveryRow whether it checks that each id has a row
+ */
+public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEveryRow)
+    implements Selection {
+  private static final String CONTENTS = "touched ids";
+
+  /** Their number is not known until the rows have been placed. */
+  private static final double ASSUMED_FRACTION = 0.1;
+
+  /** For a user's ids, each of which must have a row. */
+  public static TouchSelection of(Input input, Dataset<Row> ids) {
+    require(
+        !input.isAcross(),
+        "touching is for one table; for two, give across only the new rows of one of them");
+    require(ids != null, "The ids must not be null");
+    require(
+        ids.schema().size() == 1,
+        "touching needs exactly one column of ids, but got %s: %s; select just the ids",
+        ids.schema().size(),
+        Arrays.asList(ids.columns()));
+    input.tableAt(0).requireSameIds(new Table(ids, 0));
+    return new TouchSelection(placement -> checked(placement, lookUp(placement, ids)), true);
+  }
+
+  /** For ids that need not have a row. */
+  public static TouchSelection ofAnyOf(Dataset<Row> ids) {
+    return new TouchSelection(placement -> lookUp(placement, ids), false);
+  }
+
+  private static IdLookup lookUp(Placement placement, Dataset<Row> ids) {
+    Dataset<Row> entries = Table.byPosition(ids).select(Table.at(0).as(ids.columns()[0]), lit(0.0));
+    return new IdLookup(placement, CONTENTS, new Table(entries, 0));
+  }
+
+  /** Counting the matches moves no row. Only if some are lacking does a join look for the cause. */
+  private static IdLookup checked(Placement placement, IdLookup ids) {
+    List<Long> matches =
+        placement
+            .inspections()
+            .run(
+                "match the touched ids",
+                ids.dependencies(),
+                (rows, side, positions) -> {
+                  IdLookup.Reader listed = ids.reader();
+                  return List.of(
+                          LongStream.range(positions.from(), positions.to())
+                              .map(position -> listed.count(ShuffleRow.id(rows.row(position))))
+                              .sum())
+                      .iterator();
+                });
+    if (matches.stream().mapToLong(count -> count).sum() == ids.size()) {
+      return ids;
+    }
+    Table table = placement.input().tableAt(0);
+    Dataset<Row> listed =
+        Catalyst.dataFrame(
+            placement.input().session(),
+            CONTENTS,
+            new StructType().add("wire", table.wireType()).add("shown", DataTypes.StringType),
+            ids.entries(placement.jobs(), placement.resources().cores())
+                .map(
+                    entry -> pair(entry.id().value(), UTF8String.fromString(entry.id().toString())))
+                .rdd());
+    Dataset<Row> placed =
+        Catalyst.dataFrame(
+            placement.input().session(),
+            "placed ids",
+            new StructType().add("wire", table.wireType()).add("unused", DataTypes.BooleanType),
+            placement.ids().map(id -> pair(id.value(), true)).rdd());
+    List<Row> unknown =
+        placement
+            .jobs()
+            .run(
+                "find the unknown ids",
+                () ->
+                    listed
+                        .join(placed, listed.col("wire").equalTo(placed.col("wire")), "left_anti")
+                        .orderBy("wire")
+                        .takeAsList(1));
+    if (!unknown.isEmpty()) {
+      throw new BadInputException(
+          "touching lists the id %s, but column '%s' has no such row; add the row, or leave the id out",
+          unknown.get(0).getString(1), table.idName());
+    }
+    return ids;
+  }
+
+  private static InternalRow pair(Object first, Object second) {
+    return new GenericInternalRow(new Object[] {first, second});
+  }
+
+  /** After any sample, which goes by the rows' positions, and before a bar or a condition. */
+  @Override
+  public double order() {
+    return 1.5;
+  }
+
+  @Override
+  public boolean wantsStripes() {
+    return true;
+  }
+
+  @Override
+  public double expectedFraction(double tuplesPerRow) {
+    return ASSUMED_FRACTION;
+  }
+
+  @Override
+  public boolean isProportional(Allocation allocation) {
+    return false;
+  }
+
+  @Override
+  public Selector prepare(Placement placement, int tasksPerWorker) {
+    return new TouchSelector(ids.apply(placement), null);
+  }
+
+  @Override
+  public Selector prepareToLoad(Placement placement, int tasksPerWorker) {
+    IdLookup touched = ids.apply(placement);
+    return new TouchSelector(
+        touched,
+        placement.allocation() instanceof Stripes stripes
+            ? new RowCopies(placement, stripes, touched)
+            : null);
+  }
+}
