@@ -21,12 +21,14 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import JaroWinkler, Levenshtein
 from rapidfuzz.process import cdist
 from scipy.spatial import cKDTree
+from sklearn.cluster import DBSCAN
 from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.neighbors import BallTree, NearestNeighbors
 from sklearn.preprocessing import normalize
 from threadpoolctl import threadpool_info, threadpool_limits
 
 THREADS = 2
+EARTH_RADIUS = 6371.0088
 Array = NDArray[Any]
 T = TypeVar("T")
 
@@ -204,7 +206,7 @@ def faiss_bits(rows: Array, k: int) -> Array:
 
 
 def ball_tree_pairs(places: Array, kilometres: float) -> Array:
-    radians, radius = np.radians(places.astype(np.float64)), 6371.0088
+    radians, radius = np.radians(places.astype(np.float64)), EARTH_RADIUS
     tree = BallTree(radians, metric="haversine", leaf_size=20)
 
     def later_partners(batch: slice) -> Array:
@@ -213,6 +215,30 @@ def ball_tree_pairs(places: Array, kilometres: float) -> Array:
         return np.asarray(radius * np.concatenate(angles)[np.concatenate(partners) > own])
 
     return np.concatenate(in_batches(len(radians), 4096, later_partners))
+
+
+def dbscan(rows: Array, radius: float, min_rows: int, **options: Any) -> Array:
+    """One for each row in a cluster, and ten more for each cluster. It uses its own threads."""
+    with threadpool_limits(THREADS):
+        labels = DBSCAN(radius, min_samples=min_rows, n_jobs=THREADS, **options).fit(rows).labels_
+    tally = (labels >= 0).astype(np.float64)
+    tally[0] += 10 * (labels.max() + 1)
+    return np.asarray(tally)
+
+
+def dbscan_haversine(places: Array, kilometres: float, min_rows: int) -> Array:
+    radians = np.radians(places.astype(np.float64))
+    options = {"metric": "haversine", "algorithm": "ball_tree", "leaf_size": 20}
+    return dbscan(radians, kilometres / EARTH_RADIUS, min_rows, **options)
+
+
+def dbscan_chords(places: Array, kilometres: float, min_rows: int) -> Array:
+    """The same clusters from points on the unit sphere, which a kd-tree searches faster."""
+    latitude, longitude = np.radians(places.astype(np.float64)).T
+    ring = np.cos(latitude)
+    points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    chord = 2 * np.sin(kilometres / EARTH_RADIUS / 2)
+    return dbscan(points, chord, min_rows, algorithm="kd_tree")
 
 
 def prepare(words: list[str]) -> Callable[[], Array]:
@@ -249,6 +275,13 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(faiss_bits, codes, int(k))
         case ["places", rows, kilometres]:
             return partial(ball_tree_pairs, dense(rows, "2"), float(kilometres))
+        case ["dbscan", rows, length, radius, min_rows]:
+            images = dense(rows, length)
+            return partial(dbscan, images, float(radius), int(min_rows), algorithm="brute")
+        case ["dbscan-haversine", rows, kilometres, min_rows]:
+            return partial(dbscan_haversine, dense(rows, "2"), float(kilometres), int(min_rows))
+        case ["dbscan-chords", rows, kilometres, min_rows]:
+            return partial(dbscan_chords, dense(rows, "2"), float(kilometres), int(min_rows))
         case ["gaps", rows, length]:
             frame = pd.DataFrame(dense(rows, length).T.astype(np.float64))
             return lambda: np.asarray(frame.corr())

@@ -1,0 +1,76 @@
+package io.icspark.benchmarks;
+
+import io.icspark.Metric;
+import io.icspark.Scores;
+import io.icspark.Tuples;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/** Clusters, and the nightly update of a graph of neighbours. */
+final class GraphJobs {
+  static final int ALL_OF_GLOVE = 341_479;
+
+  private static final int MIN_ROWS = 5;
+  private static final int KILOMETRES = 10;
+
+  /** On pixels from 0 to 255. It leaves about half of the images as noise. */
+  private static final int PIXEL_DISTANCE = 900;
+
+  /**
+   * Counts the rows in clusters, and ten more for each cluster. It ignores which cluster a border
+   * row joins, since in scikit-learn that depends on the order of the rows.
+   */
+  private static final String TALLY = "if(cluster is null, 0, if(cluster = id, 11, 1))";
+
+  private GraphJobs() {}
+
+  static SpeedJob cities(SparkSession spark, int rows) {
+    float[][] places =
+        DataSets.cities(rows).stream()
+            .map(city -> new float[] {Float.parseFloat(city[2]), Float.parseFloat(city[3])})
+            .toArray(float[][]::new);
+    Dataset<Row> table = Inputs.cached(spark, places);
+    return new SpeedJob(
+        String.format(Locale.ROOT, "DBSCAN, `haversine` %s km, %,d cities", KILOMETRES, rows),
+        workers -> dbscan(scores(table, Metric.haversine(), workers), KILOMETRES),
+        python -> {
+          Path file = Inputs.file(places);
+          return List.of(
+              python.contender("scikit-learn, `haversine`", "dbscan-haversine", file, KILOMETRES, MIN_ROWS),
+              python.contender("scikit-learn, chords in 3-D", "dbscan-chords", file, KILOMETRES, MIN_ROWS));
+        });
+  }
+
+  static SpeedJob fashion(SparkSession spark, int rows) {
+    float[][] images = DataSets.fashion(rows);
+    Dataset<Row> table = Inputs.cached(spark, images);
+    return new SpeedJob(
+        "DBSCAN, euclidean, Fashion-MNIST " + Inputs.shape(images),
+        workers -> dbscan(scores(table, Metric.euclidean(), workers), PIXEL_DISTANCE),
+        python -> List.of(python.contender("scikit-learn", "dbscan", Inputs.file(images), images[0].length, PIXEL_DISTANCE, MIN_ROWS)));
+  }
+
+  /** Every fiftieth word is new. */
+  static SpeedJob update(SparkSession spark, int rows) {
+    float[][] words = DataSets.glove(rows);
+    Dataset<Row> table = Inputs.cached(spark, words);
+    Dataset<Row> previous = scores(table.where("id % 50 > 0"), Metric.cosine(), 1).nearest(NearestJobs.K).cache();
+    previous.count();
+    return new SpeedJob(
+        "10 nearest after 2% new rows, cosine, GloVe " + Inputs.shape(words),
+        workers -> Answer.of(scores(table, Metric.cosine(), workers).updateNearest(previous, NearestJobs.K), "score"),
+        python -> List.of(Contender.of("our own full run", () -> NearestJobs.nearest(table, "cosine", 1))));
+  }
+
+  private static Scores scores(Dataset<Row> table, Metric metric, int workers) {
+    return Tuples.pairs(table, "id").workers(workers).score("v", metric);
+  }
+
+  private static Answer dbscan(Scores scores, double radius) {
+    return Answer.of(scores.between(0, radius).clusters(MIN_ROWS), TALLY);
+  }
+}
