@@ -1,10 +1,12 @@
-"""scoreTiles beside a hand-written broadcast with mapInArrow, on the same NumPy function."""
+"""scoreTiles and toLinearOperator, beside the same work written directly in NumPy."""
 
 import os
 import statistics
 import sys
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -82,32 +84,117 @@ def by_broadcast(table: DataFrame) -> DataFrame:
     return candidates.selectExpr("*", rank).where(f"rank <= {K}")
 
 
+def race(job: str, peer: str, ours: Callable[[], Any], theirs: Callable[[], Any]) -> None:
+    """Prints the median times of two jobs that must give the same answer."""
+    seconds: list[list[float]] = [[], []]
+    for _ in range(WARM_UPS + RUNS):
+        answers = []
+        for contender, times in zip((ours, theirs), seconds, strict=True):
+            start = time.perf_counter()
+            answers.append(contender())
+            times.append(time.perf_counter() - start)
+        np.testing.assert_allclose(answers[0], answers[1], rtol=1e-5)
+    own, other = (statistics.median(times[WARM_UPS:]) for times in seconds)
+    print(f"| {job} | {peer} | {own:.2f} | {other:.2f} | {other / own:.2f} |", flush=True)
+
+
+def nearest(spark: SparkSession) -> None:
+    from icspark import Tuples
+
+    values = f"transform(sequence(1, {LENGTH}), k -> float(hash(id, k) / 2e9)) as v"
+    table = spark.range(ROWS).selectExpr("id", values).cache()
+
+    def total(neighbors: DataFrame) -> Any:
+        return neighbors.selectExpr("sum(score)").collect()[0][0]
+
+    race(
+        f"`scoreTiles`, {K} nearest, {ROWS:,} × {LENGTH}",
+        "broadcast and `mapInArrow`",
+        lambda: total(Tuples.pairs(table, "id").scoreTiles("v", score).nearest(K)),
+        lambda: total(by_broadcast(table)),
+    )
+
+
+def labelled(spark: SparkSession, rows: int) -> tuple[Array, Array, DataFrame]:
+    random = np.random.default_rng(0)
+    x, y = random.normal(size=(rows, 32)), random.integers(0, 10, rows)
+    data = list(zip(range(rows), x.tolist(), y.tolist(), strict=True))
+    return x, y, spark.createDataFrame(data, "id int, x array<double>, y int").cache()
+
+
+def squared_distances(a: Array, b: Array) -> Array:
+    squares: Array = np.einsum("ij,ij->i", a, a)[:, None] + np.einsum("ij,ij->i", b, b)
+    squares -= 2 * a @ b.T
+    return squares
+
+
+def hinge(a: Array, b: Array, c: Array) -> Array:
+    losses: Array = (squared_distances(a, b) + 1)[:, :, None] - squared_distances(a, c)[:, None]
+    return np.maximum(losses, 0, out=losses)
+
+
+def triplet_loss(spark: SparkSession) -> None:
+    from icspark import Tuples
+
+    x, y, table = labelled(spark, 1000)
+
+    def of_label(squares: Array, label: int) -> float:
+        total, same, others = 0.0, np.flatnonzero(y == label), np.flatnonzero(y != label)
+        losses = np.empty((len(same) - 1, len(others)))
+        for a in same:
+            np.subtract(squares[a, same[same != a], None] + 1, squares[a, others], out=losses)
+            total += np.maximum(losses, 0, out=losses).sum()
+        return total
+
+    def by_numpy() -> float:
+        with ThreadPoolExecutor(TASKS) as threads:
+            return sum(threads.map(partial(of_label, squared_distances(x, x)), np.unique(y)))
+
+    def by_tiles() -> float:
+        triplets = Tuples.triples(table, "id").ordered().where("a.y = b.y and a.y <> c.y")
+        return triplets.scoreTiles("x", hinge).sum()
+
+    race("`scoreTiles`, triplet loss, 1,000 × 32", "NumPy on two threads", by_tiles, by_numpy)
+
+
+def product(spark: SparkSession) -> None:
+    """The peer's time stands for the arithmetic, which the rest of ours comes on top of."""
+    from icspark import Tuples
+
+    x, y, table = labelled(spark, 4000)
+    pairs = Tuples.pairs(table, "id").persist()
+
+    def rbf(a: Array, b: Array) -> Array:
+        kernel: Array = np.exp(-0.02 * squared_distances(a, b))
+        return kernel
+
+    def by_numpy() -> Array:
+        return np.concatenate([rbf(band, x) @ y for band in np.array_split(x, 64)])
+
+    for name, scores in (
+        ("metric", pairs.score("x", "rbf(0.02)")),
+        ("tiles", pairs.scoreTiles("x", rbf)),
+    ):
+        job = f"`toLinearOperator`, one RBF product by {name}, 4,000 × 32"
+        race(job, "NumPy in bands", partial(scores.toLinearOperator()[0].matvec, y), by_numpy)
+    pairs.unpersist()
+
+
 def main() -> None:
-    sys.path.insert(0, str(next(Path("spark-ic-partitioner/target").glob("spark-ic-*.jar"))))
+    """Runs the jobs that the arguments name, or all of them."""
+    sys.path[:0] = [str(jar) for jar in Path("spark-ic-partitioner/target").glob("spark-ic-*.jar")][
+        :1
+    ]
     os.environ["PYSPARK_PYTHON"] = sys.executable
     import icspark
 
     builder = SparkSession.builder.master("local[2]").config("spark.driver.memory", "4g")
     builder = builder.config("spark.log.level", "ERROR").config("spark.sql.shuffle.partitions", 2)
     spark = icspark.configure(builder.config("spark.ui.showConsoleProgress", False)).getOrCreate()
-    values = f"transform(sequence(1, {LENGTH}), k -> float(hash(id, k) / 2e9)) as v"
-    table = spark.range(ROWS).selectExpr("id", values).cache()
-    jobs: list[Callable[[], DataFrame]] = [
-        lambda: icspark.Tuples.pairs(table, "id").scoreTiles("v", score).nearest(K),
-        lambda: by_broadcast(table),
-    ]
-    seconds: list[list[float]] = [[], []]
-    for _ in range(WARM_UPS + RUNS):
-        sums = []
-        for job, times in zip(jobs, seconds, strict=True):
-            start = time.perf_counter()
-            sums.append(job().selectExpr("sum(score)").collect()[0][0])
-            times.append(time.perf_counter() - start)
-        np.testing.assert_allclose(sums[0], sums[1], rtol=1e-5)
-    ours, theirs = (statistics.median(times[WARM_UPS:]) for times in seconds)
     print("\n| Job | Peer | Ours, s | Peer's, s | Ratio |\n|---|---|--:|--:|--:|")
-    print(f"| `scoreTiles`, {K} nearest, {ROWS:,} × {LENGTH} | broadcast and `mapInArrow`", end=" ")
-    print(f"| {ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} |")
+    jobs = {job.__name__: job for job in (nearest, triplet_loss, product)}
+    for name in sys.argv[1:] or jobs:
+        jobs[name](spark)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,7 @@ def test_arrays_are_what_scikit_learn_takes(table, points):
     np.testing.assert_allclose(found.ravel(), expected.data, atol=1e-6)
 
 
+@pytest.mark.release
 def test_isomap_takes_a_graph_in_which_each_row_is_its_own_neighbor(spark):
     points = np.random.default_rng(2).normal(size=(60, 3))
     rows = spark.createDataFrame(list(enumerate(points.tolist())), "id int, v array<double>")
@@ -107,7 +108,9 @@ def test_undefined_scores_are_nan_and_string_ids_are_sorted(spark):
     np.testing.assert_array_equal(matrix, [[1, np.nan, -1], [np.nan] * 3, [-1, np.nan, 1]])
 
 
-@pytest.mark.parametrize("name", ["a.b c", 'it\'s "x"', "`", "{x} :p1 \\", "'); drop table t; --"])
+@pytest.mark.parametrize(
+    "name", ["a.b `\"{x} :p1 \\'); drop table t; --", pytest.param("`", marks=pytest.mark.release)]
+)
 def test_names_are_never_run_as_sql(spark, name):
     rows = spark.createDataFrame([(1, [1.0], 0), (2, [3.0], 0)]).toDF(name, name + "v", name + "g")
     pairs = Tuples.pairs(rows, name)
@@ -161,6 +164,12 @@ def test_mistakes_fail_at_once(table):
         pairs.score("v", "cosin")
     with pytest.raises(IllegalArgumentException, match="missing must be"):
         pairs.score("v", "dot").missing("zero")
+    with pytest.raises(IllegalArgumentException, match="cosine knows its direction"):
+        pairs.score("v", "cosine").lowerIsBetter()
+    with pytest.raises(IllegalArgumentException, match="low must be at most high"):
+        pairs.scoreTiles("v", np.inner).between(1, 0)
+    with pytest.raises(TypeError, match="is a Column; pass its SQL text"):
+        pairs.where(table.city > 1)
     with pytest.raises(ValueError, match="score needs pairs"):
         Tuples.triples(table, "id").score("v", "dot")
 
@@ -197,6 +206,7 @@ def test_values_of_the_wrong_kind_are_explained(table):
         ("{},{}", "cast(split(v, ',') as array<double>)"),
     ],
 )
+@pytest.mark.release
 def test_the_advice_for_vectors_in_text_works(spark, form, fix):
     data = [(1, form.format(1, 2.5)), (2, form.format(3, 4))]
     rows = spark.createDataFrame(data, "id int, v string")

@@ -1,4 +1,4 @@
-"""Each metric against the library that defines it."""
+"""Each metric against the library that defines it. The Java tests check them on every change."""
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,8 @@ from sklearn.gaussian_process.kernels import Matern
 from sklearn.metrics.pairwise import haversine_distances, nan_euclidean_distances
 
 from icspark import Tuples
+
+pytestmark = pytest.mark.release
 
 RANDOM = np.random.default_rng(14)
 COUNTS = RANDOM.poisson(1.2, (40, 9)).astype(float)

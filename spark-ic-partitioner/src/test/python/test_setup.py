@@ -34,6 +34,7 @@ def test_configure_keeps_the_builders_settings(spark, monkeypatch):
     )
 
 
+@pytest.mark.release
 def test_configure_keeps_the_defaults_file_and_the_command_line(tmp_path):
     (tmp_path / "other.jar").touch()
     (tmp_path / "spark-defaults.conf").write_text(
@@ -67,6 +68,7 @@ def test_an_old_java_is_named(spark):
         system.setProperty(key, actual)
 
 
+@pytest.mark.release
 def test_a_missing_jar_gets_the_line_to_add():
     rows = "SparkSession.builder.master('local').getOrCreate().range(2)"
     stderr = run(f"icspark.Tuples.pairs({rows}, 'id')").stderr

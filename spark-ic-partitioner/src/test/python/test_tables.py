@@ -12,7 +12,7 @@ from pyspark.errors import IllegalArgumentException
 from icspark import Tables, Tuples
 
 
-@pytest.mark.parametrize("offset", [0, 1e9])
+@pytest.mark.parametrize("offset", [pytest.param(0, marks=pytest.mark.release), 1e9])
 def test_correlation_and_covariance_with_gaps_equal_those_of_pandas(spark, offset):
     random = np.random.default_rng(2)
     # Multiples of 1/1024, to which the offset adds exactly. So pandas need not see it.
@@ -53,10 +53,22 @@ def test_names_stay_text(spark):
 @pytest.mark.parametrize(
     ("kind", "ids"),
     [
-        ("decimal(20,2)", [Decimal(-(10**17)), Decimal(2), Decimal(10)]),
-        ("date", [date(1969, 12, 31), date(1970, 1, 1), date(2024, 2, 29)]),
+        pytest.param(
+            "decimal(20,2)",
+            [Decimal(-(10**17)), Decimal(2), Decimal(10)],
+            marks=pytest.mark.release,
+        ),
+        pytest.param(
+            "date",
+            [date(1969, 12, 31), date(1970, 1, 1), date(2024, 2, 29)],
+            marks=pytest.mark.release,
+        ),
         ("timestamp", [datetime(2024, 1, 1, 0, 0, 0, micros) for micros in range(3)]),
-        ("timestamp_ntz", [datetime(1960 + 30 * i, 1, 1, 12) for i in range(3)]),
+        pytest.param(
+            "timestamp_ntz",
+            [datetime(1960 + 30 * i, 1, 1, 12) for i in range(3)],
+            marks=pytest.mark.release,
+        ),
     ],
 )
 def test_ids_keep_their_type(spark, kind, ids):
@@ -67,6 +79,8 @@ def test_ids_keep_their_type(spark, kind, ids):
     expected = [(ids[i], ids[j], (i + 1) * (j + 1)) for i, j in combinations(range(3), 2)]
     assert sorted(map(tuple, tiles.collect())) == expected
     scores = pairs.score("array(x)", "dot")
+    for own in scores, pairs.scoreTiles("x", np.outer):
+        assert own.multiply(np.array([1, 0, 10])).tolist() == [31, 62, 93]
     matrix, labels = scores.toNumpy()
     assert matrix.tolist() == np.outer([1, 2, 3], [1, 2, 3]).tolist()
     graph, graph_labels = scores.toNeighborGraph(1)
@@ -105,6 +119,7 @@ def test_two_columns_and_a_python_udf_on_persisted_rows(spark):
         ("array<int>", [0, 0], [0, 90], "haversine", 6371.0088 * np.pi / 2),
     ],
 )
+@pytest.mark.release
 def test_metrics_take_their_types_of_column(spark, kind, left, right, metric, expected):
     rows = spark.createDataFrame([(1, left), (2, right)], f"id int, v {kind}")
     (pair,) = Tuples.pairs(rows, "id").score("v", metric).toDF().collect()

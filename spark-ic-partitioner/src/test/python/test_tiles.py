@@ -20,6 +20,7 @@ def rows(frame):
 
 
 @pytest.mark.parametrize(("workers", "memory"), [(1, "256m"), (7, "100k")])
+@pytest.mark.release
 def test_each_pair_counts_once(spark, table, points, workers, memory):
     spark.conf.set("spark.icspark.taskMemory", memory)
     scores = Tuples.pairs(table, "id").workers(workers).scoreTiles("v", lambda a, b: a @ b.T)
@@ -37,6 +38,7 @@ def test_each_pair_counts_once(spark, table, points, workers, memory):
     spark.conf.unset("spark.icspark.taskMemory")
 
 
+@pytest.mark.release
 def test_ordered_pairs_and_two_tables_call_f_of_row_and_neighbor(table, points):
     def lead(a, b):
         gap = a[:, :1] * 7 + a[:, 1:2] - b[:, 2]
@@ -54,7 +56,16 @@ def test_ordered_pairs_and_two_tables_call_f_of_row_and_neighbor(table, points):
     assert ordered.sum() == np.nansum(scores)
 
 
-@pytest.mark.parametrize(("scale", "offset"), [(1e-12, 1), (1e-12, -1), (1e300, 0), (0, 0)])
+@pytest.mark.parametrize(
+    ("scale", "offset"),
+    [
+        (1e-12, 1),
+        *(
+            pytest.param(*case, marks=pytest.mark.release)
+            for case in [(1e-12, -1), (1e300, 0), (0, 0)]
+        ),
+    ],
+)
 def test_scores_that_float32_cannot_tell_apart_rank_exactly(table, points, scale, offset):
     def squeezed(a, b):
         return a @ b.T * scale + offset
@@ -79,7 +90,46 @@ def test_mistakes_are_explained(table):
     pairs = Tuples.pairs(table, "id")
     with pytest.raises(Exception, match="must return len"):
         pairs.scoreTiles("v", lambda a, b: a).sum()
-    with pytest.raises(ValueError, match="matrix needs a metric"):
-        pairs.scoreTiles("v", np.inner).matrix()
-    with pytest.raises(IllegalArgumentException, match="scoreTiles needs whole tiles"):
-        pairs.within("city").scoreTiles("v", np.inner)
+    with pytest.raises(IllegalArgumentException, match="matrix needs every pair"):
+        pairs.within("city").scoreTiles("v", np.inner).matrix()
+    with pytest.raises(ValueError, match="needs pairs or triples"):
+        Tuples.of(table, "id", 4).scoreTiles("v", np.inner)
+
+
+def test_strings_arrive_as_lists(spark):
+    words = ["kitten", "sitting", "", None, "é😀"]
+    table = spark.createDataFrame(list(enumerate(words)), "id int, s string").coalesce(1)
+
+    def shared(a, b):
+        assert type(a) is list
+        return [[len(set(x) & set(y)) + len(x + y) for y in b] for x in a]
+
+    found = Tuples.pairs(table, "id").scoreTiles("s", shared).missing("skip").atLeast(8)
+    assert rows(found) == [(0, 1, 16), (0, 4, 8), (1, 4, 9)]
+
+
+@pytest.mark.release
+@pytest.mark.parametrize("ordered", [False, True])
+@pytest.mark.parametrize("condition", [None, "a.city = b.city and a.city <> c.city"])
+def test_triples_of_many_tiles_count_once_in_their_slots(table, points, ordered, condition):
+    def f(a, b, c):
+        return (a[:, :1] * b[:, 1])[:, :, None] + 2 * a[:, None, 2:3] * c[:, 3]
+
+    triples = Tuples.triples(table.where("id < 300"), "id").workers(1 if ordered else 5)
+    triples = triples.ordered() if ordered else triples
+    a, b, c = np.ogrid[:300, :300, :300]
+    kept = (a != b) & (b != c) & (a != c) if ordered else (a < b) & (b < c)
+    if condition:
+        triples, kept = triples.where(condition), kept & (a % 5 == b % 5) & (a % 5 != c % 5)
+    assert triples.scoreTiles("v", f).sum() == f(*[points[:300]] * 3)[kept].sum()
+
+
+@pytest.mark.release
+@pytest.mark.parametrize("workers", [1, 7])
+def test_pairs_of_many_tiles_give_a_whole_matrix_and_a_selection(table, points, workers):
+    pairs, products = Tuples.pairs(table, "id").workers(workers), points @ points.T
+    a, b = np.ogrid[:700, :700]
+    np.testing.assert_array_equal(pairs.scoreTiles("v", np.inner).toNumpy()[0], products)
+    assert pairs.where("a.city < b.city").scoreTiles("v", np.inner).sum() == (
+        products[(a < b) & (a % 5 < b % 5)].sum()
+    )

@@ -33,9 +33,8 @@ class Labeled(tuple[Matrix, Array]):
     columnIds: Array
 
 
-def to_matrix(blocks: DataFrame, placement: Placement) -> Labeled[Array]:
-    """Collects blocks, which for one table are half of the matrix."""
-    symmetric = placement.against is None
+def to_matrix(blocks: DataFrame, placement: Placement, symmetric: bool) -> Labeled[Array]:
+    """Collects blocks, which for a symmetric matrix are half of it."""
     height = placement.rows.count()
     width = height if placement.against is None else placement.against[0].count()
     size = BYTES_PER_SCORE * height * ((width + BLOCK_SIDE) / 2 if symmetric else width)
@@ -53,9 +52,9 @@ def to_matrix(blocks: DataFrame, placement: Placement) -> Labeled[Array]:
         tasks = math.ceil(size / BYTES_PER_TASK)
         blocks = blocks.repartition(tasks, sql.col("a")[0], sql.col("b")[0])
 
-    table = _collect(blocks)
+    table = collect(blocks)
     if len(table) == 0:
-        return _labeled(np.empty((0, 0)), np.empty(0), np.empty(0))
+        return labeled(np.empty((0, 0)), np.empty(0), np.empty(0))
     # Python orders strings by code point, as Spark does by their UTF-8 bytes.
     left, right = ([_numpy(ids) for ids in table[side]] for side in "ab")
     ids = np.unique(np.concatenate(left + right if symmetric else left))
@@ -67,13 +66,13 @@ def to_matrix(blocks: DataFrame, placement: Placement) -> Labeled[Array]:
         if symmetric:
             matrix[np.ix_(columns, rows)] = block.T
         matrix[np.ix_(rows, columns)] = block
-    return _labeled(matrix, ids, column_ids)
+    return labeled(matrix, ids, column_ids)
 
 
 def to_graph(nearest: DataFrame, k: int, placement: Placement) -> Labeled[csr_matrix]:
     from scipy.sparse import csr_matrix
 
-    sides = [_collect(side)["id"] for side in placement.ids()]
+    sides = [collect(side)["id"] for side in placement.ids()]
     left, right = sides[0], sides[-1]
     ids, column_ids = np.sort(left.to_numpy()), np.sort(right.to_numpy())
     # Two ids, a rank and a score.
@@ -82,14 +81,14 @@ def to_graph(nearest: DataFrame, k: int, placement: Placement) -> Labeled[csr_ma
     result = f"toNeighborGraph({k}) of {len(ids):,} rows"
     _require_collectable(nearest, size, result, "lower k, or write nearest(k) to files")
 
-    table = _collect(nearest)
+    table = collect(nearest)
     rows = np.searchsorted(ids, table["id"].to_numpy())
     columns = np.searchsorted(column_ids, table["neighbor"].to_numpy())
     order = np.lexsort((table["rank"].to_numpy(), rows))
     starts = np.searchsorted(rows[order], np.arange(len(ids) + 1))
     scores = table["score"].to_numpy()[order]
     graph = csr_matrix((scores, columns[order], starts), shape=(len(ids), len(column_ids)))
-    return _labeled(graph, ids, column_ids)
+    return labeled(graph, ids, column_ids)
 
 
 def _require_collectable(frame: DataFrame, size: float, result: str, instead: str) -> None:
@@ -102,7 +101,7 @@ def _require_collectable(frame: DataFrame, size: float, result: str, instead: st
         )
 
 
-def _collect(frame: DataFrame) -> pa.Table:
+def collect(frame: DataFrame) -> pa.Table:
     if hasattr(type(frame), "toArrow"):  # From Spark 4.0.
         return frame.toArrow()
     if hasattr(type(frame), "_collect_as_arrow"):  # Classic 3.5, whose toPandas pickles each value.
@@ -117,7 +116,7 @@ def _numpy(items: pa.ListScalar) -> Array:
     return array
 
 
-def _labeled(matrix: Matrix, ids: Array, column_ids: Array) -> Labeled[Matrix]:
+def labeled(matrix: Matrix, ids: Array, column_ids: Array) -> Labeled[Matrix]:
     result: Labeled[Matrix] = Labeled((matrix, ids))
     result.columnIds = column_ids
     return result

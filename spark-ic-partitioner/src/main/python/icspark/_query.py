@@ -12,8 +12,8 @@ from pyspark.sql import functions as sql
 
 from icspark._setup import register
 
-Argument = tuple[str, "DataFrame | str | float | bool"]
-TABLE_ARGUMENTS = {"rows", "against", "restrict_to", "weights"}
+Argument = tuple[str, "DataFrame | str | float | bool | bytes"]
+TABLE_ARGUMENTS = {"rows", "against", "restrict_to", "weights", "__scored"}
 
 
 @dataclass
@@ -109,11 +109,18 @@ def _constant(name: str, value: Any) -> Any:
         return value.item()
     if isinstance(value, list):
         return [_constant(name, item) for item in value]
+    if name == "array":
+        return bytearray(value)
     if value is None or isinstance(value, str | Number):
         return value
     fix = ""
     if hasattr(type(value), "alias"):
-        fix = "; pass the column's name, or to score an expression, its SQL text"
+        text = name in ("where", "score_by")
+        fix = (
+            "; pass its SQL text"
+            if text
+            else "; pass the column's name, or to score an expression, its SQL text"
+        )
     elif callable(value):
         fix = "; for a function of your own, use scoreTiles(column, f)"
     raise TypeError(f"{name} must be a string or a number, but is a {type(value).__name__}{fix}")

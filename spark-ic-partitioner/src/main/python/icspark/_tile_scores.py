@@ -1,72 +1,209 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
 from pyspark import cloudpickle
-from pyspark.sql import DataFrame, Window
+from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as sql
-from pyspark.sql.types import DoubleType, StructType
+from pyspark.sql.types import ArrayType, DataType, DoubleType, LongType, StructField, StructType
 
-from icspark import _tiles
-from icspark._query import Query
+from icspark import _operator, _reducers, _tiles, _top_k
+from icspark._query import Argument, Query
 from icspark._scores import Scores
 
-cloudpickle.register_pickle_by_value(_tiles)  # type: ignore[no-untyped-call]
+for _module in _tiles, _top_k, _reducers:
+    cloudpickle.register_pickle_by_value(_module)  # type: ignore[no-untyped-call]
+
+DOUBLE, DOUBLES = DoubleType(), ArrayType(DoubleType())
+
+
+@dataclass(frozen=True)
+class TileScoring:
+    columns: str | tuple[str, ...]
+    f: _tiles.TileFunction
+    missing: str = "fail"
+
+    def arguments(self) -> list[Argument]:
+        if isinstance(self.columns, tuple):
+            return [*(("columns", name) for name in self.columns), ("missing", self.missing)]
+        return [("column", self.columns), ("missing", self.missing)]
 
 
 class TileScores(Scores):
-    """A NumPy function. Tasks prefilter their tiles, and Spark computes the result."""
+    """A NumPy function. Tasks reduce their tiles, and Spark merges what is left.
 
-    def __init__(self, query: Query, column: str, f: _tiles.TileFunction, missing: str) -> None:
-        super().__init__(query)
-        if not callable(f):
-            raise TypeError(f"f must be a function of two matrices, but is {f!r}")
-        self._column, self._f, self._missing = column, f, missing
-        self._stream()
+    The base class sees a constant score, so calling it checks a result's arguments as for any other.
+    """
+
+    def __init__(
+        self, query: Query, tiles: TileScoring, options: tuple[Argument, ...] = ()
+    ) -> None:
+        if not callable(tiles.f):
+            raise TypeError(f"f must be a function of two or three matrices, but is {tiles.f!r}")
+        if tiles.columns == ():
+            raise ValueError("scoreTiles needs at least one column")
+        self._query, self._tiles = query, tiles
+        self._stream = self._read("__ic_tiles")
+        self._scoring, self._options = (("score_by", "0"),), options
+        if options:
+            super().toDF()
 
     def missing(self, policy: str) -> Scores:
-        return TileScores(self._query, self._column, self._f, policy)
+        return TileScores(self._query, replace(self._tiles, missing=policy), self._options)
 
     def toDF(self) -> DataFrame:
-        return self._candidates(_tiles.every_pair)
+        return self._attached(self._tuples(_reducers.listing))
 
     def atLeast(self, threshold: float) -> DataFrame:
-        prefilter = partial(_tiles.passing, np.greater_equal, _number(threshold))
-        return self._candidates(prefilter).where(sql.col("score") >= float(threshold))
+        return self.between(_number(threshold), math.inf).toDF()
 
     def atMost(self, threshold: float) -> DataFrame:
-        prefilter = partial(_tiles.passing, np.less_equal, _number(threshold))
-        return self._candidates(prefilter).where(sql.col("score") <= float(threshold))
+        return self.between(-math.inf, _number(threshold)).toDF()
 
     def top(self, k: int) -> DataFrame:
         self._query.require_batch("top")
-        candidates = self._candidates(partial(_tiles.best, _count(k, 1_000_000), False))
-        return candidates.orderBy(sql.desc("score"), "a", "b").limit(int(k))
+        found = self._tuples(partial(_reducers.best, _count(k, 1_000_000), False, self._sign))
+        order = [self._best_first, *map(sql.col, found.columns[:-1])]
+        top = found.orderBy(*order).limit(int(k))
+        return self._attached(top).orderBy(*order) if self._given("attach") else top
 
     def nearest(self, k: int) -> DataFrame:
-        self._query.require_batch("scoreTiles(...).nearest")
-        candidates = self._candidates(partial(_tiles.best, _count(k, 100_000), True))
-        rank = sql.row_number().over(Window.partitionBy("a").orderBy(sql.desc("score"), "b"))
-        ranked = candidates.select("a", "b", rank, "score").toDF("id", "neighbor", "rank", "score")
-        return ranked.where(sql.col("rank") <= int(k))
+        return self._attached(self._ranked(self._neighbors(k), k))
+
+    def perRow(self) -> DataFrame:
+        self._query.require_batch("scoreTiles(...).perRow")
+        types = {"count": LongType(), "sum": DOUBLE, "min": DOUBLE, "max": DOUBLE}
+        parts = self._run(_reducers.per_row, id=self._id_type(0), **types)
+        merged = (
+            self._for_every_row(parts)
+            .groupBy("id")
+            .agg(
+                sql.coalesce(sql.sum("count"), sql.lit(0)),
+                sql.sum("sum"),
+                sql.min("min"),
+                sql.max("max"),
+            )
+        )
+        return self._attached(merged.toDF("id", *types))
+
+    def logSumExp(self, scale: float) -> DataFrame:
+        self._query.require_batch("scoreTiles(...).logSumExp")
+        super().logSumExp(scale)
+        reducer = partial(_reducers.log_sum_exp, float(scale))
+        parts = self._for_every_row(self._run(reducer, id=self._id_type(0), value=DOUBLE))
+        shifted = parts.withColumn("shift", sql.max("value").over(Window.partitionBy("id")))
+        # Two equal infinities have no difference.
+        value = "max(shift) + ln(sum(if(value = shift, 1, exp(value - shift)))) as value"
+        return self._attached(shifted.groupBy("id").agg(sql.expr(value)))
 
     def sum(self) -> float:
         self._query.require_batch("sum")
-        return float(self._candidates(_tiles.tile_sums).agg(sql.sum("score")).collect()[0][0] or 0)
+        # One row comes from each block, so adding them here saves a shuffle.
+        return float(sum(row[0] for row in self._run(_reducers.total, sum=DOUBLE).collect()))
 
-    def _stream(self) -> DataFrame:
-        return self._query.call("__ic_tiles", ("column", self._column), ("missing", self._missing))
+    def blocks(self) -> DataFrame:
+        super().blocks()
+        a, b = (ArrayType(self._id_type(slot)) for slot in (0, 1))
+        return self._run(_reducers.blocks, self._matrix_stream(), a=a, b=b, scores=DOUBLES)
 
-    def _candidates(self, prefilter: _tiles.Prefilter) -> DataFrame:
-        stream, placement = self._stream(), self._query.placement
-        across, ordered = placement.against is not None, self._query.ordered
-        task = partial(
-            _tiles.candidates, f=self._f, prefilter=prefilter, across=across, ordered=ordered
+    def matrix(self) -> DataFrame:
+        self._query.require_batch("scoreTiles(...).matrix")
+        super().matrix()
+        types = {"id": self._id_type(0), "b": ArrayType(self._id_type(1)), "scores": DOUBLES}
+        pieces = self._run(_reducers.matrix_rows, self._matrix_stream(), **types)
+        entries = sql.expr("sort_array(flatten(collect_list(arrays_zip(b, scores))))")
+        return self._attached(pieces.groupBy("id").agg(entries["scores"].alias("scores")))
+
+    def _multiply_table(self, weights: DataFrame) -> DataFrame:
+        self._query.require_batch("scoreTiles(...).multiply")
+        several = isinstance(super()._multiply_table(weights).schema["value"].dataType, ArrayType)
+        parts = self._products(None, ("weights", weights))
+        total = "aggregate(slice(parts, 2, size(parts)), parts[0], (s, p) -> zip_with(s, p, (x, y) -> x + y))"
+        value = sql.expr(total) if several else sql.expr(total)[0]
+        merged = parts.groupBy("id").agg(sql.collect_list("sums").alias("parts"))
+        return self._attached(merged.select("id", value.alias("value")))
+
+    def _multiply_array(self, axes: _operator.Axes, weights: _tiles.Array) -> _tiles.Array:
+        return _operator.add_up(self._products((axes.columns.ids, weights)), axes, weights.shape[1])
+
+    def _products(
+        self, given: tuple[_tiles.Array, _tiles.Array] | None, *own: Argument
+    ) -> DataFrame:
+        reducer = partial(_reducers.product, given)
+        return self._run(reducer, self._matrix_stream(*own), id=self._id_type(0), sums=DOUBLES)
+
+    def _with(self, *options: Argument) -> Scores:
+        return TileScores(self._query, self._tiles, self._options + options)
+
+    def _read(self, function: str, *own: Argument) -> DataFrame:
+        size = ("size", self._query.placement.size)
+        return self._query.call(function, size, *self._tiles.arguments(), *own)
+
+    def _matrix_stream(self, *own: Argument) -> DataFrame:
+        return self._read("__ic_tiles", ("whole_matrix", True), *own)
+
+    def _run(
+        self, reducer: _tiles.Reducer, matrix: DataFrame | None = None, /, **types: DataType
+    ) -> DataFrame:
+        """Reduces the selected tuples, or the stream of a whole matrix, to columns of these types."""
+        placement, columns = self._query.placement, self._tiles.columns
+        bars = [float(bar) for bar in self._given("between")]
+        job = _tiles.Job(
+            self._tiles.f,
+            columns if isinstance(columns, tuple) else None,
+            placement.size,
+            placement.against is not None,
+            self._query.ordered,
+            (max(bars[::2]), min(bars[1::2])) if bars and matrix is None else None,
         )
-        schema = StructType(stream.schema.fields[:2]).add("score", DoubleType())
-        return stream.mapInArrow(task, schema)
+        task = partial(_tiles.run, job=job, reducer=reducer, names=list(types))
+        schema = StructType([StructField(name, kind) for name, kind in types.items()])
+        return (self._stream if matrix is None else matrix).mapInArrow(task, schema)
+
+    def _tuples(self, reducer: _tiles.Reducer) -> DataFrame:
+        slots = "abc"[: self._query.placement.size]
+        ids = {name: self._id_type(min(slot, 1)) for slot, name in enumerate(slots)}
+        return self._run(reducer, **ids, score=DOUBLE)
+
+    def _neighbors(self, k: int) -> DataFrame:
+        """At least each row's k best, as a, b and score."""
+        self._query.require_batch("scoreTiles(...).nearest")
+        reducer = partial(_reducers.best, _count(k, 100_000), True, self._sign)
+        super().nearest(k)
+        return self._tuples(reducer)
+
+    def _ranked(self, pairs: DataFrame, k: int) -> DataFrame:
+        rank = sql.row_number().over(Window.partitionBy("a").orderBy(self._best_first, "b"))
+        ranked = pairs.select("a", "b", rank, "score").toDF("id", "neighbor", "rank", "score")
+        return ranked.where(sql.col("rank") <= int(k))
+
+    def _for_every_row(self, parts: DataFrame) -> DataFrame:
+        size = ("size", self._query.placement.size)
+        ids = Query(self._query.placement).call("__ic_ids", size)
+        return parts.unionByName(ids, allowMissingColumns=True)
+
+    def _attached(self, result: DataFrame) -> DataFrame:
+        columns: list[Argument] = [("attach", name) for name in self._given("attach")]
+        if not columns:
+            return result
+        self._query.require_batch("scoreTiles(...).attach")
+        size = ("size", self._query.placement.size)
+        return Query(self._query.placement).call(
+            "__ic_attach", size, ("__scored", result), *columns
+        )
+
+    def _id_type(self, side: int) -> DataType:
+        return self._stream.schema.fields[side].dataType
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self._given("lower_is_better") else 1
+
+    @property
+    def _best_first(self) -> Column:
+        return sql.desc("score") if self._sign > 0 else sql.asc("score")
 
 
 def _number(threshold: float) -> float:

@@ -1,15 +1,16 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import wraps
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, cast, overload
 
 from pyspark.sql import DataFrame
 
 from icspark._cost import Cost
 from icspark._query import Argument, Placement, Query, call_on_session
-from icspark._scores import MetricScores, Scores
+from icspark._scores import Scores
 
 if TYPE_CHECKING:
     from icspark._tiles import TileFunction
@@ -67,6 +68,10 @@ class Tuples:
         """Only tuples whose rows agree on the columns. Null agrees with nothing."""
         return Tuples(self._query.select(*(("within", name) for name in (column, *columns))))
 
+    def where(self, condition: str) -> Tuples:
+        """Only tuples for which a SQL condition on a, b and so on is true, as in "a.y <> b.y"."""
+        return Tuples(self._query.select(("where", condition)))
+
     def ordered(self) -> Tuples:
         """Every ordering of each subset, for asymmetric functions."""
         return Tuples(self._query if self._query.ordered else self._query.select(("ordered", True)))
@@ -98,7 +103,7 @@ class Tuples:
 
     def _score_one(self, column: str, metric: str) -> Scores:
         self._require_pairs("score")
-        return MetricScores(self._query, [("column", column), ("metric", metric)], "fail")
+        return Scores(self._query, (("column", column), ("metric", metric)))
 
     def _score_two(self, leftColumn: str, rightColumn: str, metric: str) -> Scores:
         if self._query.placement.against is None:
@@ -107,7 +112,7 @@ class Tuples:
                 "across"
             )
         columns: list[Argument] = [("column", leftColumn), ("against_column", rightColumn)]
-        return MetricScores(self._query, [*columns, ("metric", metric)], "fail")
+        return Scores(self._query, (*columns, ("metric", metric)))
 
     @overload
     def score(self, column: str, metric: str) -> Scores: ...
@@ -126,17 +131,33 @@ class Tuples:
             return self._score_two(*given, **named)
         return self._score_one(*given, **named)
 
-    def scoreTiles(self, column: str, f: TileFunction) -> Scores:
-        """Scores pairs by your own NumPy function, a tile at a time.
+    def scoreBy(self, expression: str) -> Scores:
+        """Scores tuples by a numeric SQL expression on a, b and so on. Null and NaN are undefined.
 
-        f(A, B) takes two read-only matrices of rows and returns len(A) x len(B) scores. Higher is
-        better, and NaN is undefined. Each pair counts once, and no row is paired with itself. The
-        function is taken as symmetric, unless the tuples are ordered().
+        It may call the session's functions. A Python UDF among them sees one tuple at a time,
+        outside the compiled loop; scoreTiles is far faster.
         """
-        from icspark._tile_scores import TileScores  # Only this needs NumPy and Arrow.
+        return Scores(self._query, (("score_by", expression),))
 
-        self._require_pairs("scoreTiles")
-        return TileScores(self._query, column, f, "fail")
+    def scoreTiles(self, column: str | Sequence[str], f: TileFunction) -> Scores:
+        """Scores pairs or triples by your own NumPy function, a tile at a time.
+
+        f(A, B) returns len(A) x len(B) scores, and f(A, B, C) len(A) x len(B) x len(C). An argument
+        is a read-only matrix for a column of arrays, a vector for one of numbers, a list for one
+        of strings, and for a list of columns a dict of those by name. Higher is better, and NaN is
+        undefined. A tile may hold combinations that are not selected, such as a row with itself;
+        their scores are ignored. A function of pairs is taken as symmetric, unless the tuples are
+        ordered(). A triple's rows come in the slots that toDF() gives them.
+        """
+        from icspark._tile_scores import TileScores, TileScoring  # Only these need NumPy and Arrow.
+
+        size = self._query.placement.size
+        if size not in (2, 3):
+            raise ValueError(
+                f"scoreTiles needs pairs or triples, but these tuples have {size} rows; use scoreBy"
+            )
+        columns = tuple(column) if isinstance(column, list | tuple) else cast(str, column)
+        return TileScores(self._query, TileScoring(columns, f))
 
     def _placed(self, placement: Placement) -> Tuples:
         return Tuples(replace(self._query, placement=replace(placement, token=None)))
@@ -144,4 +165,6 @@ class Tuples:
     def _require_pairs(self, method: str) -> None:
         size = self._query.placement.size
         if size != 2:
-            raise ValueError(f"{method} needs pairs, but these tuples have {size} rows; use toDF")
+            raise ValueError(
+                f"{method} needs pairs, but these tuples have {size} rows; use scoreBy"
+            )

@@ -118,6 +118,10 @@ final class Arguments {
     return all(name, String.class, "a string");
   }
 
+  byte[] bytes(String name) {
+    return all(name, byte[].class, "binary").get(0);
+  }
+
   List<Double> numbers(String name) {
     return all(name, Number.class, "a number").stream().map(Number::doubleValue).toList();
   }

@@ -9,11 +9,20 @@ import io.icspark.Tuples;
 import io.icspark.internal.catalyst.TableFunction.Body;
 import io.icspark.internal.catalyst.TableFunction.Help;
 import io.icspark.internal.metric.Missing;
+import io.icspark.internal.metric.TileScoring;
+import io.icspark.internal.plan.ForeignResult;
 import io.icspark.internal.plan.QueryPlanner;
-import io.icspark.internal.plan.TileStream;
+import io.icspark.internal.plan.ScoredQuery;
+import io.icspark.internal.reduce.ArrayProduct;
+import io.icspark.internal.reduce.Reduction;
+import io.icspark.internal.reduce.RowIds;
+import io.icspark.internal.reduce.TileStream;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
+import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
@@ -42,7 +51,26 @@ final class PythonFunctions {
           internal(
               "sum",
               (tuples, arguments, tables) -> sum(tuples, ScoreArguments.scores(tuples, arguments))),
-          internal("tiles", (tuples, arguments, tables) -> tiles(tuples, arguments)),
+          internal("tiles", PythonFunctions::tiles),
+          internal(
+              "product",
+              (tuples, arguments, tables) ->
+                  scored(tuples, arguments)
+                      .result(
+                          ArrayProduct.of(
+                              arguments.bytes("array"),
+                              arguments.integer("vectors").orElseThrow()))),
+          internal("axes", (tuples, arguments, tables) -> axes(scored(tuples, arguments))),
+          internal(
+              "ids",
+              (tuples, arguments, tables) -> ForeignResult.ids(TableFunctions.plannerOf(tuples))),
+          internal(
+              "attach",
+              (tuples, arguments, tables) ->
+                  ForeignResult.attaching(
+                      TableFunctions.plannerOf(tuples),
+                      requireNonNull(tables.get("__scored")).get(0),
+                      arguments.texts("attach"))),
           internal("cost", (tuples, arguments, tables) -> cost(tuples)),
           internal(
               "max_result_size",
@@ -56,16 +84,60 @@ final class PythonFunctions {
     return TableFunction.onTuples(
         "__ic_" + name,
         List.of(),
-        ScoreArguments.namesAnd("column", "metric", "weights", "token"),
+        ScoreArguments.namesAnd(
+            "column",
+            "metric",
+            "columns",
+            "weights",
+            "token",
+            "whole_matrix",
+            "array",
+            "vectors",
+            "min_rows",
+            "__scored"),
         Help.INTERNAL,
         body);
   }
 
-  private static Dataset<Row> tiles(Tuples<Row> tuples, Arguments arguments) {
-    return TileStream.of(
-        TableFunctions.plannerOf(tuples),
-        arguments.text("column").orElseThrow(),
-        Missing.parse(arguments.text("missing").orElse("fail")));
+  /** A column without a metric, or a list of columns, is for a function in Python. */
+  private static ScoredQuery scored(Tuples<Row> tuples, Arguments arguments) {
+    if (arguments.has("metric") || arguments.has("score_by")) {
+      return queryOf(ScoreArguments.scores(tuples, arguments));
+    }
+    QueryPlanner planner = TableFunctions.plannerOf(tuples);
+    List<String> names = arguments.texts("columns");
+    if (names.isEmpty()) {
+      names = List.of(arguments.text("column").orElseThrow());
+      planner = planner.scoring(Collections.nCopies(planner.input().tables().size(), names.get(0)));
+    }
+    Missing missing = Missing.parse(arguments.text("missing").orElse("fail"));
+    return new ScoredQuery(planner, new TileScoring(planner.input(), names, missing));
+  }
+
+  /** Read from its field, since a method for it would be part of the public API. */
+  private static ScoredQuery queryOf(Scores scores) {
+    try {
+      return (ScoredQuery) FieldUtils.readDeclaredField(scores, "scored", true);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError("Scores.scored", e);
+    }
+  }
+
+  private static Dataset<Row> tiles(
+      Tuples<Row> tuples, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
+    ScoredQuery scored = scored(tuples, arguments);
+    return scored.result(
+        TileStream.of(
+            scored.input(),
+            (TileScoring) scored.scoring(),
+            arguments.flag("whole_matrix")
+                ? Reduction.Scope.WHOLE_MATRIX
+                : Reduction.Scope.SELECTED_TUPLES,
+            requireNonNull(tables.get("weights")).stream().findFirst().orElse(null)));
+  }
+
+  private static Dataset<Row> axes(ScoredQuery scored) {
+    return scored.result(RowIds.of(scored.input()));
   }
 
   private static Dataset<Row> sum(Tuples<Row> tuples, Scores scores) {

@@ -1,15 +1,11 @@
 package io.icspark.internal.reduce;
 
-import static io.icspark.internal.util.Checks.require;
-import static org.apache.spark.sql.functions.array;
-
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.metric.ScoredBlock;
 import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.placement.ChunkCache;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
@@ -20,7 +16,6 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Dependency;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -35,43 +30,24 @@ import org.apache.spark.sql.types.StructType;
  * sums.
  */
 public final class MatrixProduct extends RowReducer {
-  private static final DataType DOUBLES = DataTypes.createArrayType(DataTypes.DoubleType);
-
   private final WeightColumn weights;
-  private final transient List<Dependency<?>> weightShuffle;
-  private final int vectors;
   private final boolean asArray;
   private final DataType idType;
 
   private MatrixProduct(Placement placement, Scorer scorer, Table table, boolean asArray) {
     super(placement);
-    int side = placement.input().sideOf(1);
-    ChunkCache cache = placement.coLocate("weights", table, side);
-    weights = new WeightColumn(cache.store(), side);
-    weightShuffle = cache.dependencies();
-    vectors = weights.check(placement, scorer, weightShuffle);
+    weights = new WeightColumn(placement, scorer, table);
     this.asArray = asArray;
     idType = placement.input().tableAt(0).idType();
   }
 
   public static Reduction of(Input input, Dataset<Row> weights) {
-    require(
-        weights != null && weights.schema().size() == 2,
-        "The weights must have two columns: an id, and a number or an array of numbers");
-    DataType type = weights.schema().fields()[1].dataType();
-    boolean asArray = type instanceof ArrayType;
-    require(
-        Table.holdsNumbers(type instanceof ArrayType list ? list.elementType() : type),
-        "A weight must be a number or an array of numbers, but is %s; cast it",
-        type.simpleString());
-    input.tableAt(1).requireSameIds(new Table(weights, 0));
-    Column values = (asArray ? Table.at(1) : array(Table.at(1))).cast(DOUBLES);
-    Table table =
-        new Table(Table.byPosition(weights).select(Table.at(0).as("id of the weights"), values), 0);
+    Table table = WeightColumn.table(input, weights);
+    boolean asArray = weights.schema().fields()[1].dataType() instanceof ArrayType;
     StructType schema =
         new StructType()
             .add("id", input.tableAt(0).idType(), false)
-            .add("value", asArray ? DOUBLES : DataTypes.DoubleType, !asArray);
+            .add("value", asArray ? WeightColumn.DOUBLES : DataTypes.DoubleType, !asArray);
     return new Reduction(
         "multiply",
         schema,
@@ -81,18 +57,35 @@ public final class MatrixProduct extends RowReducer {
 
   @Override
   public WorkProfile profile() {
+    return profile(weights.vectors());
+  }
+
+  static WorkProfile profile(int vectors) {
     return new WorkProfile(0, 4.0 * Double.BYTES * vectors, 2e-9, (double) Double.BYTES * vectors);
   }
 
   @Override
   public List<Dependency<?>> dependencies() {
-    return weightShuffle;
+    return weights.dependencies();
   }
 
   @Override
   protected Iterator<Partial> partials(ScoredBlock scored) {
     Block block = scored.block();
-    double[][] given = weights.of(block, vectors);
+    double[][] sums = sums(scored, weights.of(block));
+    return Iterators.map(
+        Iterators.range(0, block.rowsBefore(block.shape().leftRows())),
+        row ->
+            new Partial(
+                block.position(row),
+                new Id[] {block.id(row)},
+                Arrays.stream(sums).mapToDouble(sum -> sum[row]).toArray()));
+  }
+
+  /** A block's part of the product. Weights and sums go by vector, and then by the block's row. */
+  static double[][] sums(ScoredBlock scored, double[][] given) {
+    Block block = scored.block();
+    int vectors = given.length;
     double[][] sums = new double[vectors][block.rows()];
     List<Rectangle> areas = MatrixAreas.of(scored);
     boolean mirrored = scored.isMirrored();
@@ -109,13 +102,7 @@ public final class MatrixProduct extends RowReducer {
         }
       }
     }
-    return Iterators.map(
-        Iterators.range(0, block.rowsBefore(block.shape().leftRows())),
-        row ->
-            new Partial(
-                block.position(row),
-                new Id[] {block.id(row)},
-                Arrays.stream(sums).mapToDouble(sum -> sum[row]).toArray()));
+    return sums;
   }
 
   /** Adds to the row's sum and, in the same pass, to the columns' if they see the same scores. */

@@ -1,35 +1,88 @@
 package io.icspark.internal.reduce;
 
+import static io.icspark.internal.util.Checks.require;
+import static org.apache.spark.sql.functions.array;
+
 import io.icspark.internal.design.Range;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Scorer;
 import io.icspark.internal.metric.VectorColumn;
+import io.icspark.internal.placement.ChunkCache;
 import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowReader;
 import io.icspark.internal.placement.ShuffleRow;
+import io.icspark.internal.placement.Table;
 import io.icspark.internal.util.BadInputException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Dependency;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 
 /**
  * The vectors by which a matrix is multiplied. They were routed as the rows were, so each weight is
  * on the executors that hold its row.
- *
- * @param side the side of the rows that the weights go with
  */
-record WeightColumn(ChunkStore weights, int side) implements Serializable {
+final class WeightColumn implements Serializable {
+  static final DataType DOUBLES = DataTypes.createArrayType(DataTypes.DoubleType);
+
+  private final ChunkStore weights;
+
+  /** The side of the rows that the weights go with. */
+  private final int side;
+
+  private final transient List<Dependency<?>> shuffle;
+  private final int vectors;
+
   /** A row and its number of weights. */
   private record Width(Id id, int count) implements Serializable {}
 
+  /** Runs the jobs that shuffle a {@link #table} and check it. */
+  WeightColumn(Placement placement, Scorer scorer, Table table) {
+    side = placement.input().sideOf(1);
+    ChunkCache cache = placement.coLocate("weights", table, side);
+    weights = cache.store();
+    shuffle = cache.dependencies();
+    vectors = check(placement, scorer);
+  }
+
+  /** The user's weights as ids and arrays of doubles. */
+  static Table table(Input input, Dataset<Row> weights) {
+    require(
+        weights != null && weights.schema().size() == 2,
+        "The weights must have two columns: an id, and a number or an array of numbers");
+    DataType type = weights.schema().fields()[1].dataType();
+    boolean asArray = type instanceof ArrayType;
+    require(
+        Table.holdsNumbers(type instanceof ArrayType list ? list.elementType() : type),
+        "A weight must be a number or an array of numbers, but is %s; cast it",
+        type.simpleString());
+    input.tableAt(1).requireSameIds(new Table(weights, 0));
+    Column values = (asArray ? Table.at(1) : array(Table.at(1))).cast(DOUBLES);
+    return new Table(
+        Table.byPosition(weights).select(Table.at(0).as("id of the weights"), values), 0);
+  }
+
+  int vectors() {
+    return vectors;
+  }
+
+  List<Dependency<?>> dependencies() {
+    return shuffle;
+  }
+
   /** The weights of a block's columns, by vector and then by the block's row. */
-  double[][] of(Block block, int vectors) {
+  double[][] of(Block block) {
     double[][] all = new double[vectors][block.rows()];
     RowReader reader = new RowReader(weights);
     for (int row = side == 0 ? 0 : block.rowsBefore(block.shape().leftRows());
@@ -44,7 +97,7 @@ record WeightColumn(ChunkStore weights, int side) implements Serializable {
   }
 
   /** Runs a job that checks that rows and weights match, and returns the number of vectors. */
-  int check(Placement placement, Scorer scorer, List<Dependency<?>> shuffle) {
+  private int check(Placement placement, Scorer scorer) {
     ChunkStore rows = placement.store();
     if (rows.stats().rows() == 0 && weights.stats().rows() > 0) {
       throw new BadInputException("There are weights, but no rows; leave them out");

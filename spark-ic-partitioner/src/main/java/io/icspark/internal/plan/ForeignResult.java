@@ -1,0 +1,56 @@
+package io.icspark.internal.plan;
+
+import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.reduce.AttachedColumn;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
+
+/** Finishes a result that Python has computed, with what only the placed rows know. */
+public final class ForeignResult {
+  private ForeignResult() {}
+
+  /** The result with these input columns after its own. */
+  public static Dataset<Row> attaching(
+      QueryPlanner planner, Dataset<Row> result, List<String> names) {
+    Input input = planner.input();
+    List<AttachedColumn> columns =
+        AttachedColumn.of(input, result.schema(), names.stream().distinct().toList());
+    StructType schema = result.schema();
+    for (AttachedColumn column : columns) {
+      schema = schema.add(column.field());
+    }
+    List<List<Integer>> needed =
+        input.bySide(
+            side -> columns.stream().filter(c -> c.side() == side).map(AttachedColumn::ordinal));
+    return planner.lazily(
+        "attach",
+        schema,
+        () ->
+            AttachingJoin.of(
+                result.queryExecution().toRdd().toJavaRDD(),
+                result.schema(),
+                columns,
+                planner.place(QueryPlanner.Needs.of(needed)).placement()));
+  }
+
+  /** The ids of every row of the first table. */
+  public static Dataset<Row> ids(QueryPlanner planner) {
+    Input input = planner.input();
+    Table table = input.tableAt(0);
+    return planner.lazily(
+        "ids",
+        new StructType().add("id", table.idType(), false),
+        () ->
+            planner
+                .place(QueryPlanner.Needs.of(input.bySide(side -> Stream.empty())))
+                .placement()
+                .table(0, List.of(table.idColumn()))
+                .queryExecution()
+                .toRdd()
+                .toJavaRDD());
+  }
+}

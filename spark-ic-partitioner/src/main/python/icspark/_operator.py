@@ -1,0 +1,98 @@
+"""Multiplies the whole matrix by NumPy arrays, whose rows are in id order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import ArrayLike
+from pyspark.sql import DataFrame
+
+from icspark._arrays import Array, Labeled, collect, labeled
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+
+class Axis(NamedTuple):
+    """The ascending ids of a table's scored rows, and which of all its rows those are."""
+
+    ids: Array
+    scored: Array
+
+
+class Axes(NamedTuple):
+    rows: Axis
+    columns: Axis
+
+
+def axes(placed: DataFrame, across: bool) -> Axes:
+    """Collects the rows of the JVM's RowIds."""
+    table = collect(placed)
+    rows = _axis(table, "a")
+    return Axes(rows, _axis(table, "b") if across else rows)
+
+
+def _axis(table: pa.Table, side: str) -> Axis:
+    own = table.filter(table[side].is_valid())
+    ids = own[side].to_numpy()
+    order = np.argsort(ids)
+    scored = own["scored"].to_numpy().astype(bool)[order]
+    return Axis(ids[order][scored], scored)
+
+
+def multiply(product: Callable[[Axes, Array], Array], axes: Axes, given: ArrayLike) -> Array:
+    """Checks the weights, and hands them to the product as a matrix of doubles."""
+    weights, width = np.asarray(given), len(axes.columns.ids)
+    if weights.dtype.kind not in "biuf":
+        raise TypeError(f"The weights must be real numbers, but are {weights.dtype}; convert them")
+    if weights.ndim not in (1, 2) or len(weights) != width:
+        raise ValueError(
+            f"The weights must have the shape ({width},) or ({width}, k), a row for each id in "
+            f"ascending order, but have {weights.shape}"
+        )
+    if not np.isfinite(weights).all():
+        culprit = axes.columns.ids[np.argwhere(~np.isfinite(weights))[0, 0]]
+        raise ValueError(f"The weight for id {culprit} is NaN or infinite; mend it")
+    shape = len(axes.rows.ids), *weights.shape[1:]
+    if weights.size == 0 or shape[0] == 0:
+        return np.zeros(shape)
+    return product(axes, weights.astype(np.float64).reshape(width, -1)).reshape(shape)
+
+
+def in_jvm(call: Callable[[bytes], DataFrame], axes: Axes, weights: Array) -> Array:
+    """The JVM's ArrayProduct has a place for every row, skipped or not."""
+    spread = np.zeros((weights.shape[1], len(axes.columns.scored)), "<f8")
+    spread[:, axes.columns.scored] = weights.T
+    sums = np.zeros((weights.shape[1], len(axes.rows.scored)))
+    for (part,) in call(spread.tobytes()).collect():
+        sums += np.frombuffer(part, "<f8").reshape(sums.shape)
+    product: Array = sums.T[axes.rows.scored]
+    return product
+
+
+def add_up(parts: DataFrame, axes: Axes, vectors: int) -> Array:
+    """Collects partial results of an id and an array of sums."""
+    table, sums = collect(parts), np.zeros((len(axes.rows.ids), vectors))
+    if len(table):
+        values = table["sums"].combine_chunks().flatten().to_numpy().reshape(-1, vectors)
+        np.add.at(sums, np.searchsorted(axes.rows.ids, table["id"].to_numpy()), values)
+    return sums
+
+
+def to_operator(
+    product: Callable[[Axes, Array], Array], axes: Axes, symmetric: bool
+) -> Labeled[LinearOperator]:
+    from scipy.sparse.linalg import LinearOperator
+
+    def times(weights: ArrayLike) -> Array:
+        return multiply(product, axes, weights)
+
+    transposed = times if symmetric else None
+    shape = len(axes.rows.ids), len(axes.columns.ids)
+    operator = LinearOperator(
+        shape, matvec=times, matmat=times, rmatvec=transposed, rmatmat=transposed, dtype=np.float64
+    )
+    return labeled(operator, axes.rows.ids, axes.columns.ids)
