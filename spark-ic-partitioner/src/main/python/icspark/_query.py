@@ -13,7 +13,7 @@ from pyspark.sql import functions as sql
 from icspark._setup import register
 
 Argument = tuple[str, "DataFrame | str | float | bool | bytes"]
-TABLE_ARGUMENTS = {"rows", "against", "restrict_to", "weights", "__scored"}
+TABLE_ARGUMENTS = {"rows", "against", "restrict_to", "touching", "previous", "weights", "__scored"}
 
 
 @dataclass

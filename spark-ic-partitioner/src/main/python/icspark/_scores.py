@@ -73,6 +73,22 @@ class Scores:
         """Each row's k best other rows, as id, neighbor, rank (from 1) and score."""
         return self._call("ic_nearest", ("k", k))
 
+    def updateNearest(self, previous: DataFrame, k: int) -> DataFrame:
+        """Exactly nearest(k), from an earlier result and only the pairs that changes affect.
+
+        Rows absent from previous.id are new, and ids no longer in the table are gone. For a row
+        that has changed, drop its own lines from previous.
+        """
+        return self._call("ic_nearest", ("k", k), ("previous", previous))
+
+    def clusters(self, minRows: int = 1) -> DataFrame:
+        """The connected components of the pairs between the bars, as id and cluster.
+
+        With minRows, it is scikit-learn's DBSCAN, and the cluster is null for noise. A cluster is
+        named by the smallest id among its core rows.
+        """
+        return self._call("ic_clusters", ("min_rows", minRows))
+
     def perRow(self) -> DataFrame:
         """Every row's id, and the count, sum, min and max of the scores of the tuples that hold it.
 

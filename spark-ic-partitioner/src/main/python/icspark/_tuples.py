@@ -72,6 +72,10 @@ class Tuples:
         """Only tuples for which a SQL condition on a, b and so on is true, as in "a.y <> b.y"."""
         return Tuples(self._query.select(("where", condition)))
 
+    def touching(self, ids: DataFrame) -> Tuples:
+        """Only tuples with at least one of these rows, given as one column of ids."""
+        return Tuples(self._query.select(("touching", ids)))
+
     def ordered(self) -> Tuples:
         """Every ordering of each subset, for asymmetric functions."""
         return Tuples(self._query if self._query.ordered else self._query.select(("ordered", True)))

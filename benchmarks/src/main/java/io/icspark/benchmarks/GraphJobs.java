@@ -40,8 +40,10 @@ final class GraphJobs {
         python -> {
           Path file = Inputs.file(places);
           return List.of(
-              python.contender("scikit-learn, `haversine`", "dbscan-haversine", file, KILOMETRES, MIN_ROWS),
-              python.contender("scikit-learn, chords in 3-D", "dbscan-chords", file, KILOMETRES, MIN_ROWS));
+              python.contender(
+                  "scikit-learn, `haversine`", "dbscan-haversine", file, KILOMETRES, MIN_ROWS),
+              python.contender(
+                  "scikit-learn, chords in 3-D", "dbscan-chords", file, KILOMETRES, MIN_ROWS));
         });
   }
 
@@ -51,19 +53,33 @@ final class GraphJobs {
     return new SpeedJob(
         "DBSCAN, euclidean, Fashion-MNIST " + Inputs.shape(images),
         workers -> dbscan(scores(table, Metric.euclidean(), workers), PIXEL_DISTANCE),
-        python -> List.of(python.contender("scikit-learn", "dbscan", Inputs.file(images), images[0].length, PIXEL_DISTANCE, MIN_ROWS)));
+        python ->
+            List.of(
+                python.contender(
+                    "scikit-learn",
+                    "dbscan",
+                    Inputs.file(images),
+                    images[0].length,
+                    PIXEL_DISTANCE,
+                    MIN_ROWS)));
   }
 
   /** Every fiftieth word is new. */
   static SpeedJob update(SparkSession spark, int rows) {
     float[][] words = DataSets.glove(rows);
     Dataset<Row> table = Inputs.cached(spark, words);
-    Dataset<Row> previous = scores(table.where("id % 50 > 0"), Metric.cosine(), 1).nearest(NearestJobs.K).cache();
+    Dataset<Row> previous =
+        scores(table.where("id % 50 > 0"), Metric.cosine(), 1).nearest(NearestJobs.K).cache();
     previous.count();
     return new SpeedJob(
         "10 nearest after 2% new rows, cosine, GloVe " + Inputs.shape(words),
-        workers -> Answer.of(scores(table, Metric.cosine(), workers).updateNearest(previous, NearestJobs.K), "score"),
-        python -> List.of(Contender.of("our own full run", () -> NearestJobs.nearest(table, "cosine", 1))));
+        workers ->
+            Answer.of(
+                scores(table, Metric.cosine(), workers).updateNearest(previous, NearestJobs.K),
+                "score"),
+        python ->
+            List.of(
+                Contender.of("our own full run", () -> NearestJobs.nearest(table, "cosine", 1))));
   }
 
   private static Scores scores(Dataset<Row> table, Metric metric, int workers) {

@@ -18,22 +18,7 @@ import org.apache.spark.sql.types.StructType;
 
 /** Jobs with the user's own conditions and expressions, and joins that are rewritten. */
 final class QueryJobs {
-  static final List<Entry> ALL =
-      List.of(
-          new Entry("where-fashion", 60_000, QueryJobs::otherClass),
-          new Entry("where-glove", 100_000, QueryJobs::otherLabel),
-          new Entry("top-by", 10_000, QueryJobs::topByExpression),
-          new Entry("triples-by", 1000, FunctionJobs::triplesByExpression),
-          new Entry("softmax", 50_000, QueryJobs::softmax),
-          join("join-names", 20_000, "a.id < b.id AND levenshtein(a.name, b.name) < 3"),
-          join("join-places", 20_000, "a.id < b.id AND " + QueryJobs.HAVERSINE + " < 50"),
-          join("join-band", 20_000, "abs(a.lat - b.lat) < 0.01"),
-          join("join-all", 10_000, "a.id < b.id"),
-          join("join-small", 1000, "a.id < b.id AND a.lat + b.lon > 100"),
-          tuples("tuples-row", 100_000, "a.lat > 69"),
-          tuples("tuples-key", 100_000, "a.name = b.name"));
-
-  private static final String HAVERSINE =
+  static final String HAVERSINE =
       "2 * 6371 * asin(sqrt(pow(sin(radians(b.lat - a.lat) / 2), 2)"
           + " + cos(radians(a.lat)) * cos(radians(b.lat)) * pow(sin(radians(b.lon - a.lon) / 2), 2)))";
 
@@ -42,13 +27,13 @@ final class QueryJobs {
 
   private QueryJobs() {}
 
-  private static SpeedJob otherClass(SparkSession spark, int rows) {
+  static SpeedJob otherClass(SparkSession spark, int rows) {
     int[] labels = DataSets.fashionLabels(rows);
     return nearestWithOtherLabel(
         spark, "Fashion-MNIST", DataSets.fashion(rows), labels, Metric.euclidean());
   }
 
-  private static SpeedJob otherLabel(SparkSession spark, int rows) {
+  static SpeedJob otherLabel(SparkSession spark, int rows) {
     int[] labels = new Random(1).ints(rows, 0, 10).toArray();
     return nearestWithOtherLabel(spark, "GloVe", DataSets.glove(rows), labels, Metric.cosine());
   }
@@ -76,7 +61,7 @@ final class QueryJobs {
   }
 
   /** The peer scores each pair from both ends, which is faster than mirroring one triangle. */
-  private static SpeedJob topByExpression(SparkSession spark, int rows) {
+  static SpeedJob topByExpression(SparkSession spark, int rows) {
     Dataset<Row> cities = cities(spark, rows);
     String score = "-abs(a.lat - b.lat) - abs(a.lon - b.lon)";
     String window =
@@ -96,7 +81,7 @@ final class QueryJobs {
             List.of(Contender.of("a join and a window", () -> sql(spark, false, window, "score"))));
   }
 
-  private static SpeedJob softmax(SparkSession spark, int rows) {
+  static SpeedJob softmax(SparkSession spark, int rows) {
     float[][] values = Inputs.gaussian(rows, 128);
     Dataset<Row> table = Inputs.cached(spark, values);
     return new SpeedJob(
@@ -115,7 +100,7 @@ final class QueryJobs {
   }
 
   /** Unchanged SQL has no way to set the workers. */
-  private static Entry join(String name, int rows, String condition) {
+  static Entry join(String name, int rows, String condition) {
     String query = "select a.id + b.id x from cities a join cities b on " + condition;
     return new Entry(
         name,
@@ -133,7 +118,7 @@ final class QueryJobs {
         });
   }
 
-  private static Entry tuples(String name, int rows, String condition) {
+  static Entry tuples(String name, int rows, String condition) {
     String ours =
         "select a.id + b.id x from ic_tuples(table(cities), 'id', 2, workers => %s) where "
             + condition;

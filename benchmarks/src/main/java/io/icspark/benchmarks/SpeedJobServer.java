@@ -8,7 +8,6 @@ import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 import org.apache.spark.sql.SparkSession;
 
@@ -52,7 +51,7 @@ public final class SpeedJobServer {
   }
 
   private static SpeedJob load(SparkSession spark, String name, int rows) {
-    return Stream.concat(SpeedSuite.JOBS.stream(), QueryJobs.ALL.stream())
+    return SpeedSuite.JOBS.stream()
         .filter(entry -> entry.name().equals(name))
         .findFirst()
         .orElseThrow()

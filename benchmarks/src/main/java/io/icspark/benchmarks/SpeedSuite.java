@@ -35,6 +35,18 @@ final class SpeedSuite {
           new Entry("matrix", 6000, MatrixJobs::matrix),
           new Entry("triples", 1000, FunctionJobs::triples),
           new Entry("edits", 3000, FunctionJobs::edits),
+          new Entry("where-fashion", 60_000, QueryJobs::otherClass),
+          new Entry("where-glove", 100_000, QueryJobs::otherLabel),
+          new Entry("top-by", 10_000, QueryJobs::topByExpression),
+          new Entry("triples-by", 1000, FunctionJobs::triplesByExpression),
+          new Entry("softmax", 50_000, QueryJobs::softmax),
+          QueryJobs.join("join-names", 20_000, "a.id < b.id AND levenshtein(a.name, b.name) < 3"),
+          QueryJobs.join("join-places", 20_000, "a.id < b.id AND " + QueryJobs.HAVERSINE + " < 50"),
+          QueryJobs.join("join-band", 20_000, "abs(a.lat - b.lat) < 0.01"),
+          QueryJobs.join("join-all", 10_000, "a.id < b.id"),
+          QueryJobs.join("join-small", 1000, "a.id < b.id AND a.lat + b.lon > 100"),
+          QueryJobs.tuples("tuples-row", 100_000, "a.lat > 69"),
+          QueryJobs.tuples("tuples-key", 100_000, "a.name = b.name"),
           new Entry("small", 10_000, NearestJobs::glove),
           new Entry("sql", 1500, NearestJobs::sql));
 

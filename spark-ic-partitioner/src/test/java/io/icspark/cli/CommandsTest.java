@@ -47,7 +47,8 @@ class CommandsTest {
   @Test
   void writesClustersWithBlanksForNoise() {
     String clusters = "clusters --metric euclidean --id name --input";
-    assertThat(Run.of(clusters, points, "--at-most", 3).succeeds().out()).isEqualTo("id,cluster\na,a\nb,a\nc,c\n");
+    assertThat(Run.of(clusters, points, "--at-most", 3).succeeds().out())
+        .isEqualTo("id,cluster\na,a\nb,a\nc,c\n");
     assertThat(Run.of(clusters, points, "--at-least", 4.5, "--at-most", 5, "--min-rows", 2).out())
         .isEqualTo("id,cluster\na,\nb,b\nc,b\n");
     assertThat(Run.of(clusters, points).err()).contains("Say which rows are linked");

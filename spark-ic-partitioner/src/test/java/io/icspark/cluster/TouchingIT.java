@@ -6,6 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.icspark.Metric;
 import io.icspark.Tuples;
 import io.icspark.testing.BruteForce;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.Test;
 
 /** A night's work sends each executor only the new rows and its own part of the old. */
@@ -29,24 +35,39 @@ class TouchingIT extends OnSharedCluster {
     assertThat(traffic.accumulators)
         .containsEntry("icspark: rows received", (long) ROWS)
         .containsEntry("icspark: touched rows received", (long) NEW_ROWS * EXECUTORS)
-        .containsEntry("icspark: tuples computed", NEW_ROWS * (ROWS - NEW_ROWS) + NEW_ROWS * (NEW_ROWS - 1L) / 2);
+        .containsEntry(
+            "icspark: tuples computed",
+            NEW_ROWS * (ROWS - NEW_ROWS) + NEW_ROWS * (NEW_ROWS - 1L) / 2);
     // The margin is for the ids, the lists and the tasks' own code.
-    assertThat(most(traffic.bytesIn)).isLessThan((long) (1.3 * (NEW_ROWS + (double) ROWS / EXECUTORS) * LENGTH * Double.BYTES));
+    assertThat(most(traffic.bytesIn))
+        .isLessThan((long) (1.3 * (NEW_ROWS + (double) ROWS / EXECUTORS) * LENGTH * Double.BYTES));
   }
 
   @Test
   void touchingSendsTheOtherRowsOnce() {
-    Dataset<Row> pairs = Tuples.pairs(rows(), "id").touching(spark.range(NEW_ROWS).toDF()).score("v", Metric.cosine()).toDF();
-    checkDelivery(Traffic.of(spark, () -> assertThat(pairs.where("a >= " + NEW_ROWS).collectAsList()).isEmpty()));
+    Dataset<Row> pairs =
+        Tuples.pairs(rows(), "id")
+            .touching(spark.range(NEW_ROWS).toDF())
+            .score("v", Metric.cosine())
+            .toDF();
+    checkDelivery(
+        Traffic.of(
+            spark, () -> assertThat(pairs.where("a >= " + NEW_ROWS).collectAsList()).isEmpty()));
   }
 
   @Test
   void anUpdateSendsTheOldRowsOnce() {
-    Dataset<Row> old = Tuples.pairs(rows().where("id >= " + NEW_ROWS), "id").score("v", Metric.cosine()).nearest(2);
+    Dataset<Row> old =
+        Tuples.pairs(rows().where("id >= " + NEW_ROWS), "id")
+            .score("v", Metric.cosine())
+            .nearest(2);
     Dataset<Row> previous = spark.createDataFrame(old.collectAsList(), old.schema());
-    Dataset<Row> updated = Tuples.pairs(rows(), "id").score("v", Metric.cosine()).updateNearest(previous, 2);
+    Dataset<Row> updated =
+        Tuples.pairs(rows(), "id").score("v", Metric.cosine()).updateNearest(previous, 2);
     List<Row> found = new ArrayList<>();
     checkDelivery(Traffic.of(spark, () -> found.addAll(updated.collectAsList())));
-    assertThat(found).containsExactlyInAnyOrderElementsOf(Tuples.pairs(rows(), "id").score("v", Metric.cosine()).nearest(2).collectAsList());
+    assertThat(found)
+        .containsExactlyInAnyOrderElementsOf(
+            Tuples.pairs(rows(), "id").score("v", Metric.cosine()).nearest(2).collectAsList());
   }
 }
