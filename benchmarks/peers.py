@@ -108,6 +108,27 @@ def numpy_product(rows: Array, gamma: float) -> Array:
     return np.asarray(sum(in_batches(len(x), side, upper_tiles)))
 
 
+def numpy_softmax(rows: Array, scale: float) -> Array:
+    """No cosine passes one, so these exponentials need no shift, and serve both their rows."""
+    x, side = unit(rows.astype(np.float64)), 256
+    scaled, ones = scale * x, np.ones(len(x))
+
+    def upper_tiles(batch: slice) -> Array:
+        sums = np.zeros(len(x))
+        for first in range(batch.start, len(x), side):
+            columns = slice(first, first + side)
+            tile = scaled[batch] @ x[columns].T
+            np.exp(tile, out=tile)
+            if first == batch.start:
+                np.fill_diagonal(tile, 0)
+            else:
+                sums[columns] += ones[batch] @ tile
+            sums[batch] += tile @ ones[columns]
+        return sums
+
+    return np.asarray(np.log(sum(in_batches(len(x), side, upper_tiles))))
+
+
 def sklearn_nearest(rows: scipy.sparse.csr_matrix, k: int) -> Array:
     """Scores every query against every row, as faiss does."""
     search = NearestNeighbors(n_neighbors=k + 1, metric="cosine", algorithm="brute").fit(rows)
@@ -251,6 +272,8 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(numpy_threshold, dense(rows, length), float(threshold))
         case ["product", rows, length, gamma]:
             return partial(numpy_product, dense(rows, length), float(gamma))
+        case ["softmax", rows, length, scale]:
+            return partial(numpy_softmax, dense(rows, length), float(scale))
         case ["sklearn", rows, k]:
             return partial(sklearn_nearest, sparse(rows), int(k))
         case ["manhattan", rows, length, k]:

@@ -162,7 +162,9 @@ public final class Tuples<T> {
     require(columns != null && columns.length > 0, "within needs at least one column");
     return new Tuples<>(
         planner.select(
-            new GroupSelection(GroupKeys.of(planner.input().tables(), Arrays.asList(columns)))));
+            new GroupSelection(
+                GroupKeys.of(planner.input().tables(), Arrays.asList(columns)),
+                /* inferred= */ false)));
   }
 
   /**

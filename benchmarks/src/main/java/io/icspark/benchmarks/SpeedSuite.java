@@ -43,7 +43,7 @@ final class SpeedSuite {
           QueryJobs.join("join-names", 20_000, "a.id < b.id AND levenshtein(a.name, b.name) < 3"),
           QueryJobs.join("join-places", 20_000, "a.id < b.id AND " + QueryJobs.HAVERSINE + " < 50"),
           QueryJobs.join("join-band", 20_000, "abs(a.lat - b.lat) < 0.01"),
-          QueryJobs.join("join-all", 10_000, "a.id < b.id"),
+          QueryJobs.join("join-half", 10_000, "a.id < b.id AND a.lat + b.lon > 0"),
           QueryJobs.join("join-small", 1000, "a.id < b.id AND a.lat + b.lon > 100"),
           QueryJobs.tuples("tuples-row", 100_000, "a.lat > 69"),
           QueryJobs.tuples("tuples-key", 100_000, "a.name = b.name"),

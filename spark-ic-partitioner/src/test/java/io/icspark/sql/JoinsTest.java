@@ -121,6 +121,11 @@ class JoinsTest {
   }
 
   @Test
+  void replacesACartesianProductThatHasNoCondition() {
+    assertSameAsSpark("select a.k, b.s from t a cross join u b", "two tables");
+  }
+
+  @Test
   void readsColumnarFilesAndFeedsAnAggregate(@TempDir Path folder) {
     SPARK
         .range(1500)
@@ -130,7 +135,7 @@ class JoinsTest {
         .parquet(folder.toString());
     SPARK.read().parquet(folder.toString()).createOrReplaceTempView("files");
     assertSameAsSpark(
-        "select a.id % 3, count(*), max(b.s), max(a.s) from files a cross join files b group by 1",
+        "select a.id % 3, count(*), max(b.s), max(a.s) from files a cross join files b where a.x + b.x > -1 group by 1",
         "two tables");
     assertSameAsSpark(
         "select a.s, b.x from files a join files b on a.id < b.id and a.x + b.x > 1.99",
@@ -144,10 +149,12 @@ class JoinsTest {
     Dataset<Row> cached = SPARK.range(1200).selectExpr("id", "id % 7 k", "id % 11 j").cache();
     cached.count();
     cached.createOrReplaceTempView("cached");
-    assertSameAsSpark("select a.k, b.j from cached a join cached b on a.id < b.id", "itself");
+    assertSameAsSpark(
+        "select a.k, b.j from cached a join cached b on a.id < b.id and a.k + b.k > 3", "itself");
     String grouped = "(select id, max(k) k from cached group by id)";
     assertSameAsSpark(
-        "select a.k, b.k from %1$s a join %1$s b on a.id <> b.id".formatted(grouped), "itself");
+        "select a.k, b.k from %1$s a join %1$s b on a.id <> b.id and a.k < b.k".formatted(grouped),
+        "itself");
     cached.unpersist();
   }
 
@@ -156,6 +163,7 @@ class JoinsTest {
       strings = {
         "select * from t a join t b on a.k = b.k and a.x < b.x",
         "select * from t a left join t b on a.k < b.k",
+        "select * from range(2000) a join range(2000) b on a.id < b.id",
         "select * from t a join range(20) b on a.k < b.id"
       })
   void leavesAloneWhatItWouldNotSpeedUp(String query) {
@@ -164,7 +172,7 @@ class JoinsTest {
 
   @Test
   void isOffByDefault() {
-    String query = "select * from range(2000) a join range(2000) b on a.id < b.id";
+    String query = "select * from range(2000) a join range(2000) b on a.id + b.id < 9";
     assertThat(plan(query)).contains("icspark join");
     assertThat(SPARK.newSession().sql(query).queryExecution().executedPlan().toString())
         .doesNotContain("icspark");

@@ -6,6 +6,10 @@ import io.icspark.internal.compat.Settings;
 import io.icspark.internal.compat.Trees;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Not;
 import org.apache.spark.sql.catalyst.planning.ExtractEquiJoinKeys;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
@@ -51,7 +55,26 @@ public final class JoinRule extends Rule<LogicalPlan> {
         && join.joinType() instanceof InnerLike
         && !join.isStreaming()
         && ExtractEquiJoinKeys.unapply(join).isEmpty()
-        && Stream.of(join.left(), join.right()).allMatch(side -> estimatedRows(side) >= MIN_ROWS);
+        && Stream.of(join.left(), join.right()).allMatch(side -> estimatedRows(side) >= MIN_ROWS)
+        && !(isBroadcast(join) && keepsMostPairs(join));
+  }
+
+  private boolean isBroadcast(Join join) {
+    return Stream.of(join.left(), join.right())
+        .anyMatch(
+            side ->
+                side.stats().sizeInBytes().doubleValue() <= conf().autoBroadcastJoinThreshold());
+  }
+
+  /** Whether it at most compares two columns, which leaves no work but to hand out the pairs. */
+  private static boolean keepsMostPairs(Join join) {
+    if (join.condition().isEmpty()) {
+      return true;
+    }
+    Expression condition = join.condition().get();
+    Expression test = condition instanceof Not not ? not.child() : condition;
+    return test instanceof BinaryComparison
+        && Trees.children(test).stream().allMatch(Attribute.class::isInstance);
   }
 
   /** Spark scales a size by the widths of the columns at each projection, and so blurs it. */

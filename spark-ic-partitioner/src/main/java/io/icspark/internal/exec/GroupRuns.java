@@ -34,7 +34,7 @@ final class GroupRuns {
   static Iterator<Block> split(Block block, GroupKeys.Reader keys) {
     Id[] rowKeys = new Id[block.rows()];
     Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
-    GroupRuns all = new GroupRuns(rowKeys);
+    GroupRuns all = new GroupRuns(rowKeys, block.shape().size());
     List<int[]> separate =
         all.runs.stream()
             .filter(run -> run.group().get(0).rows().equals(run.rows()))
@@ -52,7 +52,9 @@ final class GroupRuns {
     int[] others = IntStream.range(0, rowKeys.length).filter(row -> rowKeys[row] != null).toArray();
     Block shared = block.part(others, tiles.iterator());
     shared.narrow(
-        new GroupRuns(Arrays.stream(others).mapToObj(row -> rowKeys[row]).toArray(Id[]::new))
+        new GroupRuns(
+                Arrays.stream(others).mapToObj(row -> rowKeys[row]).toArray(Id[]::new),
+                block.shape().size())
             ::within);
     return Iterators.concat(
         Iterators.map(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
@@ -69,8 +71,8 @@ final class GroupRuns {
         .toArray();
   }
 
-  /** A row whose key is null is in no group. */
-  private GroupRuns(Id[] rowKeys) {
+  /** A row whose key is null is in no group. A lone run too short for a tuple is dropped. */
+  private GroupRuns(Id[] rowKeys, int size) {
     Map<Id, List<Run>> groups = new HashMap<>();
     for (int from = 0, to = 0; from < rowKeys.length; from = to) {
       while (to < rowKeys.length && Objects.equals(rowKeys[to], rowKeys[from])) {
@@ -85,6 +87,7 @@ final class GroupRuns {
         runs.add(run);
       }
     }
+    runs.removeIf(run -> run.group().size() == 1 && run.rows().length() < size);
   }
 
   private Iterator<Tile> within(Tile tile) {

@@ -2,14 +2,21 @@ package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Grouped;
+import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the tuples whose rows agree on some keys. */
-public record GroupSelection(GroupKeys groups) implements Selection {
+/**
+ * Keeps the tuples whose rows agree on some keys.
+ *
+ * @param inferred whether the keys come from a condition, and not from {@code within}
+ */
+public record GroupSelection(GroupKeys groups, boolean inferred) implements Selection {
+  private static final long SMALL_BYTES = 8 << 20;
+
   /** Before any sample: sampling across groups would take time for tuples that are then dropped. */
   @Override
   public double order() {
@@ -19,8 +26,14 @@ public record GroupSelection(GroupKeys groups) implements Selection {
   @Override
   public @Nullable Selection merge(Selection other) {
     return other instanceof GroupSelection more
-        ? new GroupSelection(groups.and(more.groups))
+        ? new GroupSelection(groups.and(more.groups), inferred && more.inferred)
         : null;
+  }
+
+  /** An inferred group leaves a small table where it is, which saves three jobs. */
+  @Override
+  public Arrangement arrangement() {
+    return new Arrangement.ByGroup(groups, inferred ? SMALL_BYTES : 0);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Allocation;
-import io.icspark.internal.placement.GroupKeys;
+import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.WorkProfile;
@@ -27,16 +27,9 @@ public interface Selection {
     return List.of();
   }
 
-  /** The groups to place the rows by, if it is the lowest selection. */
-  default @Nullable GroupKeys groups() {
-    return null;
-  }
-
-  /**
-   * Whether, as the lowest selection, it can load its pairs from rows that are placed in stripes.
-   */
-  default boolean wantsStripes() {
-    return false;
+  /** How it would have the rows placed, if it is the lowest selection. */
+  default Arrangement arrangement() {
+    return Arrangement.Plain.DESIGN;
   }
 
   /** Whether rows must be placed even if the conditions leave them out of every tuple. */

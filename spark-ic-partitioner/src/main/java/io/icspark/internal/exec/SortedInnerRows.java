@@ -1,6 +1,5 @@
 package io.icspark.internal.exec;
 
-import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
 
 /** The rows of the tuple loop's innermost range, in the order of their ids. */
@@ -62,6 +61,12 @@ final class SortedInnerRows {
 
   /** How many of the kept rows have smaller ids than a row that is not among them. */
   int countBefore(int row) {
-    return (int) Sorted.first(0, count, index -> idOrder[rows[(int) index]] > idOrder[row]);
+    // Searched here, since a call through a predicate costs as much as a cheap function's run.
+    long id = idOrder[row];
+    int low = 0;
+    for (int length = count; length > 0; length /= 2) {
+      low += idOrder[rows[low + (length - 1) / 2]] < id ? (length + 1) / 2 : 0;
+    }
+    return low;
   }
 }

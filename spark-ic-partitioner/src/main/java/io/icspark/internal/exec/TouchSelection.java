@@ -6,6 +6,7 @@ import static org.apache.spark.sql.functions.lit;
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Stripes;
+import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.IdLookup;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
@@ -127,8 +128,8 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
   }
 
   @Override
-  public boolean wantsStripes() {
-    return true;
+  public Arrangement arrangement() {
+    return Arrangement.Plain.STRIPES;
   }
 
   @Override

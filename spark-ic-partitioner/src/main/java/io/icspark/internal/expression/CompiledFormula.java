@@ -19,6 +19,7 @@ public final class CompiledFormula implements Serializable {
   private static final int MAX_PAIRED_ROWS = 30_000;
 
   private final Formula formula;
+  private final Formula simplified;
   private final int size;
   private transient @Nullable Map<Variant, CompiledProgram> programs;
 
@@ -27,6 +28,7 @@ public final class CompiledFormula implements Serializable {
   /** Takes a formula that gives a boolean or a double, and the number of rows in a tuple. */
   public CompiledFormula(Formula formula, int size) {
     this.formula = formula;
+    simplified = MonotoneBars.invert(formula);
     this.size = size;
   }
 
@@ -36,7 +38,7 @@ public final class CompiledFormula implements Serializable {
 
   /** The heap to count for each row of a block, so that the values of its pairs fit a task too. */
   public double bytesPerRow(long taskBytes) {
-    List<Program.Operand> operands = Program.of(formula, size > 2 ? 2 : 1).operands();
+    List<Program.Operand> operands = Program.of(simplified, size > 2 ? 2 : 1).operands();
     long tables =
         operands.stream().filter(Program.Operand::isPair).map(o -> o.formula()).distinct().count();
     return 2.0 * Double.BYTES * operands.size()
@@ -49,11 +51,11 @@ public final class CompiledFormula implements Serializable {
     Loop.Output output =
         formula.type() instanceof BooleanType ? Loop.Output.FILTER : Loop.Output.SCORES;
     try {
-      return evaluator(new Variant(formula, pairs ? 2 : 1, output), rows);
+      return evaluator(new Variant(simplified, pairs ? 2 : 1, output), rows);
     } catch (Exception failure) { // Spark's own exceptions are checked, but undeclared.
       rows.checkCancelled();
       // A branch of the formula may keep Spark from ever computing the value that failed.
-      return evaluator(new Variant(formula, 0, output), rows);
+      return evaluator(new Variant(simplified, 0, output), rows);
     }
   }
 

@@ -12,7 +12,7 @@ public final class Values {
   public final Object array;
   public final boolean[] nulls;
 
-  Values(DataType type, int length) {
+  public Values(DataType type, int length) {
     Class<?> element =
         CodeGenerator.isPrimitiveType(type) ? CodeGenerator.javaClass(type) : Object.class;
     array = Array.newInstance(element, length);
@@ -23,7 +23,7 @@ public final class Values {
     return nulls[index] ? null : Array.get(array, index);
   }
 
-  void set(int index, @Nullable Object value) {
+  public void set(int index, @Nullable Object value) {
     nulls[index] = value == null;
     if (value != null) {
       Array.set(array, index, value);

@@ -10,7 +10,7 @@ public final class DenseScores implements ScoreBatches {
 
   private final VectorPairs pairs;
   private final ExactStrips exact;
-  private final @Nullable FusedDistances exponents;
+  private final @Nullable FusedProducts fused;
   private final Strip at;
   private int row;
   private double[] scores = {};
@@ -19,13 +19,17 @@ public final class DenseScores implements ScoreBatches {
   public DenseScores(VectorPairs pairs, Iterator<Rectangle> areas, boolean approximate) {
     this.pairs = pairs;
     exact = pairs.exactStrips();
-    exponents = approximate ? exponents(pairs) : null;
+    fused = approximate && !pairs.sparse && !pairs.extremes ? fused(pairs) : null;
     at = pairs.strips(pairs.onSides(areas), null);
   }
 
-  private static @Nullable FusedDistances exponents(VectorPairs pairs) {
+  /** What gives the scores, or a Gaussian kernel's fused. */
+  private static @Nullable FusedProducts fused(VectorPairs pairs) {
+    if (pairs.metric.proxy() == VectorMetric.Proxy.COSINE) {
+      return FusedProducts.cosines(pairs);
+    }
     double gamma = pairs.metric.gaussianRate();
-    if (Double.isNaN(gamma) || pairs.sparse || pairs.extremes) {
+    if (Double.isNaN(gamma)) {
       return null;
     }
     FusedDistances fused = new FusedDistances(pairs, 2 * gamma, -gamma);
@@ -41,17 +45,19 @@ public final class DenseScores implements ScoreBatches {
         return false;
       }
       row = at.firstRow();
-      if (exponents == null || at.isSmall()) {
+      if (fused == null || at.isSmall()) {
         exact.compute(at);
       } else {
-        exponents.compute(at);
+        fused.compute(at);
       }
     }
-    if (exponents == null || at.isSmall()) {
+    if (fused == null || at.isSmall()) {
       scores = exact.scores(at, row);
     } else {
-      scores = exponents.of(row);
-      pairs.kernel.exp(scores, from(), to(), 1);
+      scores = fused.of(row);
+      if (fused instanceof FusedDistances) {
+        pairs.kernel.exp(scores, from(), to(), 1);
+      }
     }
     return true;
   }

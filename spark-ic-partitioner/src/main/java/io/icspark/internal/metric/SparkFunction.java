@@ -1,5 +1,6 @@
 package io.icspark.internal.metric;
 
+import io.icspark.internal.compat.Trees;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.kernel.Routes;
@@ -14,8 +15,10 @@ import io.icspark.internal.metric.vector.Overlap;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Size;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.objects.StaticInvoke;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -28,16 +31,16 @@ import org.jspecify.annotations.Nullable;
 enum SparkFunction {
   LEVENSHTEIN("Levenshtein", null),
   SHARED_ITEMS("ArrayIntersect", new Overlap()),
-  COSINE("VectorCosineSimilarity", new Cosine()),
-  PRODUCT("VectorInnerProduct", new Dot()),
-  DISTANCE("VectorL2Distance", new Euclidean());
+  COSINE("VectorFunctionImplUtils.vectorCosineSimilarity", new Cosine()),
+  PRODUCT("VectorFunctionImplUtils.vectorInnerProduct", new Dot()),
+  DISTANCE("VectorFunctionImplUtils.vectorL2Distance", new Euclidean());
 
   /**
    * Within these, neither a float's sum of squares nor the product of two overflows or underflows.
    */
   private static final Threshold SQUARES = new Threshold(1e-15, 1e15);
 
-  /** The class of the expression, by name because the vector functions are new in Spark 4.2. */
+  /** Spark's class or static method, by name because the vector functions are new in Spark 4.2. */
   private final String expression;
 
   @SuppressWarnings("ImmutableEnumChecker") // A metric has no state.
@@ -50,7 +53,7 @@ enum SparkFunction {
   record Search(MetricBlock block, DoubleUnaryOperator slack) {}
 
   SparkFunction(String expression, @Nullable VectorMetric metric) {
-    this.expression = "org.apache.spark.sql.catalyst.expressions." + expression;
+    this.expression = expression;
     this.metric = metric;
   }
 
@@ -62,14 +65,21 @@ enum SparkFunction {
     boolean counted = formula.tree() instanceof Size;
     Formula call = counted ? formula.children().get(0) : formula;
     for (SparkFunction function : values()) {
-      if (function.expression.equals(call.tree().getClass().getName())
+      if (function.isCalledBy(call.tree())
           && counted == (function == SHARED_ITEMS)
-          && call.children().size() == 2
           && (!counted || call.children().stream().allMatch(set -> SetScorer.takes(set.type())))) {
-        return new Call(function, call.children());
+        return new Call(function, call.children().subList(0, 2));
       }
     }
     return null;
+  }
+
+  /** A vector function's third argument is only its name, but that of levenshtein is a limit. */
+  private boolean isCalledBy(Expression tree) {
+    String name = Expression.class.getPackageName() + "." + expression;
+    return tree instanceof StaticInvoke call
+        ? name.equals(call.staticObject().getName() + "." + call.functionName())
+        : name.equals(tree.getClass().getName()) && Trees.children(tree).size() == 2;
   }
 
   boolean lowerIsBetter() {

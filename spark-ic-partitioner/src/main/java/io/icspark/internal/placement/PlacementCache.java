@@ -81,25 +81,21 @@ public final class PlacementCache {
    * @param scored the input, or what {@link Input#scoring} made of it
    * @param needed for each table, the columns to ship besides the id; persisted rows have them all
    * @param wanted the rows that fail these are not shuffled, unless they are persisted
-   * @param groups if only tuples within these groups are wanted. Rows are then placed by group,
-   *     unless they are persisted or the paper's design was asked for.
-   * @param stripes whether {@link Stripes} will do. They are used for the pairs of one table, with
-   *     the same exceptions.
    * @param selected gives the fraction of tuples that is wanted, from the tuples per row
    */
   public synchronized Placement place(
       Input scored,
       List<List<Integer>> needed,
       RowConditions wanted,
-      @Nullable GroupKeys groups,
-      boolean stripes,
+      Arrangement arrangement,
       DoubleUnaryOperator selected) {
     Payload payload = Payload.of(scored, withIds(needed), persist ? RowConditions.NONE : wanted);
     if (!persist) {
-      return layOut(scored, payload, groups, stripes, selected);
+      return layOut(
+          scored, payload, input.interweaved() ? Arrangement.Plain.DESIGN : arrangement, selected);
     }
     if (persisted == null) {
-      persisted = layOut(input, wholeRows(), null, false, selected);
+      persisted = layOut(input, wholeRows(), Arrangement.Plain.DESIGN, selected);
     }
     Placement rows = persisted;
     return payload.expressions().stream().allMatch(Optional::isEmpty)
@@ -108,11 +104,7 @@ public final class PlacementCache {
   }
 
   private Placement layOut(
-      Input scored,
-      Payload payload,
-      @Nullable GroupKeys groups,
-      boolean stripes,
-      DoubleUnaryOperator selected) {
+      Input scored, Payload payload, Arrangement arrangement, DoubleUnaryOperator selected) {
     List<List<Integer>> columns = payload.columns();
     RowShuffle hashed =
         shuffles.computeIfAbsent(payload, key -> Layout.evaluate(scored, columns, key.wanted()));
@@ -126,10 +118,16 @@ public final class PlacementCache {
                     tuples * selected.applyAsDouble(tuples / (double) Math.max(1, stats.rows())),
                     stats.bytesPerRow());
     Parallelism.Workers workers = workersFor.apply(Layout.tuples(hashed, input.size()));
-    boolean striped = stripes && input.size() == 2 && !input.isAcross() && !input.interweaved();
+    boolean striped =
+        arrangement == Arrangement.Plain.STRIPES && input.size() == 2 && !input.isAcross();
+    GroupKeys groups =
+        arrangement instanceof Arrangement.ByGroup wish
+                && (workers.count() > 1 || stats.bytes(0, stats.buckets()) >= wish.leastBytes())
+            ? wish.keys()
+            : null;
     Layout layout =
         layouts.computeIfAbsent(
-            new LayoutKey(payload, input.interweaved() ? null : groups, striped, workers.count()),
+            new LayoutKey(payload, groups, striped, workers.count()),
             key ->
                 key.groups() == null
                     ? (striped

@@ -55,7 +55,9 @@ final class Conditions {
     if (!query.dependsOnPlacement()) {
       for (Map.Entry<List<Formula>, List<Formula>> key : equalitiesByKey().entrySet()) {
         if (joinAllSlots(key.getValue())) {
-          selected = selected.and(new GroupSelection(new GroupKeys(List.of(key.getKey()))));
+          selected =
+              selected.and(
+                  new GroupSelection(new GroupKeys(List.of(key.getKey())), /* inferred= */ true));
           rest.removeAll(key.getValue());
         }
       }

@@ -10,6 +10,7 @@ import io.icspark.internal.exec.Selection;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.PlacementCache;
@@ -184,8 +185,7 @@ public record QueryPlanner(Query query, PlacementCache placements) {
         input()
             .bySide(side -> Stream.concat(columns.get(side).stream(), columnsOf(selected, side))),
         wanted,
-        lowest == null ? null : lowest.groups(),
-        lowest != null && lowest.wantsStripes(),
+        lowest == null ? Arrangement.Plain.DESIGN : lowest.arrangement(),
         selected::expectedFraction);
   }
 

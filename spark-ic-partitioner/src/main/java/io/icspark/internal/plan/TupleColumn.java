@@ -2,12 +2,15 @@ package io.icspark.internal.plan;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.expression.Values;
 import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.IntPredicate;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.vectorized.ColumnVector;
@@ -27,11 +30,27 @@ public final class TupleColumn extends ColumnVector {
   private final int[] rows;
   private final int field;
 
-  private TupleColumn(DataType type, UnsafeRow[] payloads, int[] rows, int field) {
+  /** A copy of the null flags and of primitive values, which fits a cache where rows do not. */
+  private final boolean[] nulls;
+
+  private final Object numbers;
+
+  private TupleColumn(
+      DataType type, UnsafeRow[] payloads, IntPredicate ofTable, int[] rows, int field) {
     super(type);
     this.payloads = payloads;
     this.rows = rows;
     this.field = field;
+    Values copy = new Values(type, payloads.length);
+    boolean primitive = CodeGenerator.isPrimitiveType(type);
+    for (int row = 0; row < payloads.length; row++) {
+      copy.nulls[row] = !ofTable.test(row) || payloads[row].isNullAt(field);
+      if (primitive && !copy.nulls[row]) {
+        copy.set(row, payloads[row].get(field, type));
+      }
+    }
+    nulls = copy.nulls;
+    numbers = copy.array;
   }
 
   /** Nested values would be copied item by item, where a row copies their bytes. */
@@ -52,6 +71,7 @@ public final class TupleColumn extends ColumnVector {
             new TupleColumn(
                 types.get(i),
                 payloads,
+                row -> block.side(row) == block.sideOf(fields.get(i).slot()),
                 bySlot[fields.get(i).slot()],
                 TupleTable.placeIn(block, fields.get(i))));
     ColumnarBatch batch = new ColumnarBatch(columns);
@@ -73,7 +93,7 @@ public final class TupleColumn extends ColumnVector {
 
   @Override
   public boolean isNullAt(int tuple) {
-    return payloads[rows[tuple]].isNullAt(field);
+    return nulls[rows[tuple]];
   }
 
   /** Only a hint, for which "maybe" is safe. */
@@ -89,37 +109,37 @@ public final class TupleColumn extends ColumnVector {
 
   @Override
   public boolean getBoolean(int tuple) {
-    return payloads[rows[tuple]].getBoolean(field);
+    return ((boolean[]) numbers)[rows[tuple]];
   }
 
   @Override
   public byte getByte(int tuple) {
-    return payloads[rows[tuple]].getByte(field);
+    return ((byte[]) numbers)[rows[tuple]];
   }
 
   @Override
   public short getShort(int tuple) {
-    return payloads[rows[tuple]].getShort(field);
+    return ((short[]) numbers)[rows[tuple]];
   }
 
   @Override
   public int getInt(int tuple) {
-    return payloads[rows[tuple]].getInt(field);
+    return ((int[]) numbers)[rows[tuple]];
   }
 
   @Override
   public long getLong(int tuple) {
-    return payloads[rows[tuple]].getLong(field);
+    return ((long[]) numbers)[rows[tuple]];
   }
 
   @Override
   public float getFloat(int tuple) {
-    return payloads[rows[tuple]].getFloat(field);
+    return ((float[]) numbers)[rows[tuple]];
   }
 
   @Override
   public double getDouble(int tuple) {
-    return payloads[rows[tuple]].getDouble(field);
+    return ((double[]) numbers)[rows[tuple]];
   }
 
   @Override

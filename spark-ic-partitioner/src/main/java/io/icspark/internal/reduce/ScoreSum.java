@@ -37,6 +37,25 @@ public record ScoreSum() implements Reducer<InternalRow> {
   }
 
   private static double sum(double[] scores, int from, int to) {
+    // Four sums, so that no addition waits for the one before. Only an undefined score spoils them.
+    double p = 0;
+    double q = 0;
+    double r = 0;
+    double s = 0;
+    int end = to - (to - from) % 4;
+    for (int i = from; i < end; i += 4) {
+      p += scores[i];
+      q += scores[i + 1];
+      r += scores[i + 2];
+      s += scores[i + 3];
+    }
+    double most = (p + q) + (r + s);
+    return Double.isNaN(most)
+        ? sumOfDefined(scores, from, to)
+        : most + sumOfDefined(scores, end, to);
+  }
+
+  private static double sumOfDefined(double[] scores, int from, int to) {
     double sum = 0;
     for (int i = from; i < to; i++) {
       if (!Double.isNaN(scores[i])) {

@@ -1,0 +1,22 @@
+package io.icspark.internal.placement;
+
+/**
+ * How a query would have its rows placed. It gets {@link Plain#DESIGN} if the rows are persisted,
+ * or the paper's design was asked for.
+ */
+public sealed interface Arrangement {
+  /** The arrangements that look at no value. */
+  enum Plain implements Arrangement {
+    /** Every tuple meets on some worker. */
+    DESIGN,
+    /** Each row goes to one worker. Only for the pairs of one table. */
+    STRIPES
+  }
+
+  /**
+   * Only the tuples within groups meet.
+   *
+   * @param leastBytes a smaller table on one worker is not worth a second shuffle
+   */
+  record ByGroup(GroupKeys keys, long leastBytes) implements Arrangement {}
+}
