@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.offset;
 
 import io.icspark.testing.BruteForce;
+import io.icspark.testing.Dbscan;
 import io.icspark.testing.LocalSpark;
 import io.icspark.testing.Matrices;
 import io.icspark.testing.Sweep;
@@ -99,6 +100,12 @@ class CompositionTest {
 
   private static final Selection ALL = new Selection("all", (tuples, shape) -> tuples, t -> true);
 
+  private static final Selection TOUCHING =
+      new Selection(
+          "touching",
+          (tuples, shape) -> tuples.touching(table("id int", row(2), row(17), row(20))),
+          t -> t.contains(2) || t.contains(17) || t.contains(20));
+
   private static final List<Selection> SELECTIONS =
       List.of(
           ALL,
@@ -118,7 +125,8 @@ class CompositionTest {
           new Selection(
               "restrictTo",
               (tuples, shape) -> tuples.restrictTo(list(shape)).where("b.x <> 2"),
-              t -> isListed(t) && x(t.get(1)) != 2));
+              t -> isListed(t) && x(t.get(1)) != 2),
+          TOUCHING);
 
   private static final String SKEWED = "if(a.x = 3 and b.x = 0, null, 2 * a.x - b.x * b.v[0])";
 
@@ -210,6 +218,9 @@ class CompositionTest {
       for (int score = 0; score < SCORES.size(); score++) {
         int shapes = SCORES.get(score).isMetric() ? 3 : 5;
         for (int shape = 0; shape < shapes; shape++) {
+          if (SELECTIONS.get(selection).equals(TOUCHING) && Shape.values()[shape] == Shape.ACROSS) {
+            continue;
+          }
           (shape == (selection + 2 * score) % shapes
                       && (selection == 0 || (selection + score) % 3 == 0)
                   ? everyday
@@ -264,6 +275,9 @@ class CompositionTest {
             bounded.listed(within).stream().map(r -> withTexts(r, shape.size())).toList());
     bounded.checkLogSumExp(scores.between(low, high));
     bounded.checkRankings(scores.between(low, high));
+    if (shape.size() == 2 && shape != Shape.ACROSS) {
+      bounded.checkClusters(scores.between(low, high));
+    }
 
     if (shape.size() == 2 && selection.equals(ALL)) {
       expected.checkWholeMatrix(scores.between(low, high));
@@ -443,6 +457,25 @@ class CompositionTest {
         }
         assertThat(scores.nearest(3).collectAsList()).containsExactlyInAnyOrderElementsOf(nearest);
       }
+    }
+
+    void checkClusters(Scores scores) {
+      int[] labels =
+          Dbscan.labels(
+              ROWS,
+              4,
+              (i, j) ->
+                  ranked.stream()
+                      .filter(t -> t.contains(i) && t.contains(j))
+                      .mapToDouble(
+                          t -> (score.lowerIsBetter() ? 1 : -1) * score.of().applyAsDouble(t))
+                      .min()
+                      .orElse(Double.NaN));
+      assertThat(scores.clusters(4).collectAsList())
+          .containsExactlyInAnyOrderElementsOf(
+              IntStream.range(0, ROWS)
+                  .mapToObj(i -> row(i, labels[i] == Dbscan.NOISE ? null : labels[i]))
+                  .toList());
     }
 
     void checkWholeMatrix(Scores scores) {

@@ -3,6 +3,7 @@ package io.icspark.benchmarks;
 import io.icspark.Metric;
 import io.icspark.Scores;
 import io.icspark.Tuples;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -68,8 +69,17 @@ final class GraphJobs {
   static SpeedJob update(SparkSession spark, int rows) {
     float[][] words = DataSets.glove(rows);
     Dataset<Row> table = Inputs.cached(spark, words);
-    Dataset<Row> previous =
-        scores(table.where("id % 50 > 0"), Metric.cosine(), 1).nearest(NearestJobs.K).cache();
+    // The search takes minutes, so the JVM that loads the job first leaves its result for the
+    // other.
+    String file = "benchmarks/target/neighbors-" + rows;
+    if (!Files.exists(Path.of(file, "_SUCCESS"))) {
+      scores(table.where("id % 50 > 0"), Metric.cosine(), 1)
+          .nearest(NearestJobs.K)
+          .write()
+          .mode("overwrite")
+          .parquet(file);
+    }
+    Dataset<Row> previous = spark.read().parquet(file).cache();
     previous.count();
     return new SpeedJob(
         "10 nearest after 2% new rows, cosine, GloVe " + Inputs.shape(words),

@@ -43,6 +43,8 @@ class ReleasedFlagsTest {
           SCORING_FLAGS,
           "pairs --input in.csv --metric cosine",
           scoringFlagsAnd("--at-least 0.5", "--at-most 0.5", "--top 3"),
+          "clusters --input in.csv --metric cosine",
+          scoringFlagsAnd("--at-least 0.5", "--at-most 0.5", "--min-rows 3"),
           "plan --rows 100 --workers 3",
           List.of("--design ic", "--html plan.html", "--overwrite", "--size 3"));
 
@@ -64,7 +66,7 @@ class ReleasedFlagsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "matrix ", "nearest ", "pairs ", "plan "})
+  @ValueSource(strings = {"", "matrix ", "nearest ", "pairs ", "clusters ", "plan "})
   void helpHasBothSpellings(String command) {
     assertThat(Run.of(command + "-h").succeeds().out())
         .contains("Usage: icspark " + command)

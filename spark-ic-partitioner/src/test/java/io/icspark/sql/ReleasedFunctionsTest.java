@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.FieldSource;
 
 /** The SQL functions that have been released. A release adds to these lists; none removes. */
@@ -24,8 +25,16 @@ class ReleasedFunctionsTest {
           "against => TABLE(released), against_id => 'g'",
           "restrict_to => TABLE(SELECT id, g FROM released)",
           "sample => 0.5, seed => 1",
+          "touching => TABLE(SELECT id FROM released)",
+          "where => 'a.g <> b.g'",
           "within => 'g'",
           "within => array('g', 'id')");
+
+  private static final List<String> SCORING =
+      List.of(
+          "missing => 'skip'",
+          "between => array(0, 1)",
+          "against => TABLE(released), against_column => 'array(g)'");
 
   static final List<Function> FUNCTIONS =
       List.of(
@@ -33,13 +42,25 @@ class ReleasedFunctionsTest {
           new Function(
               "ic_scores",
               "column => 'v', metric => 'cosine'",
-              List.of("at_least => 0.5", "at_most => 0.5", "top => 3", "missing => 'skip'"),
+              scoringAnd("at_least => 0.5", "at_most => 0.5", "top => 3"),
               "a b score"),
           new Function(
               "ic_nearest",
               "column => 'v', metric => 'cosine', k => 3",
-              List.of("missing => 'skip'"),
-              "id neighbor rank score"));
+              scoringAnd(
+                  "previous => TABLE(SELECT id, g neighbor, 1 rank, 1d score FROM released)"),
+              "id neighbor rank score"),
+          new Function(
+              "ic_per_row", "column => 'v', metric => 'cosine'", SCORING, "id count sum min max"),
+          new Function(
+              "ic_log_sum_exp",
+              "column => 'v', metric => 'cosine', scale => 2",
+              SCORING,
+              "id value"));
+
+  private static List<String> scoringAnd(String... options) {
+    return Stream.concat(SCORING.stream(), Stream.of(options)).toList();
+  }
 
   @BeforeAll
   static void createTable() {
@@ -70,6 +91,21 @@ class ReleasedFunctionsTest {
                 assertThat(columns(function.name(), arguments))
                     .as(arguments)
                     .isEqualTo(function.columns()));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '#',
+      value = {
+        "ic_scores | 'id', score_by => 'a.g', size => 3, lower_is_better => true, attach => 'g' | a b c score a_g b_g c_g",
+        "ic_nearest | 'id', 'v', 'cosine', 3, attach => array('g') | id neighbor rank score g neighbor_g",
+        "ic_clusters | 'id', 'v', 'cosine', between => array(0, 1), min_rows => 2 | id cluster",
+        "ic_by_columns | columns => array('g') | id values",
+        "ic_from_long | id => 'g', key => 'id', value => 'id' | id values"
+      })
+  void otherCallsKeepTheirColumns(String function, String arguments, String expected) {
+    assertThat(columns(function, "TABLE(released), " + arguments)).isEqualTo(expected);
   }
 
   @Test
