@@ -61,7 +61,7 @@ public final class MaskedTiles {
   }
 
   private Iterator<MaskedTile> inTile(Tile tile) {
-    block.progress().accept((long) tile.count() * (!ordered ? 1 : size == 2 ? 2 : 6));
+    block.progress().accept(((long) tile.count()) * (!ordered ? 1 : size == 2 ? 2 : 6));
     List<Range> bands = bands(tile);
     Iterator<List<Range>> boxes = List.of(List.<Range>of()).iterator();
     for (int slot = 0; slot < size; slot++) {

@@ -22,6 +22,7 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
  */
 record StripeLoader(BlockLoader loader, RowCopies copies) {
   /** Some rows for one slot. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Rows(long[] positions, UnsafeRow[] rows) {}
 
   Iterator<Block> blocks() {

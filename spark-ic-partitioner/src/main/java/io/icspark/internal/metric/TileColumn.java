@@ -146,7 +146,8 @@ record TileColumn(
 
   /** Only "pairwise" lets gaps through, and an infinity is one. */
   private byte[] encode(double[] values) {
-    ByteBuffer bytes = buffer(values.length * bytesPerItem());
+    ByteBuffer bytes = ByteBuffer.allocate(values.length * bytesPerItem());
+    bytes.order(ByteOrder.LITTLE_ENDIAN);
     for (double given : values) {
       double value = Double.isFinite(given) ? given : Double.NaN;
       if (format == Format.FLOAT32_ARRAY) {

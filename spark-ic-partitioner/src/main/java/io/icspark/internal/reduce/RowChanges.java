@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.stream.DoubleStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -157,7 +158,7 @@ record RowChanges(int k, long longest, boolean selective, int partitions) implem
 
     /** The lines of a list are usually together, and are then reported as one. */
     void addLine(Line line) {
-      if (!line.id().equals(listOwner)) {
+      if (!Objects.equals(line.id(), listOwner)) {
         endList();
         listOwner = line.id();
       }
@@ -189,7 +190,7 @@ record RowChanges(int k, long longest, boolean selective, int partitions) implem
     }
 
     private int keyOf(int kind, Id id) {
-      return kind * partitions + (int) ((id.hash() >>> 32) * partitions >>> 32);
+      return kind * partitions + (int) (((id.hash() >>> 32) * partitions) >>> 32);
     }
 
     private List<Partial> drain() {
