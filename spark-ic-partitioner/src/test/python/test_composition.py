@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import connected_components
 from scipy.special import logsumexp
 
 from icspark import Tuples
@@ -69,6 +70,10 @@ class Case:
             listed = {t for t in LISTED[self.size] if t[0] in self.ids}
             kept = [t for t in every if (t if self.across else tuple(sorted(t))) in listed]
             return tuples.restrictTo(rows.sparkSession.createDataFrame(sorted(listed))), kept
+        if selection == "touching" and not self.across:
+            for step in 3, 4:
+                tuples = tuples.touching(rows.where(f"id % {step} = 1").select("id"))
+                every = [t for t in every if any(i % step == 1 for i in t)]
         if selection == "sample":
             sample = tuples.persist().sample(0.4, 7)
             kept = sample.toDF().select(*(f"{slot}.id" for slot in slots)).collect()
@@ -164,6 +169,25 @@ def nearest(case):
     assert collected(case.scores.nearest(2)) == neighbors(case)
 
 
+def update(case):
+    """Rows 0 and 7 are new, and row 1 has lost its best neighbour."""
+    lines = [(i, j, rank, float(s)) for i, j, rank, s, *_ in neighbors(case) if i not in (0, 1, 7)]
+    spark = case.scores.toDF().sparkSession
+    schema = "id long, neighbor long, rank int, score double"
+    previous = spark.createDataFrame([*lines, (1, 99, 1, 0.0), (1, 2, 2, 0.0)], schema)
+    assert collected(case.scores.updateNearest(previous, 2)) == neighbors(case)
+
+
+def components(case):
+    shift = LEFT if case.across else 0
+    linked = np.zeros((shift + ROWS, shift + ROWS), bool)
+    for (i, j), score in case.defined():
+        linked[i, shift + j] |= 3 <= score <= 8
+    labels = list(connected_components(linked, directed=False)[1])
+    expected = [(i, labels.index(labels[i]), *case.texts(i)) for i in case.ids]
+    assert collected(case.scores.between(3, 8).clusters()) == expected
+
+
 def to_numpy(case):
     matrix, ids = case.scores.toNumpy()
     assert list(ids) == list(case.ids)
@@ -186,12 +210,12 @@ def multiply(case):
 
 
 SHAPES = ["pairs", "ordered pairs", "across", "triples", "ordered triples"]
-SELECTIONS = ["all", "where", "udf", "within", "restrictTo", "sample"]
-OF_PAIRS = [nearest]
+SELECTIONS = ["all", "where", "udf", "within", "restrictTo", "sample", "touching"]
+OF_PAIRS = [nearest, update, components]
 OF_MATRIX = [to_numpy, matrix, multiply]
 RESULTS = [listing, thresholds, top, total, per_row, log_sum_exp, *OF_PAIRS, *OF_MATRIX]
 EVERYDAY = [
-    ("triples", "where", "tiles", False, listing),
+    ("triples", "touching", "tiles", False, listing),
     ("ordered triples", "within", "tiles", False, top),
     ("pairs", "where", "tiles", True, per_row),
     ("across", "restrictTo", "tiles", False, log_sum_exp),

@@ -18,16 +18,26 @@ RELEASED = {
     "Cost.tuples": "self",
     "Scores.atLeast": "self threshold",
     "Scores.atMost": "self threshold",
+    "Scores.attach": "self *columns",
+    "Scores.between": "self low high",
     "Scores.blocks": "self",
+    "Scores.clusters": "self minRows",
+    "Scores.logSumExp": "self scale",
+    "Scores.lowerIsBetter": "self",
     "Scores.matrix": "self",
     "Scores.missing": "self policy",
     "Scores.multiply": "self weights",
     "Scores.nearest": "self k",
+    "Scores.perRow": "self",
     "Scores.sum": "self",
     "Scores.toDF": "self",
+    "Scores.toLinearOperator": "self",
     "Scores.toNeighborGraph": "self k",
     "Scores.toNumpy": "self",
     "Scores.top": "self k",
+    "Scores.updateNearest": "self previous k",
+    "Tables.byColumns": "table *columns",
+    "Tables.fromLong": "table id key value",
     "Tuples.across": "left leftId right rightId",
     "Tuples.cost": "self",
     "Tuples.design": "self design",
@@ -38,10 +48,13 @@ RELEASED = {
     "Tuples.restrictTo": "self ids",
     "Tuples.sample": "self fraction seed",
     "Tuples.score": "self column metric",
+    "Tuples.scoreBy": "self expression",
     "Tuples.scoreTiles": "self column f",
     "Tuples.toDF": "self",
+    "Tuples.touching": "self ids",
     "Tuples.triples": "rows id",
     "Tuples.unpersist": "self",
+    "Tuples.where": "self condition",
     "Tuples.within": "self column *columns",
     "Tuples.workers": "self workers",
 }
@@ -66,6 +79,12 @@ def test_a_released_call_still_binds(name: str, parameters: str) -> None:
     owner, *members = name.split(".")
     assert owner in icspark.__all__
     assert takes(reduce(getattr, members, getattr(icspark, owner)), parameters)
+
+
+def test_every_public_name_is_listed() -> None:
+    classes = (name for name in icspark.__all__ if inspect.isclass(getattr(icspark, name)))
+    members = {f"{name}.{m}" for name in classes for m in vars(getattr(icspark, name)) if m[0] != "_"}
+    assert members <= RELEASED.keys()
 
 
 def test_an_addition_passes_and_a_break_is_noticed() -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from icspark import _top_k
+from icspark import _forest, _top_k
 from icspark._tiles import Array, Block, Tile
 
 Tiles = Iterable[Tile]
@@ -34,6 +34,12 @@ def listing(block: Block, tiles: Tiles) -> Output:
 
 def best(k: int, by_row: bool, sign: int, block: Block, tiles: Tiles) -> Output:
     yield _listed(block, _top_k.best(k, by_row, sign, block, tiles))
+
+
+def edges(needed: int, sign: int, block: Block, tiles: Tiles) -> Output:
+    """The columns that the JVM's ForeignEdges describes."""
+    *ends, merits = _forest.edges(needed, sign, block, tiles)
+    yield [*(block.table[side].combine_chunks().take(end) for end in ends for side in "ab"), pa.array(merits)]
 
 
 def total(block: Block, tiles: Tiles) -> Output:

@@ -9,11 +9,11 @@ from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as sql
 from pyspark.sql.types import ArrayType, DataType, DoubleType, LongType, StructField, StructType
 
-from icspark import _operator, _reducers, _tiles, _top_k
+from icspark import _forest, _operator, _reducers, _tiles, _top_k
 from icspark._query import Argument, Query
 from icspark._scores import Scores
 
-for _module in _tiles, _top_k, _reducers:
+for _module in _tiles, _top_k, _forest, _reducers:
     cloudpickle.register_pickle_by_value(_module)  # type: ignore[no-untyped-call]
 
 DOUBLE, DOUBLES = DoubleType(), ArrayType(DoubleType())
@@ -42,7 +42,7 @@ class TileScores(Scores):
     ) -> None:
         if not callable(tiles.f):
             raise TypeError(f"f must be a function of two or three matrices, but is {tiles.f!r}")
-        if tiles.columns == ():
+        if isinstance(tiles.columns, tuple) and not tiles.columns:
             raise ValueError("scoreTiles needs at least one column")
         self._query, self._tiles = query, tiles
         self._stream = self._read("__ic_tiles")
@@ -70,7 +70,36 @@ class TileScores(Scores):
         return self._attached(top).orderBy(*order) if self._given("attach") else top
 
     def nearest(self, k: int) -> DataFrame:
-        return self._attached(self._ranked(self._neighbors(k), k))
+        self._query.require_batch("scoreTiles(...).nearest")
+        reducer = self._neighbors(k)
+        super().nearest(k)
+        return self._ranked(self._tuples(reducer), k)
+
+    def updateNearest(self, previous: DataFrame, k: int) -> DataFrame:
+        reducer = self._neighbors(k)
+        super().updateNearest(previous, k)
+        update: list[Argument] = [("previous", previous), ("k", k)]
+        update += [("between", bar) for bar in self._bars]
+        probed = self._tuples(reducer, self._read("__ic_tiles", *update, ("probe", True)))
+        probed = probed.toDF("id", "neighbor", "score")
+        void = self._query.call("__ic_void_lists", *update, ("__scored", probed))
+        kept = previous.select("id", "neighbor", "rank", "score").where(sql.col("rank") <= int(k))
+        kept = kept.join(void, "id", "left_anti").select(
+            sql.col("id").cast(self._id_type(0)).alias("a"),
+            sql.col("neighbor").cast(self._id_type(1)).alias("b"),
+            "score",
+        )
+        found = self._tuples(reducer, self._read("__ic_tiles", *update))
+        # A row that is searched afresh meets those that already list it.
+        both = kept.union(found).repartition("a").groupBy("a", "b")
+        return self._ranked(both.agg(sql.max("score").alias("score")), k)
+
+    def clusters(self, minRows: int = 1) -> DataFrame:
+        super().clusters(minRows)
+        reducer = partial(_reducers.edges, int(minRows) - 1, self._sign)
+        ends = {f"{side}{end}": self._id_type(i) for end in "01" for i, side in enumerate("ab")}
+        edges = ("__scored", self._run(reducer, **ends, merit=DOUBLE))
+        return self._attached(self._on_all_rows("__ic_clusters", edges, ("min_rows", minRows)))
 
     def perRow(self) -> DataFrame:
         self._query.require_batch("scoreTiles(...).perRow")
@@ -106,13 +135,13 @@ class TileScores(Scores):
     def blocks(self) -> DataFrame:
         super().blocks()
         a, b = (ArrayType(self._id_type(slot)) for slot in (0, 1))
-        return self._run(_reducers.blocks, self._matrix_stream(), a=a, b=b, scores=DOUBLES)
+        return self._run_matrix(_reducers.blocks, a=a, b=b, scores=DOUBLES)
 
     def matrix(self) -> DataFrame:
         self._query.require_batch("scoreTiles(...).matrix")
         super().matrix()
         types = {"id": self._id_type(0), "b": ArrayType(self._id_type(1)), "scores": DOUBLES}
-        pieces = self._run(_reducers.matrix_rows, self._matrix_stream(), **types)
+        pieces = self._run_matrix(_reducers.matrix_rows, **types)
         entries = sql.expr("sort_array(flatten(collect_list(arrays_zip(b, scores))))")
         return self._attached(pieces.groupBy("id").agg(entries["scores"].alias("scores")))
 
@@ -132,7 +161,7 @@ class TileScores(Scores):
         self, given: tuple[_tiles.Array, _tiles.Array] | None, *own: Argument
     ) -> DataFrame:
         reducer = partial(_reducers.product, given)
-        return self._run(reducer, self._matrix_stream(*own), id=self._id_type(0), sums=DOUBLES)
+        return self._run_matrix(reducer, *own, id=self._id_type(0), sums=DOUBLES)
 
     def _with(self, *options: Argument) -> Scores:
         return TileScores(self._query, self._tiles, self._options + options)
@@ -141,61 +170,62 @@ class TileScores(Scores):
         size = ("size", self._query.placement.size)
         return self._query.call(function, size, *self._tiles.arguments(), *own)
 
-    def _matrix_stream(self, *own: Argument) -> DataFrame:
-        return self._read("__ic_tiles", ("whole_matrix", True), *own)
+    def _run_matrix(
+        self, reducer: _tiles.Reducer, /, *own: Argument, **types: DataType
+    ) -> DataFrame:
+        stream = self._read("__ic_tiles", ("whole_matrix", True), *own)
+        return self._run(reducer, stream, False, **types)
 
     def _run(
-        self, reducer: _tiles.Reducer, matrix: DataFrame | None = None, /, **types: DataType
+        self, reducer: _tiles.Reducer, stream: DataFrame | None = None, barred: bool = True, /, **types: DataType
     ) -> DataFrame:
-        """Reduces the selected tuples, or the stream of a whole matrix, to columns of these types."""
-        placement, columns = self._query.placement, self._tiles.columns
-        bars = [float(bar) for bar in self._given("between")]
+        """Reduces the selected tuples, or another stream, to columns of these types."""
+        placement, columns, bars = self._query.placement, self._tiles.columns, self._bars
         job = _tiles.Job(
             self._tiles.f,
             columns if isinstance(columns, tuple) else None,
             placement.size,
             placement.against is not None,
             self._query.ordered,
-            (max(bars[::2]), min(bars[1::2])) if bars and matrix is None else None,
+            (max(bars[::2]), min(bars[1::2])) if bars and barred else None,
         )
         task = partial(_tiles.run, job=job, reducer=reducer, names=list(types))
         schema = StructType([StructField(name, kind) for name, kind in types.items()])
-        return (self._stream if matrix is None else matrix).mapInArrow(task, schema)
+        return (self._stream if stream is None else stream).mapInArrow(task, schema)
 
-    def _tuples(self, reducer: _tiles.Reducer) -> DataFrame:
+    def _tuples(self, reducer: _tiles.Reducer, stream: DataFrame | None = None) -> DataFrame:
         slots = "abc"[: self._query.placement.size]
         ids = {name: self._id_type(min(slot, 1)) for slot, name in enumerate(slots)}
-        return self._run(reducer, **ids, score=DOUBLE)
+        return self._run(reducer, stream, **ids, score=DOUBLE)
 
-    def _neighbors(self, k: int) -> DataFrame:
-        """At least each row's k best, as a, b and score."""
-        self._query.require_batch("scoreTiles(...).nearest")
-        reducer = partial(_reducers.best, _count(k, 100_000), True, self._sign)
-        super().nearest(k)
-        return self._tuples(reducer)
+    def _neighbors(self, k: int) -> _tiles.Reducer:
+        return partial(_reducers.best, _count(k, 100_000), True, self._sign)
 
     def _ranked(self, pairs: DataFrame, k: int) -> DataFrame:
         rank = sql.row_number().over(Window.partitionBy("a").orderBy(self._best_first, "b"))
         ranked = pairs.select("a", "b", rank, "score").toDF("id", "neighbor", "rank", "score")
-        return ranked.where(sql.col("rank") <= int(k))
+        return self._attached(ranked.where(sql.col("rank") <= int(k)))
 
     def _for_every_row(self, parts: DataFrame) -> DataFrame:
-        size = ("size", self._query.placement.size)
-        ids = Query(self._query.placement).call("__ic_ids", size)
-        return parts.unionByName(ids, allowMissingColumns=True)
+        return parts.unionByName(self._on_all_rows("__ic_ids"), allowMissingColumns=True)
 
     def _attached(self, result: DataFrame) -> DataFrame:
         columns: list[Argument] = [("attach", name) for name in self._given("attach")]
         if not columns:
             return result
         self._query.require_batch("scoreTiles(...).attach")
-        size = ("size", self._query.placement.size)
-        return Query(self._query.placement).call(
-            "__ic_attach", size, ("__scored", result), *columns
-        )
+        return self._on_all_rows("__ic_attach", ("__scored", result), *columns)
+
+    def _on_all_rows(self, function: str, *own: Argument) -> DataFrame:
+        placement = self._query.placement
+        return Query(placement).call(function, ("size", placement.size), *own)
 
     def _id_type(self, side: int) -> DataType:
         return self._stream.schema.fields[side].dataType
+
+    @property
+    def _bars(self) -> list[float]:
+        return [float(bar) for bar in self._given("between")]
 
     @property
     def _sign(self) -> int:

@@ -25,7 +25,16 @@ import org.apache.spark.unsafe.types.UTF8String;
 final class Arguments {
   /** Selections intersect and columns add up, so these may be given several times. */
   private static final Set<String> REPEATABLE =
-      Set.of("restrict_to", "sample", "seed", "within", "where", "between", "attach", "columns");
+      Set.of(
+          "restrict_to",
+          "touching",
+          "sample",
+          "seed",
+          "within",
+          "where",
+          "between",
+          "attach",
+          "columns");
 
   private static final Set<String> TAKING_ARRAYS = Set.of("within", "between", "attach", "columns");
 

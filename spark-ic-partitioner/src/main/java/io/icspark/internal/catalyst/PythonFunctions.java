@@ -11,9 +11,11 @@ import io.icspark.internal.catalyst.TableFunction.Help;
 import io.icspark.internal.metric.Missing;
 import io.icspark.internal.metric.TileScoring;
 import io.icspark.internal.plan.ForeignResult;
+import io.icspark.internal.plan.ForeignUpdate;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.ArrayProduct;
+import io.icspark.internal.reduce.PreviousNeighbors;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.RowIds;
 import io.icspark.internal.reduce.TileStream;
@@ -71,6 +73,18 @@ final class PythonFunctions {
                       TableFunctions.plannerOf(tuples),
                       requireNonNull(tables.get("__scored")).get(0),
                       arguments.texts("attach"))),
+          internal(
+              "clusters",
+              (tuples, arguments, tables) ->
+                  ForeignResult.clusters(
+                      TableFunctions.plannerOf(tuples),
+                      requireNonNull(tables.get("__scored")).get(0),
+                      arguments.integer("min_rows").orElseThrow())),
+          internal(
+              "void_lists",
+              (tuples, arguments, tables) ->
+                  update(TableFunctions.plannerOf(tuples), arguments, tables)
+                      .voidIds(requireNonNull(tables.get("__scored")).get(0))),
           internal("cost", (tuples, arguments, tables) -> cost(tuples)),
           internal(
               "max_result_size",
@@ -94,6 +108,9 @@ final class PythonFunctions {
             "array",
             "vectors",
             "min_rows",
+            "previous",
+            "k",
+            "probe",
             "__scored"),
         Help.INTERNAL,
         body);
@@ -126,6 +143,12 @@ final class PythonFunctions {
   private static Dataset<Row> tiles(
       Tuples<Row> tuples, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
     ScoredQuery scored = scored(tuples, arguments);
+    if (arguments.has("previous")) {
+      ForeignUpdate update = update(scored.planner(), arguments, tables);
+      scored =
+          new ScoredQuery(
+              arguments.flag("probe") ? update.probed() : update.affected(), scored.scoring());
+    }
     return scored.result(
         TileStream.of(
             scored.input(),
@@ -134,6 +157,15 @@ final class PythonFunctions {
                 ? Reduction.Scope.WHOLE_MATRIX
                 : Reduction.Scope.SELECTED_TUPLES,
             requireNonNull(tables.get("weights")).stream().findFirst().orElse(null)));
+  }
+
+  private static ForeignUpdate update(
+      QueryPlanner planner, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
+    return new ForeignUpdate(
+        planner,
+        new PreviousNeighbors(planner.input(), requireNonNull(tables.get("previous")).get(0)),
+        arguments.integer("k").orElseThrow(),
+        arguments.has("between"));
   }
 
   private static Dataset<Row> axes(ScoredQuery scored) {

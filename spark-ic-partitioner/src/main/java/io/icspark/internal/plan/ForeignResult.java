@@ -1,8 +1,10 @@
 package io.icspark.internal.plan;
 
 import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.reduce.AttachedColumn;
+import io.icspark.internal.reduce.Clusters;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
@@ -45,12 +47,24 @@ public final class ForeignResult {
         "ids",
         new StructType().add("id", table.idType(), false),
         () ->
-            planner
-                .place(QueryPlanner.Needs.of(input.bySide(side -> Stream.empty())))
-                .placement()
+            placeIds(planner)
                 .table(0, List.of(table.idColumn()))
                 .queryExecution()
                 .toRdd()
                 .toJavaRDD());
+  }
+
+  /** The clusters, from the edges to which Python's tasks have reduced their pairs. */
+  public static Dataset<Row> clusters(QueryPlanner planner, Dataset<Row> edges, int minRows) {
+    return planner.lazily(
+        "clusters",
+        Clusters.of(planner.input(), minRows).schema(),
+        () -> Clusters.ofEdges(placeIds(planner), minRows, edges));
+  }
+
+  static Placement placeIds(QueryPlanner planner) {
+    return planner
+        .place(QueryPlanner.Needs.of(planner.input().bySide(side -> Stream.empty())))
+        .placement();
   }
 }

@@ -7,6 +7,7 @@ import io.icspark.internal.metric.ScoredBlock;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.Resources;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.placement.VerifiedOutput;
 import io.icspark.internal.placement.WorkProfile;
@@ -17,6 +18,8 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
@@ -48,6 +51,14 @@ public final class Clusters implements Reducer<byte[]> {
         new StructType().add("id", idType, false).add("cluster", idType, true),
         Reduction.Scope.EVERY_ROW,
         (placement, scorer) -> new Clusters(placement, minRows));
+  }
+
+  /** The result's rows, from the {@link ForeignEdges} of another run on the same ids. */
+  public static JavaRDD<InternalRow> ofEdges(Placement placement, int minRows, Dataset<Row> edges) {
+    JavaRDD<byte[]> placed = ForeignEdges.placed(edges, placement);
+    Resources resources = placement.resources();
+    return new Clusters(placement, minRows)
+        .merge(placed, resources.cores() * resources.executors());
   }
 
   @Override

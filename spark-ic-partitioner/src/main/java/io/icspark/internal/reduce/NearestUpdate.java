@@ -1,6 +1,5 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.exec.Selection;
 import io.icspark.internal.exec.TouchSelection;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.IdLookup;
@@ -45,7 +44,7 @@ public final class NearestUpdate {
   }
 
   /** The pairs to score. */
-  public Selection selection() {
+  public TouchSelection selection() {
     return new TouchSelection(this::changes, false);
   }
 
@@ -57,6 +56,14 @@ public final class NearestUpdate {
         (placement, scorer) ->
             new UpdatingReducer(
                 this, placement, (Nearest) nearest.reducer().apply(placement, scorer), scorer));
+  }
+
+  /** The rows whose previous lines are of no use, gone ones included. An id may repeat. */
+  public JavaRDD<Id> voidIds(Placement placement) {
+    return changes(placement)
+        .entries(placement.jobs(), placement.resources().cores())
+        .filter(change -> change.value() == RowChanges.VOID)
+        .map(IdLookup.Entry::id);
   }
 
   /** Once the reduction has been planned: null if it leaves no row undecided. */

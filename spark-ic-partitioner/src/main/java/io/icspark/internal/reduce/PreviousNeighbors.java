@@ -75,6 +75,11 @@ public final class PreviousNeighbors {
     return highest.isNullAt(0) ? 0 : Math.max(0, highest.getLong(0));
   }
 
+  /** The id of each line. */
+  public Dataset<Row> ids() {
+    return lines.select("id");
+  }
+
   /** The ids of a few of the rows that have so many neighbours. */
   public Dataset<Row> someWith(long neighbors) {
     return lines
