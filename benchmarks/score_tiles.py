@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,6 @@ from numpy.typing import NDArray
 from pyspark.sql import DataFrame, SparkSession
 
 ROWS, LENGTH, K, SIDE, TASKS = 30_000, 128, 10, 1024, 2
-WARM_UPS, RUNS = 4, 3
 Array = NDArray[Any]
 
 
@@ -84,17 +84,17 @@ def by_broadcast(table: DataFrame) -> DataFrame:
     return candidates.selectExpr("*", rank).where(f"rank <= {K}")
 
 
-def race(job: str, peer: str, ours: Callable[[], Any], theirs: Callable[[], Any]) -> None:
+def race(job: str, peer: str, ours: Callable[[], Any], theirs: Callable[[], Any], warm_ups: int = 4, runs: int = 3) -> None:
     """Prints the median times of two jobs that must give the same answer."""
     seconds: list[list[float]] = [[], []]
-    for _ in range(WARM_UPS + RUNS):
+    for _ in range(warm_ups + runs):
         answers = []
         for contender, times in zip((ours, theirs), seconds, strict=True):
             start = time.perf_counter()
             answers.append(contender())
             times.append(time.perf_counter() - start)
         np.testing.assert_allclose(answers[0], answers[1], rtol=1e-5)
-    own, other = (statistics.median(times[WARM_UPS:]) for times in seconds)
+    own, other = (statistics.median(times[warm_ups:]) for times in seconds)
     print(f"| {job} | {peer} | {own:.2f} | {other:.2f} | {other / own:.2f} |", flush=True)
 
 
@@ -154,7 +154,7 @@ def triplet_loss(spark: SparkSession) -> None:
         triplets = Tuples.triples(table, "id").ordered().where("a.y = b.y and a.y <> c.y")
         return triplets.scoreTiles("x", hinge).sum()
 
-    race("`scoreTiles`, triplet loss, 1,000 × 32", "NumPy on two threads", by_tiles, by_numpy)
+    race("`scoreTiles`, triplet loss, 1,000 × 32", "NumPy on two threads", by_tiles, by_numpy, 7, 5)
 
 
 def product(spark: SparkSession) -> None:
@@ -162,29 +162,43 @@ def product(spark: SparkSession) -> None:
     from icspark import Tuples
 
     x, y, table = labelled(spark, 4000)
+    y = y.astype(np.float64)
     pairs = Tuples.pairs(table, "id").persist()
 
     def rbf(a: Array, b: Array) -> Array:
         kernel: Array = np.exp(-0.02 * squared_distances(a, b))
         return kernel
 
-    def by_numpy() -> Array:
-        return np.concatenate([rbf(band, x) @ y for band in np.array_split(x, 64)])
+    def of_bands(task: int) -> Array:
+        sums, side = np.zeros(len(x)), 256
+        for a in range(task * side, len(x), TASKS * side):
+            for b in range(a, len(x), side):
+                rows, columns = slice(a, a + side), slice(b, b + side)
+                tile = rbf(x[rows], x[columns])
+                sums[rows] += tile @ y[columns]
+                if a < b:
+                    sums[columns] += y[rows] @ tile
+        return sums
+
+    def by_numpy() -> Any:
+        with ThreadPoolExecutor(TASKS) as threads:
+            return sum(threads.map(of_bands, range(TASKS)))
 
     for name, scores in (
         ("metric", pairs.score("x", "rbf(0.02)")),
         ("tiles", pairs.scoreTiles("x", rbf)),
     ):
         job = f"`toLinearOperator`, one RBF product by {name}, 4,000 × 32"
-        race(job, "NumPy in bands", partial(scores.toLinearOperator()[0].matvec, y), by_numpy)
+        # A solver asks for dozens of products.
+        ours = partial(scores.toLinearOperator()[0].matvec, y)
+        race(job, "half the matrix by NumPy on two threads", ours, by_numpy, 15, 15)
     pairs.unpersist()
 
 
 def main() -> None:
     """Runs the jobs that the arguments name, or all of them."""
-    sys.path[:0] = [str(jar) for jar in Path("spark-ic-partitioner/target").glob("spark-ic-*.jar")][
-        :1
-    ]
+    jars = Path("spark-ic-partitioner/target").glob("spark-ic-*.jar")
+    sys.path[:0] = map(str, islice(jars, 1))
     os.environ["PYSPARK_PYTHON"] = sys.executable
     import icspark
 
