@@ -37,6 +37,7 @@ public final class ArrayProduct implements Reducer<double[]> {
   private final int vectors;
   private final int height;
   private final int width;
+  private final double pairs;
   private final Broadcast<int[]> ranks;
   private final Broadcast<double[]> weights;
 
@@ -49,6 +50,7 @@ public final class ArrayProduct implements Reducer<double[]> {
         "The table had %s rows, but now has %s; persist the tuples, so that it is read only once",
         given.length / vectors,
         width);
+    pairs = placement.tuples();
     ranks = placement.inspections().once(new Ranks());
     weights = placement.jobs().context().broadcast(given, Scala.tag(double[].class));
   }
@@ -112,7 +114,7 @@ public final class ArrayProduct implements Reducer<double[]> {
         given[v][row] = all[v * width + rank[(int) block.position(row)]];
       }
     }
-    double[][] sums = MatrixProduct.sums(scored, given);
+    double[][] sums = MatrixProduct.sums(scored, given, pairs);
     for (int v = 0; v < vectors; v++) {
       for (int row = 0; row < left; row++) {
         total[v * height + rank[(int) block.position(row)]] += sums[v][row];

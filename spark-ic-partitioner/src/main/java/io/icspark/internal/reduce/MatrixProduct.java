@@ -2,6 +2,7 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.metric.ScoredBlock;
@@ -30,13 +31,18 @@ import org.apache.spark.sql.types.StructType;
  * sums.
  */
 public final class MatrixProduct extends RowReducer {
+  /** Plain loops add this many terms in about a tenth of a second. */
+  private static final double SHORT_JOB_TERMS = 5e7;
+
   private final WeightColumn weights;
+  private final double pairs;
   private final boolean asArray;
   private final DataType idType;
 
   private MatrixProduct(Placement placement, Scorer scorer, Table table, boolean asArray) {
     super(placement);
     weights = new WeightColumn(placement, scorer, table);
+    pairs = placement.tuples();
     this.asArray = asArray;
     idType = placement.input().tableAt(0).idType();
   }
@@ -72,7 +78,7 @@ public final class MatrixProduct extends RowReducer {
   @Override
   protected Iterator<Partial> partials(ScoredBlock scored) {
     Block block = scored.block();
-    double[][] sums = sums(scored, weights.of(block));
+    double[][] sums = sums(scored, weights.of(block), pairs);
     return Iterators.map(
         Iterators.range(0, block.rowsBefore(block.shape().leftRows())),
         row ->
@@ -82,16 +88,22 @@ public final class MatrixProduct extends RowReducer {
                 Arrays.stream(sums).mapToDouble(sum -> sum[row]).toArray()));
   }
 
-  /** A block's part of the product. Weights and sums go by vector, and then by the block's row. */
-  static double[][] sums(ScoredBlock scored, double[][] given) {
+  /**
+   * A block's part of the product. Weights and sums go by vector, and then by the block's row.
+   *
+   * @param pairs those of the whole job
+   */
+  static double[][] sums(ScoredBlock scored, double[][] given, double pairs) {
     Block block = scored.block();
     int vectors = given.length;
+    // SIMD code is far slower than a plain loop until the JVM has compiled it.
+    Kernel kernel = pairs * vectors > SHORT_JOB_TERMS ? Kernel.get() : new PlainKernel();
     double[][] sums = new double[vectors][block.rows()];
     List<Rectangle> areas = MatrixAreas.of(scored);
     boolean mirrored = scored.isMirrored();
     for (ScoreBatches batch = scored.entries(areas.iterator(), true); batch.next(); ) {
       for (int v = 0; v < vectors; v++) {
-        add(batch, given[v], sums[v], mirrored);
+        add(kernel, batch, given[v], sums[v], mirrored);
       }
     }
     for (Rectangle area : areas) {
@@ -106,13 +118,13 @@ public final class MatrixProduct extends RowReducer {
   }
 
   /** Adds to the row's sum and, in the same pass, to the columns' if they see the same scores. */
-  private static void add(ScoreBatches batch, double[] weights, double[] sums, boolean mirrored) {
+  private static void add(
+      Kernel kernel, ScoreBatches batch, double[] weights, double[] sums, boolean mirrored) {
     double[] scores = batch.scores();
     int from = batch.from();
     int to = batch.to();
     int row = batch.row(from, 0);
     int offset = batch.row(from, 1) - from;
-    Kernel kernel = Kernel.get();
     double product = kernel.dot(scores, from, to, weights, offset);
     if (Double.isNaN(product)) {
       // An undefined score adds nothing. They are rare, so they are looked for only now.
