@@ -84,7 +84,14 @@ def by_broadcast(table: DataFrame) -> DataFrame:
     return candidates.selectExpr("*", rank).where(f"rank <= {K}")
 
 
-def race(job: str, peer: str, ours: Callable[[], Any], theirs: Callable[[], Any], warm_ups: int = 4, runs: int = 3) -> None:
+def race(
+    job: str,
+    peer: str,
+    ours: Callable[[], Any],
+    theirs: Callable[[], Any],
+    warm_ups: int = 4,
+    runs: int = 3,
+) -> None:
     """Prints the median times of two jobs that must give the same answer."""
     seconds: list[list[float]] = [[], []]
     for _ in range(warm_ups + runs):

@@ -83,7 +83,9 @@ def test_a_released_call_still_binds(name: str, parameters: str) -> None:
 
 def test_every_public_name_is_listed() -> None:
     classes = (name for name in icspark.__all__ if inspect.isclass(getattr(icspark, name)))
-    members = {f"{name}.{m}" for name in classes for m in vars(getattr(icspark, name)) if m[0] != "_"}
+    members = {
+        f"{name}.{m}" for name in classes for m in vars(getattr(icspark, name)) if m[0] != "_"
+    }
     assert members <= RELEASED.keys()
 
 

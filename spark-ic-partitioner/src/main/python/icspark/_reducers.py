@@ -39,7 +39,10 @@ def best(k: int, by_row: bool, sign: int, block: Block, tiles: Tiles) -> Output:
 def edges(needed: int, sign: int, block: Block, tiles: Tiles) -> Output:
     """The columns that the JVM's ForeignEdges describes."""
     *ends, merits = _forest.edges(needed, sign, block, tiles)
-    yield [*(block.table[side].combine_chunks().take(end) for end in ends for side in "ab"), pa.array(merits)]
+    yield [
+        *(block.table[side].combine_chunks().take(end) for end in ends for side in "ab"),
+        pa.array(merits),
+    ]
 
 
 def total(block: Block, tiles: Tiles) -> Output:

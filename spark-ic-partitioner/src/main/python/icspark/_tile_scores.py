@@ -34,7 +34,7 @@ class TileScoring:
 class TileScores(Scores):
     """A NumPy function. Tasks reduce their tiles, and Spark merges what is left.
 
-    The base class sees a constant score, so calling it checks a result's arguments as for any other.
+    The base class sees a constant score, so it is called only to check a result's arguments.
     """
 
     def __init__(
@@ -149,7 +149,8 @@ class TileScores(Scores):
         self._query.require_batch("scoreTiles(...).multiply")
         several = isinstance(super()._multiply_table(weights).schema["value"].dataType, ArrayType)
         parts = self._products(None, ("weights", weights))
-        total = "aggregate(slice(parts, 2, size(parts)), parts[0], (s, p) -> zip_with(s, p, (x, y) -> x + y))"
+        plus = "(s, p) -> zip_with(s, p, (x, y) -> x + y)"
+        total = f"aggregate(slice(parts, 2, size(parts)), parts[0], {plus})"
         value = sql.expr(total) if several else sql.expr(total)[0]
         merged = parts.groupBy("id").agg(sql.collect_list("sums").alias("parts"))
         return self._attached(merged.select("id", value.alias("value")))
@@ -177,7 +178,12 @@ class TileScores(Scores):
         return self._run(reducer, stream, False, **types)
 
     def _run(
-        self, reducer: _tiles.Reducer, stream: DataFrame | None = None, barred: bool = True, /, **types: DataType
+        self,
+        reducer: _tiles.Reducer,
+        stream: DataFrame | None = None,
+        barred: bool = True,
+        /,
+        **types: DataType,
     ) -> DataFrame:
         """Reduces the selected tuples, or another stream, to columns of these types."""
         placement, columns, bars = self._query.placement, self._tiles.columns, self._bars
