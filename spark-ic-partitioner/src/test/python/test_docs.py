@@ -1,23 +1,29 @@
-import re
-from pathlib import Path
+"""The manual's Python prints what its pages show. test_recipes.py has the recipes."""
 
-import numpy as np
+from itertools import permutations
+from math import dist
 
-ROOT = Path(__file__).parents[4]
+from pages import ROOT, run
+from scipy.spatial.distance import pdist
 
 
-def test_the_python_in_the_docs_runs(spark, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    pages = [ROOT / "README.md", ROOT / "docs" / "python-and-sql.md"]
-    code = "".join(re.findall(r"(?s)```python\n(.*?)```", "".join(p.read_text() for p in pages)))
-    # The session and the data's path are the only things that depend on where the tests run.
-    code = re.sub(r"(?m)^spark = .*$", "", code).replace('"examples/', f'"{ROOT}/examples/')
-    names = {"spark": spark}
-    exec(code, names)
-    assert names["kernel"].shape == (1797, 1797)
-    assert names["closest"].count() == 1797 * 5
-    assert list(names["most_similar"]) == [0, 1, 2]
-    assert [(row.a, row.b) for row in names["near"].collect()] == [("Lyon", "Nice")]
-    assert {row.id: row.neighbor for row in names["meant"].collect()} == {1: "Paris", 2: "Lyon"}
-    np.testing.assert_allclose(names["correlation"], names["wide"].toPandas().corr())
-    np.testing.assert_allclose(names["covariance"], [[1, 3], [3, 4.5]])
+def test_every_page_with_python_is_run():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    with_python = {page.name for page in pages if "```python" in page.read_text()}
+    assert with_python == {"README.md", "python.md", "recipes.md"}
+
+
+def test_the_readme(spark):
+    assert "nearest" in run((ROOT / "README.md").read_text(), spark=spark)
+
+
+def test_the_python_page(spark):
+    page = (ROOT / "docs" / "python.md").read_text()
+    rows = run(page, spark=spark)["rows"]
+    assert f"score={pdist([x for _, _, x in rows], 'canberra').min()})" in page
+    loss = sum(
+        max(0, dist(a[2], b[2]) - dist(a[2], c[2]) + 1)
+        for a, b, c in permutations(rows, 3)
+        if a[1] == b[1] != c[1]
+    )
+    assert f"```text\n{loss:.3f}\n" in page
