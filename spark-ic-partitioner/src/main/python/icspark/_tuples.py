@@ -1,10 +1,9 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import wraps
-from typing import TYPE_CHECKING, cast, overload
+from typing import TYPE_CHECKING, overload
 
 from pyspark.sql import DataFrame
 
@@ -143,7 +142,7 @@ class Tuples:
         """
         return Scores(self._query, (("score_by", expression),))
 
-    def scoreTiles(self, column: str | Sequence[str], f: TileFunction) -> Scores:
+    def scoreTiles(self, column: str | list[str] | tuple[str, ...], f: TileFunction) -> Scores:
         """Scores pairs or triples by your own NumPy function, a tile at a time.
 
         f(A, B) returns len(A) x len(B) scores, and f(A, B, C) len(A) x len(B) x len(C). An argument
@@ -160,7 +159,7 @@ class Tuples:
             raise ValueError(
                 f"scoreTiles needs pairs or triples, but these tuples have {size} rows; use scoreBy"
             )
-        columns = tuple(column) if isinstance(column, list | tuple) else cast(str, column)
+        columns = tuple(column) if isinstance(column, list | tuple) else column
         return TileScores(self._query, TileScoring(columns, f))
 
     def _placed(self, placement: Placement) -> Tuples:

@@ -21,7 +21,7 @@ class TouchingIT extends OnSharedCluster {
   private static final int LENGTH = 1000;
 
   private static double[] vector(long id) {
-    return BruteForce.gaussian((int) id, 1, LENGTH)[0];
+    return BruteForce.gaussian(id, 1, LENGTH)[0];
   }
 
   private static Dataset<Row> rows() {
