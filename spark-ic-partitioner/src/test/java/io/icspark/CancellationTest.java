@@ -24,9 +24,9 @@ class CancellationTest {
 
   @Test
   void stopsInsideAKernel() {
-    Dataset<Row> rows = SPARK.range(3_000_000).selectExpr("id", "array(id, id % 7, id % 11) as v");
+    Dataset<Row> rows = SPARK.range(600_000).selectExpr("id", "array(id, id % 7, id % 11) as v");
     cancel(
-        Tuples.pairs(rows, "id").score("v", Metric.manhattan()).atMost(0),
+        Tuples.pairs(rows, "id").score("v", Metric.manhattan()).logSumExp(-1),
         () -> isRunning("kernel.simd.") || isRunning("PlainKernel"));
   }
 

@@ -221,8 +221,7 @@ class CompositionTest {
           if (SELECTIONS.get(selection).equals(TOUCHING) && Shape.values()[shape] == Shape.ACROSS) {
             continue;
           }
-          (shape == (selection + 2 * score) % shapes
-                      && (selection == 0 || (selection + score) % 3 == 0)
+          (shape == (selection + 2 * score) % shapes && score == (3 * selection) % SCORES.size()
                   ? everyday
                   : others)
               .add(

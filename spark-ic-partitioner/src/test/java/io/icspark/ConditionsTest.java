@@ -9,8 +9,10 @@ import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.spark.sql.Dataset;
@@ -29,6 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ConditionsTest {
   private static final SparkSession SPARK = LocalSpark.SPARK.newSession();
   private static final AtomicLong CALLS = new AtomicLong();
+  private static final Map<Integer, Dataset<Row>> JOINED = new HashMap<>();
   private static final int ROWS = 40;
 
   @BeforeAll
@@ -70,14 +73,18 @@ class ConditionsTest {
     return Tuples.of(SPARK.table("t"), "id", size).workers(3);
   }
 
-  /** The filter is above the join, and Spark cannot move it. */
   private static Dataset<Row> joined(int size) {
+    return JOINED.computeIfAbsent(size, ConditionsTest::join);
+  }
+
+  /** A filter stays above this join, since Spark cannot move it into an RDD. */
+  private static Dataset<Row> join(int size) {
     String sql =
         size == 2
             ? "select struct(a.*) a, struct(b.*) b from t a join t b on a.id < b.id"
             : "select struct(a.*) a, struct(b.*) b, struct(c.*) c from t a join t b on a.id < b.id join t c on b.id < c.id";
     Dataset<Row> all = SPARK.sql(sql);
-    return SPARK.createDataFrame(all.javaRDD(), all.schema());
+    return SPARK.createDataFrame(all.javaRDD().cache(), all.schema());
   }
 
   @ParameterizedTest

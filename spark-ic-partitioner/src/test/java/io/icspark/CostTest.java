@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class CostTest {
   @ParameterizedTest
   @CsvSource({"2,1.30,2", "3,1.34,5"})
+  @Tag("release")
   void autoStaysNearTheLowerBoundWithEvenLoad(int size, double worst, int step) {
     for (int workers = size + 1; workers <= 64; workers += step) {
       Cost cost = Design.auto(1_000_000, size, workers).cost();

@@ -179,7 +179,8 @@ class ScoresTest {
             "Column 'words' must be an array of numbers or an ML vector, but is array<string>");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> Tuples.triples(rows, "id").score("v", Metric.dot()))
-        .withMessage("A Metric scores pairs, but these tuples have 3 rows; use score(function)");
+        .withMessage(
+            "A Metric scores pairs, but these tuples have 3 rows; use scoreBy or score(function)");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> scores.nearest(0))
         .withMessage("k must be at least 1, but is 0");

@@ -20,6 +20,7 @@ import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -158,6 +159,7 @@ class SelectionsTest {
   }
 
   @Test
+  @Tag("release")
   void scoresOnASelectionAreTheWholeTablesScoresFiltered() {
     Dataset<Row> rows = people(SPARK, 240);
     Tuples<Row> pairs = Tuples.pairs(rows, "id").workers(5);
@@ -216,6 +218,7 @@ class SelectionsTest {
   }
 
   @Test
+  @Tag("release")
   void aHubIsSpreadOverTasks() {
     Dataset<Row> star = SPARK.range(1, 200_000).selectExpr("0", "id");
     Tuples<Long> edges = Tuples.pairs(SPARK.range(200_000), "id").workers(7).restrictTo(star);

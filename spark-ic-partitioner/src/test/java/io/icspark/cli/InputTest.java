@@ -27,6 +27,7 @@ import java.util.zip.GZIPOutputStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -118,6 +119,7 @@ class InputTest {
     "UTF-16, LF, p, false",
     "UTF-8, LF, 'p\nq', false"
   })
+  @Tag("release")
   void largeFilesAreReadInParallel(String encoding, String ending, String prefix, boolean parallel)
       throws IOException {
     List<String> ids =

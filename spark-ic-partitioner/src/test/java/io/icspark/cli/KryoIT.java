@@ -6,12 +6,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.icspark.testing.TestFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** In a JVM of its own, since Spark fixes its serializer when it starts. */
 class KryoIT {
   @Test
+  @Tag("release")
   void readsNpyAndTextUnderKryo(@TempDir Path folder) throws Exception {
     Files.write(
         folder.resolve("m.npy"), InputTest.npy("|i1", false, 2, 2, new byte[] {1, 2, 3, 4}));

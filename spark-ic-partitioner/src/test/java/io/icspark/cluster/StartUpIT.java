@@ -28,6 +28,7 @@ import org.apache.spark.scheduler.ExecutorDecommissionInfo;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.storage.BlockManagerId;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import scala.Option;
@@ -148,6 +149,7 @@ class StartUpIT {
   }
 
   @Test
+  @Tag("release")
   void dynamicAllocationStaysSmallForASmallJobAndGrowsForALongOne(@TempDir File arrivals)
       throws IOException {
     try (SparkSession spark =

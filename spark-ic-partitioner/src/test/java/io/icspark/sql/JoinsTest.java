@@ -14,6 +14,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -63,8 +64,8 @@ class JoinsTest {
   }
 
   static List<Integer> seeds() {
-    return Sweep.of(IntStream.range(0, 12).boxed().toArray(Integer[]::new))
-        .andForRelease(IntStream.range(12, 120).boxed().toList());
+    return Sweep.of(IntStream.range(0, 6).boxed().toArray(Integer[]::new))
+        .andForRelease(IntStream.range(6, 120).boxed().toList());
   }
 
   @ParameterizedTest
@@ -121,6 +122,7 @@ class JoinsTest {
   }
 
   @Test
+  @Tag("release")
   void replacesACartesianProductThatHasNoCondition() {
     assertSameAsSpark("select a.k, b.s from t a cross join u b", "two tables");
   }

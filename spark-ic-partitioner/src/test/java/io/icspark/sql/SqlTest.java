@@ -15,6 +15,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -55,6 +56,7 @@ class SqlTest {
   }
 
   @Test
+  @Tag("release")
   void worksInViewsThatAreCachedAndJoinedToThemselves() {
     SPARK.sql(
         "create or replace temp view knn as select * from ic_nearest(table(docs), 'id', 'v', 'cosine', 3, workers => 5)");

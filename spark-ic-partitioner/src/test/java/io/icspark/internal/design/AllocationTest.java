@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Random;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -44,6 +45,7 @@ class AllocationTest {
   /** Tiles count a worker's tuples exactly, and share no code with the sampling. */
   @ParameterizedTest
   @CsvSource({"2, 1.03, 1.03, 61", "3, 1.125, 1.045, 4000"})
+  @Tag("release")
   void theLargestDesignsAreEvenAndTheirSampledLoadsTrue(
       int size, double mostOverBound, double mostImbalance, int stride) {
     Allocation design = Planner.best(1_000_000, size, Planner.MAX_WORKERS, boundary -> boundary);

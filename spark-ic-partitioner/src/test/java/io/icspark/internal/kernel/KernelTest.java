@@ -133,8 +133,10 @@ class KernelTest {
                   BruteForce.score(metric, values[(int) t[0]], values[(int) t[1]]));
       VectorPairs pairs = pairs(kernel, METRICS.get(metric), values, false);
       // The vector exp and repeated multiplication are the only departures from the reference.
-      checkAllScores(pairs, scores, false, metric.contains("(") ? 1e-15 : 0);
-      checkAllScores(pairs, scores, true, metric.contains("(") ? 1e-12 : 0);
+      checkAllScores(pairs, scores, false, metric.contains("(") ? 1e-15 : 0, 0);
+      // A fused cosine is off by a few roundings of one, however small it is.
+      double fused = pairs.metric.proxy() == VectorMetric.Proxy.COSINE ? 1e-14 : 0;
+      checkAllScores(pairs, scores, true, metric.contains("(") ? 1e-12 : 0, fused);
       double[] sorted = Arrays.stream(scores).filter(s -> !Double.isNaN(s)).sorted().toArray();
       for (double quantile : sorted.length == 0 ? new double[0] : new double[] {0.003, 0.997}) {
         double edge = sorted[(int) (quantile * sorted.length)];
@@ -145,16 +147,18 @@ class KernelTest {
   }
 
   private static void checkAllScores(
-      VectorPairs pairs, double[] expected, boolean approximate, double error) {
+      VectorPairs pairs, double[] expected, boolean approximate, double relative, double absolute) {
     int n = pairs.rows.length;
     int seen = 0;
     for (ScoreBatches batch = new DenseScores(pairs, triangle(n), approximate); batch.next(); ) {
       for (int i = batch.from(); i < batch.to(); i++, seen++) {
         double wanted = expected[batch.row(i, 0) * n + batch.row(i, 1)];
         if (Double.compare(wanted, batch.scores()[i]) != 0) {
-          assertThat(error).as("%s is not %s", batch.scores()[i], wanted).isPositive();
+          assertThat(relative + absolute)
+              .as("%s is not %s", batch.scores()[i], wanted)
+              .isPositive();
           assertThat(batch.scores()[i])
-              .isCloseTo(wanted, within(error * Math.abs(wanted) + 1e-300));
+              .isCloseTo(wanted, within(relative * Math.abs(wanted) + absolute + 1e-300));
         }
       }
     }

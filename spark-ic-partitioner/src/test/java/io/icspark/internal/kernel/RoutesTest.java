@@ -3,6 +3,7 @@ package io.icspark.internal.kernel;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.icspark.internal.util.Iterators;
+import io.icspark.testing.Sweep;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -16,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.FieldSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Each combination of routes against the scalar reference, bit for bit. Pruning is forced, and the
@@ -127,8 +129,12 @@ class RoutesTest {
         new Routes(kernel, int8, Pruning.always()));
   }
 
+  static List<String> denseMetrics() {
+    return Sweep.of("dot", "cosine", "euclidean", "manhattan").andForRelease(METRICS);
+  }
+
   @ParameterizedTest
-  @FieldSource("METRICS")
+  @MethodSource("denseMetrics")
   void denseAnswersAreTheReference(String metric) {
     Random random = new Random(metric.hashCode());
     for (AwkwardData data : AwkwardData.values()) {
