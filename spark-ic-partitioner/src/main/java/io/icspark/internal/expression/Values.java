@@ -25,7 +25,16 @@ public final class Values {
 
   public void set(int index, @Nullable Object value) {
     nulls[index] = value == null;
-    if (value != null) {
+    // Reflection is a native call, so the common types go without it.
+    if (value instanceof Double number && array instanceof double[] doubles) {
+      doubles[index] = number;
+    } else if (value instanceof Long number && array instanceof long[] longs) {
+      longs[index] = number;
+    } else if (value instanceof Boolean flag && array instanceof boolean[] flags) {
+      flags[index] = flag;
+    } else if (array instanceof Object[] objects) {
+      objects[index] = value;
+    } else if (value != null) {
       Array.set(array, index, value);
     }
   }
