@@ -62,7 +62,8 @@ public final class FunctionJobs {
             .replace("Y", squared.replace('P', 'b').replace('Q', 'c'))
             .replace("Z", squared.replace('P', 'a').replace('Q', 'c'));
     return new SpeedJob(
-        String.format(Locale.ROOT, "The same by `scoreBy`, %,d points", rows),
+        String.format(
+            Locale.ROOT, "Three-body term by `scoreBy`, summed over triples of %,d points", rows),
         workers -> new Answer(1, Tuples.triples(points, "id").workers(workers).scoreBy(term).sum()),
         triples(spark, rows).peers());
   }
