@@ -99,10 +99,7 @@ final class ColumnKindJobs {
   }
 
   static SpeedJob places(SparkSession spark, int rows) {
-    float[][] places =
-        DataSets.cities(rows).stream()
-            .map(city -> new float[] {Float.parseFloat(city[2]), Float.parseFloat(city[3])})
-            .toArray(float[][]::new);
+    float[][] places = DataSets.places(rows);
     Dataset<Row> table = Inputs.cached(spark, places);
     return new SpeedJob(
         String.format(Locale.ROOT, "`haversine` at most 5 km, %,d cities", rows),

@@ -103,4 +103,11 @@ final class DataSets {
     }
     return file;
   }
+
+  /** The cities' latitudes and longitudes. */
+  static float[][] places(int rows) {
+    return cities(rows).stream()
+        .map(city -> new float[] {Float.parseFloat(city[2]), Float.parseFloat(city[3])})
+        .toArray(float[][]::new);
+  }
 }

@@ -30,10 +30,7 @@ final class GraphJobs {
   private GraphJobs() {}
 
   static SpeedJob cities(SparkSession spark, int rows) {
-    float[][] places =
-        DataSets.cities(rows).stream()
-            .map(city -> new float[] {Float.parseFloat(city[2]), Float.parseFloat(city[3])})
-            .toArray(float[][]::new);
+    float[][] places = DataSets.places(rows);
     Dataset<Row> table = Inputs.cached(spark, places);
     return new SpeedJob(
         String.format(Locale.ROOT, "DBSCAN, `haversine` %s km, %,d cities", KILOMETRES, rows),
