@@ -30,6 +30,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -296,6 +297,7 @@ class ColumnKindsTest {
 
   /** Rows are placed by id, so equal values spread over the tasks, and their pairs stream out. */
   @Test
+  @Tag("release")
   void aCommonNameOrTokenBurdensNoTask() {
     Dataset<Row> rows =
         LocalSpark.cramped("1m")

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;
+import io.icspark.testing.Sweep;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -116,12 +117,14 @@ class ConditionsTest {
     String[] ids = Arrays.copyOf(new String[] {"a.id", "b.id", "c.id"}, size);
     List<Row> expected = joined(size).where(condition).selectExpr(ids).collectAsList();
     assertThat(expected).isNotEmpty();
-    assertThat(tuples(size).where(condition).toDF().selectExpr(ids).collectAsList())
-        .hasSameSizeAs(expected)
-        .hasSameElementsAs(expected);
-    assertThat(tuples(size).toDF().where(condition).selectExpr(ids).collectAsList())
-        .hasSameSizeAs(expected)
-        .hasSameElementsAs(expected);
+    for (boolean above :
+        Sweep.of(condition.length() % 2 == 0).andForRelease(List.of(true, false))) {
+      Dataset<Row> kept =
+          above ? tuples(size).toDF().where(condition) : tuples(size).where(condition).toDF();
+      assertThat(kept.selectExpr(ids).collectAsList())
+          .hasSameSizeAs(expected)
+          .hasSameElementsAs(expected);
+    }
     assertThat(tuples(size).scoreBy(condition).sum()).isEqualTo(expected.size());
   }
 

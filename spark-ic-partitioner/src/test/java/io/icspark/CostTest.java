@@ -35,6 +35,7 @@ class CostTest {
   }
 
   @Test
+  @Tag("release")
   void autoIsNeverWorseThanThePaper() {
     Random random = new Random(3);
     for (int trial = 0; trial < 50; trial++) {
@@ -66,6 +67,7 @@ class CostTest {
 
   @ParameterizedTest
   @CsvSource({"2,9", "2,17", "2,44", "2,64", "3,9", "3,38", "3,64"})
+  @Tag("release")
   void hashedIdsStayWithinThreePercentOfTheDesign(int size, int workers) {
     Cost planned = Design.auto(100_000, size, workers).cost();
     Cost hashed = Tuples.of(SPARK.range(100_000), "id", size).workers(workers).cost();

@@ -21,6 +21,7 @@ import java.util.concurrent.CancellationException;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -64,6 +65,7 @@ class DesignTest {
   }
 
   @Test
+  @Tag("release")
   void costsAgreeWithBruteForce() {
     Random random = new Random(1);
     for (int trial = 0; trial < 150; trial++) {

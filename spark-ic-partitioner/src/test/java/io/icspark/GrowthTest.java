@@ -39,6 +39,7 @@ class GrowthTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"256m", "2m"})
+  @Tag("release")
   void nearestShufflesAboutOneListForEachRow(String taskMemory) {
     SparkSession session = LocalSpark.cramped(taskMemory);
     long[] bytes =

@@ -7,6 +7,7 @@ import io.icspark.testing.Checksum;
 import io.icspark.testing.TestFiles;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Selections on public data, against plain Spark. */
@@ -20,6 +21,7 @@ class RealDataTest {
   }
 
   @Test
+  @Tag("release")
   void theFlightsGraphsEdgesAndTriangles() {
     Dataset<Row> airports = csv("airports.csv");
     Dataset<Row> flights = csv("flights-airport.csv").select("origin", "destination");

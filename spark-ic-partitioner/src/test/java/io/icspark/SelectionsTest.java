@@ -33,10 +33,13 @@ class SelectionsTest {
   private static final String[] TRIPLE = {"a.id", "b.id", "c.id"};
 
   static final List<Arguments> ROWS_WORKERS_DESIGN =
-      Sweep.of(arguments(0, 3, "auto"), arguments(200, 7, "auto"), arguments(200, 10, "ic"))
+      Sweep.of(arguments(0, 3, "auto"), arguments(200, 7, "auto"))
           .andForRelease(
               List.of(
-                  arguments(1, 3, "auto"), arguments(200, 1, "auto"), arguments(200, 23, "auto")));
+                  arguments(200, 10, "ic"),
+                  arguments(1, 3, "auto"),
+                  arguments(200, 1, "auto"),
+                  arguments(200, 23, "auto")));
 
   static final List<Arguments> LEFT_RIGHT_WORKERS =
       Sweep.of(arguments(5, 0, 2), arguments(120, 130, 11))
@@ -116,6 +119,7 @@ class SelectionsTest {
 
   @ParameterizedTest
   @FieldSource("LEFT_RIGHT_WORKERS")
+  @Tag("release")
   void acrossMatchesACrossJoin(int leftRows, int rightRows, int workers) {
     Dataset<Row> left = people(SPARK, leftRows);
     Dataset<Row> right = people(SPARK, rightRows).selectExpr("int(g) as g", "string(id) as id");
@@ -194,6 +198,7 @@ class SelectionsTest {
 
   @ParameterizedTest
   @FieldSource("HOT_GROUP_WORKERS")
+  @Tag("release")
   void aHotGroupAmongManySmallOnesIsNoStraggler(int workers) {
     // 100,000 groups of three give 300,000 pairs, and the one of 2,325 gives nine times that.
     Dataset<Row> rows =

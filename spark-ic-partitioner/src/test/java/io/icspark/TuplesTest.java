@@ -32,7 +32,7 @@ class TuplesTest {
   @ParameterizedTest
   @CsvSource({"1,auto", "2,auto", "3,auto", "4,auto", "1,ic", "2,ic", "3,ic", "4,ic"})
   void givesEveryTupleOnceInIdOrder(int size, String design) {
-    for (int workers : Sweep.of(1, 7, 10).andForRelease(List.of(2, 3, 16, 37))) {
+    for (int workers : Sweep.of(7).andForRelease(List.of(1, 2, 3, 10, 16, 37))) {
       int n = new int[] {500, 150, 40, 20}[size - 1] + workers % 5;
       List<String> expected = new ArrayList<>();
       BruteForce.subsets(n, size, tuple -> expected.add(Arrays.toString(tuple)));

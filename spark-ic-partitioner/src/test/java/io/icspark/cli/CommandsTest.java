@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import javax.imageio.ImageIO;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -155,6 +156,7 @@ class CommandsTest {
   }
 
   @Test
+  @Tag("release")
   void refusesBeforehandAFileThatCannotFit() throws IOException {
     // Each of the n² / 2 pairs takes at least four bytes, so these need twice the free space.
     int rows = (int) Math.sqrt((double) folder.toFile().getUsableSpace());

@@ -314,6 +314,7 @@ class InputTest {
         "winequality-white.csv | | 4898 |",
         "zipcodes.csv | --id zip_code --columns latitude,longitude | 42049 |"
       })
+  @Tag("release")
   void publicDataWorksOrSaysWhichFlagItNeeds(String name, String flags, long rows, String advice)
       throws IOException {
     Path file = TestFiles.shared(name);

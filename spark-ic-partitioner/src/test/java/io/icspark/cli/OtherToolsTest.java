@@ -204,6 +204,7 @@ class OtherToolsTest {
     "timestamp'2024-03-04 01:00:00+01:00', timestamp'2024-03-04 05:00:00Z', 2024-03-04T00:00:00Z, 2024-03-04T05:00:00Z",
     "0.00, 100.00, 0, 100"
   })
+  @Tag("release")
   void writesIdsOfOtherTypes(String first, String second, String a, String b) {
     Path file = parquet("select * from values (%s, 2), (%s, 3) t(k, x)".formatted(first, second));
     assertThat(Run.of("matrix --metric dot --id k --input", file).succeeds().out())

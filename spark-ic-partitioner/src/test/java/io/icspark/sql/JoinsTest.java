@@ -128,6 +128,7 @@ class JoinsTest {
   }
 
   @Test
+  @Tag("release")
   void readsColumnarFilesAndFeedsAnAggregate(@TempDir Path folder) {
     SPARK
         .range(1500)
