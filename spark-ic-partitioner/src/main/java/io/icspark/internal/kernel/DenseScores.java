@@ -23,7 +23,7 @@ public final class DenseScores implements ScoreBatches {
     at = pairs.strips(pairs.onSides(areas), null);
   }
 
-  /** What gives the scores, or a Gaussian kernel's fused. */
+  /** What gives the scores, or a Gaussian kernel's exponents. */
   private static @Nullable FusedProducts fused(VectorPairs pairs) {
     if (pairs.metric.proxy() == VectorMetric.Proxy.COSINE) {
       return FusedProducts.cosines(pairs);
