@@ -86,8 +86,13 @@ public final class TupleColumn extends ColumnVector {
               cursor.copyRun(slot, bySlot[slot], count);
             }
           }
+          if (count == 0) {
+            // Spark's loop still holds this batch while the next block loads, and two may not fit.
+            Arrays.fill(payloads, null);
+            return null;
+          }
           batch.setNumRows(count);
-          return count == 0 ? null : batch;
+          return batch;
         });
   }
 
