@@ -17,7 +17,6 @@ import io.icspark.internal.reduce.MatrixProduct;
 import io.icspark.internal.reduce.MatrixRows;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.PerRow;
-import io.icspark.internal.reduce.PreviousNeighbors;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
 import java.util.Arrays;
@@ -144,7 +143,7 @@ public final class Scores {
   public Dataset<Row> updateNearest(Dataset<Row> previous, int k) {
     checkCount(k, MAX_NEIGHBORS);
     requirePairs("updateNearest", "top");
-    return scored.updated(new PreviousNeighbors(input, previous), k);
+    return scored.updated(previous, k);
   }
 
   /**

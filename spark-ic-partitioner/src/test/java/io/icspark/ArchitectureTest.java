@@ -67,7 +67,7 @@ class ArchitectureTest {
         .whereLayer("api")
         .mayOnlyBeAccessedByLayers("fronts")
         .whereLayer("reduce")
-        .mayOnlyBeAccessedByLayers("fronts", "api", "plan")
+        .mayOnlyBeAccessedByLayers("api", "plan")
         .whereLayer("exec")
         .mayOnlyAccessLayers("placement", "expression", "design", "kernel", "compat", "util")
         .whereLayer("placement")

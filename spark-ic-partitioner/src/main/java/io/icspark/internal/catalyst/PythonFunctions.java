@@ -11,14 +11,9 @@ import io.icspark.internal.catalyst.TableFunction.Help;
 import io.icspark.internal.metric.Missing;
 import io.icspark.internal.metric.TileScoring;
 import io.icspark.internal.plan.ForeignResult;
-import io.icspark.internal.plan.ForeignUpdate;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
-import io.icspark.internal.reduce.ArrayProduct;
-import io.icspark.internal.reduce.PreviousNeighbors;
-import io.icspark.internal.reduce.Reduction;
-import io.icspark.internal.reduce.RowIds;
-import io.icspark.internal.reduce.TileStream;
+import io.icspark.internal.plan.UpdatePlanner;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -57,12 +52,12 @@ final class PythonFunctions {
           internal(
               "product",
               (tuples, arguments, tables) ->
-                  scored(tuples, arguments)
-                      .result(
-                          ArrayProduct.of(
-                              arguments.bytes("array"),
-                              arguments.integer("vectors").orElseThrow()))),
-          internal("axes", (tuples, arguments, tables) -> axes(scored(tuples, arguments))),
+                  ForeignResult.product(
+                      scored(tuples, arguments),
+                      arguments.bytes("array"),
+                      arguments.integer("vectors").orElseThrow())),
+          internal(
+              "axes", (tuples, arguments, tables) -> ForeignResult.axes(scored(tuples, arguments))),
           internal(
               "ids",
               (tuples, arguments, tables) -> ForeignResult.ids(TableFunctions.plannerOf(tuples))),
@@ -144,32 +139,22 @@ final class PythonFunctions {
       Tuples<Row> tuples, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
     ScoredQuery scored = scored(tuples, arguments);
     if (arguments.has("previous")) {
-      ForeignUpdate update = update(scored.planner(), arguments, tables);
-      scored =
-          new ScoredQuery(
-              arguments.flag("probe") ? update.probed() : update.affected(), scored.scoring());
+      UpdatePlanner update = update(scored.planner(), arguments, tables);
+      scored = scored.on(arguments.flag("probe") ? update.probed() : update.affected());
     }
-    return scored.result(
-        TileStream.of(
-            scored.input(),
-            (TileScoring) scored.scoring(),
-            arguments.flag("whole_matrix")
-                ? Reduction.Scope.WHOLE_MATRIX
-                : Reduction.Scope.SELECTED_TUPLES,
-            requireNonNull(tables.get("weights")).stream().findFirst().orElse(null)));
+    return arguments.flag("whole_matrix")
+        ? ForeignResult.matrixTiles(
+            scored, requireNonNull(tables.get("weights")).stream().findFirst().orElse(null))
+        : ForeignResult.tiles(scored);
   }
 
-  private static ForeignUpdate update(
+  private static UpdatePlanner update(
       QueryPlanner planner, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
-    return new ForeignUpdate(
+    return new UpdatePlanner(
         planner,
-        new PreviousNeighbors(planner.input(), requireNonNull(tables.get("previous")).get(0)),
+        requireNonNull(tables.get("previous")).get(0),
         arguments.integer("k").orElseThrow(),
         arguments.has("between"));
-  }
-
-  private static Dataset<Row> axes(ScoredQuery scored) {
-    return scored.result(RowIds.of(scored.input()));
   }
 
   private static Dataset<Row> sum(Tuples<Row> tuples, Scores scores) {

@@ -1,7 +1,5 @@
 package io.icspark.internal.plan;
 
-import io.icspark.internal.exec.Selection;
-import io.icspark.internal.exec.TouchSelection;
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.metric.Scorer;
 import io.icspark.internal.metric.Scoring;
@@ -11,7 +9,6 @@ import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.NearestUpdate;
-import io.icspark.internal.reduce.PreviousNeighbors;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.util.Iterators;
@@ -64,32 +61,21 @@ public record ScoredQuery(
   }
 
   /** The result of {@link Nearest}, from an earlier one and the pairs that the changes affect. */
-  public Dataset<Row> updated(PreviousNeighbors previous, int k) {
-    return lazily(Nearest.of(input(), k), columns -> planUpdate(previous, k, columns));
+  public Dataset<Row> updated(Dataset<Row> previous, int k) {
+    UpdatePlanner update = new UpdatePlanner(planner, previous, k, bars != null);
+    Reduction afresh = Nearest.of(input(), k);
+    return lazily(afresh, columns -> planUpdate(update, afresh, columns));
   }
 
   private JavaRDD<InternalRow> planUpdate(
-      PreviousNeighbors previous, int k, List<AttachedColumn> columns) {
-    Query query = planner.query();
-    Reduction afresh = Nearest.of(input(), k);
-    long longest = previous.longestList();
-    // A sample is drawn anew when the rows change, and a list may name other pairs today.
-    if (query.dependsOnPlacement()) {
+      UpdatePlanner update, Reduction afresh, List<AttachedColumn> columns) {
+    NearestUpdate attempt = update.firstAttempt(() -> on(update.probed()).result(afresh));
+    if (attempt == null) {
       return plan(afresh, columns);
     }
-    if (longest > 0 && longest < k) {
-      previous.requireNotCutOff(
-          longest, k, selecting(TouchSelection.ofAnyOf(previous.someWith(longest))).result(afresh));
-    }
-    // The lists do not say which rows the right table had.
-    if (input().isAcross()) {
-      return plan(afresh, columns);
-    }
-    NearestUpdate attempt =
-        new NearestUpdate(previous, k, longest, bars != null || !query.wantsEveryTuple());
     while (true) {
       JavaRDD<InternalRow> rows =
-          selecting(attempt.selection()).plan(attempt.reduction(input()), columns);
+          on(planner.select(attempt.selection())).plan(attempt.reduction(input()), columns);
       attempt = attempt.next();
       if (attempt == null) {
         return rows;
@@ -97,8 +83,9 @@ public record ScoredQuery(
     }
   }
 
-  private ScoredQuery selecting(Selection selection) {
-    return new ScoredQuery(planner.select(selection), scoring, bars, List.of());
+  /** The same score and bars for other tuples, with nothing attached. */
+  public ScoredQuery on(QueryPlanner tuples) {
+    return new ScoredQuery(tuples, scoring, bars, List.of());
   }
 
   private Dataset<Row> lazily(
