@@ -12,6 +12,8 @@ import java.util.function.BooleanSupplier;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -28,6 +30,18 @@ class CancellationTest {
     cancel(
         Tuples.pairs(rows, "id").score("v", Metric.manhattan()).logSumExp(-1),
         () -> isRunning("kernel.simd.") || isRunning("PlainKernel"));
+  }
+
+  @Test
+  @Tag("release")
+  void stopsInsideAThresholdSearch() {
+    cancel(unpruned().atMost(0), "ThresholdStrips.next");
+  }
+
+  @Test
+  @Tag("release")
+  void stopsInsideASearchForNeighbors() {
+    cancel(unpruned().nearest(1), "NearestStrips");
   }
 
   @Test
@@ -53,6 +67,15 @@ class CancellationTest {
 
     assertThat(CALLS_AFTER_CANCEL.get())
         .isLessThanOrEqualTo(SPARK.sparkContext().defaultParallelism());
+  }
+
+  /** With pruning, a search among these points would end by itself within seconds. */
+  private static Scores unpruned() {
+    SparkSession session = SPARK.newSession();
+    session.conf().set("spark.icspark.pruning.enabled", false);
+    Dataset<Row> rows =
+        session.range(3_000_000).selectExpr("id", "array(id, id % 7, id % 11) as v");
+    return Tuples.pairs(rows, "id").score("v", Metric.manhattan());
   }
 
   private static double takeAWhile() throws InterruptedException {
