@@ -127,13 +127,15 @@ def test_persist_keeps_the_rows_until_unpersist(spark, tmp_path):
         return value
 
     rows = spark.range(30).select(sql.udf(noted, "long")("id").alias("id")).repartition(3)
-    pairs = Tuples.pairs(rows.withColumn("v", sql.array("id")), "id").persist()
-    built_early = pairs.toDF()
+    pairs = Tuples.pairs(rows.withColumn("v", sql.array("id")), "id")
+    scored_before = pairs.scoreTiles("v", lambda a, b: a @ b.T)
+    built_early = pairs.persist().toDF()
     assert not log.exists()
 
     assert pairs.cost().tuples() == 435
     assert pairs.score("v", "dot").nearest(1).count() == 30
     assert pairs.sample(1.0, 0).toDF().count() == built_early.count() == 435
+    assert scored_before.sum() == sum(a * b for a in range(30) for b in range(a))
     assert len(log.read_text()) == 30
     assert pairs.unpersist().toDF().count() == 435
     assert len(log.read_text()) == 60

@@ -45,7 +45,8 @@ class TileScores(Scores):
         if isinstance(tiles.columns, tuple) and not tiles.columns:
             raise ValueError("scoreTiles needs at least one column")
         self._query, self._tiles = query, tiles
-        self._stream = self._read("__ic_tiles")
+        self._last_stream: tuple[object, DataFrame] | None = None
+        self._id_types = [field.dataType for field in self._stream().schema.fields[:2]]
         self._scoring, self._options = (("score_by", "0"),), options
         if options:
             super().toDF()
@@ -80,7 +81,7 @@ class TileScores(Scores):
         super().updateNearest(previous, k)
         update: list[Argument] = [("previous", previous), ("k", k)]
         update += [("between", bar) for bar in self._bars]
-        probed = self._tuples(reducer, self._read("__ic_tiles", *update, ("probe", True)))
+        probed = self._tuples(reducer, self._stream(*update, ("probe", True)))
         probed = probed.toDF("id", "neighbor", "score")
         void = self._query.call("__ic_void_lists", *update, ("__scored", probed))
         kept = previous.select("id", "neighbor", "rank", "score").where(sql.col("rank") <= int(k))
@@ -89,7 +90,7 @@ class TileScores(Scores):
             sql.col("neighbor").cast(self._id_type(1)).alias("b"),
             "score",
         )
-        found = self._tuples(reducer, self._read("__ic_tiles", *update))
+        found = self._tuples(reducer, self._stream(*update))
         # A row that is searched afresh meets those that already list it.
         both = kept.union(found).repartition("a").groupBy("a", "b")
         return self._ranked(both.agg(sql.max("score").alias("score")), k)
@@ -171,11 +172,17 @@ class TileScores(Scores):
         size = ("size", self._query.placement.size)
         return self._query.call(function, size, *self._tiles.arguments(), *own)
 
+    def _stream(self, *own: Argument) -> DataFrame:
+        """The last one is kept, so that a solver's many products do not each analyse the call."""
+        key = self._query.placement.token, own
+        if self._last_stream is None or self._last_stream[0] != key:
+            self._last_stream = key, self._read("__ic_tiles", *own)
+        return self._last_stream[1]
+
     def _run_matrix(
         self, reducer: _tiles.Reducer, /, *own: Argument, **types: DataType
     ) -> DataFrame:
-        stream = self._read("__ic_tiles", ("whole_matrix", True), *own)
-        return self._run(reducer, stream, False, **types)
+        return self._run(reducer, self._stream(("whole_matrix", True), *own), False, **types)
 
     def _run(
         self,
@@ -197,7 +204,7 @@ class TileScores(Scores):
         )
         task = partial(_tiles.run, job=job, reducer=reducer, names=list(types))
         schema = StructType([StructField(name, kind) for name, kind in types.items()])
-        return (self._stream if stream is None else stream).mapInArrow(task, schema)
+        return (self._stream() if stream is None else stream).mapInArrow(task, schema)
 
     def _tuples(self, reducer: _tiles.Reducer, stream: DataFrame | None = None) -> DataFrame:
         slots = "abc"[: self._query.placement.size]
@@ -227,7 +234,7 @@ class TileScores(Scores):
         return Query(placement).call(function, ("size", placement.size), *own)
 
     def _id_type(self, side: int) -> DataType:
-        return self._stream.schema.fields[side].dataType
+        return self._id_types[side]
 
     @property
     def _bars(self) -> list[float]:

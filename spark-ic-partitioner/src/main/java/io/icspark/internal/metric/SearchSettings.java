@@ -14,7 +14,7 @@ import org.apache.spark.sql.SparkSession;
 /**
  * Which routes a job's executors may take. No ranking depends on them.
  *
- * @param simd false for a job that would be over before the JVM had compiled the SIMD kernel, which
+ * @param simd false for jobs that would be over before the JVM had compiled the SIMD kernel, which
  *     until then is far slower than the plain one
  */
 public record SearchSettings(boolean simd, boolean nativeCode, boolean pruning)
@@ -28,7 +28,7 @@ public record SearchSettings(boolean simd, boolean nativeCode, boolean pruning)
   static SearchSettings of(Placement placement, double valuesPerRow) {
     SparkSession session = placement.input().session();
     return new SearchSettings(
-        placement.tuples() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS,
+        placement.tuplesOfAllJobs() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS,
         Settings.isOn(session, "spark.icspark.native.enabled", true),
         Settings.isOn(session, "spark.icspark.pruning.enabled", true));
   }

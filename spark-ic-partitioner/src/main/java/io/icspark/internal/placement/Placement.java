@@ -25,9 +25,13 @@ import org.apache.spark.sql.types.StructType;
 
 /** Shuffled rows, the design that divides them, and the executors that stand for its workers. */
 public final class Placement {
+  /** The jobs that persisted rows are taken to serve. A solver asks for dozens of products. */
+  private static final int JOBS_IF_PERSISTED = 20;
+
   private final Input input;
   private final Layout layout;
   private final List<List<Integer>> columns;
+  private final boolean persisted;
   private final long shareRows;
   private final BitSet cuts;
   private final ChunkCache cache;
@@ -43,6 +47,7 @@ public final class Placement {
     this.input = input;
     this.layout = layout;
     this.columns = columns;
+    this.persisted = persisted;
     shareRows = layout.allocation().maxRowsPerWorker();
     cuts = ChunkIndex.cuts(layout.shuffle().stats(), layout.allocation(), columns.size());
     cache = cache("rows", layout.shuffle());
@@ -74,6 +79,11 @@ public final class Placement {
   /** The tuples that the design divides, before any selection but the groups that it knows. */
   public double tuples() {
     return layout.tuples();
+  }
+
+  /** The tuples of all the jobs that are expected on these rows, over which a warm-up pays off. */
+  public double tuplesOfAllJobs() {
+    return tuples() * (persisted ? JOBS_IF_PERSISTED : 1);
   }
 
   /** The most rows that a worker receives. */

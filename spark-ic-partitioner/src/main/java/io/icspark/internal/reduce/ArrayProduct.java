@@ -50,7 +50,7 @@ public final class ArrayProduct implements Reducer<double[]> {
         "The table had %s rows, but now has %s; persist the tuples, so that it is read only once",
         given.length / vectors,
         width);
-    pairs = placement.tuples();
+    pairs = placement.tuplesOfAllJobs();
     ranks = placement.inspections().once(new Ranks());
     weights = placement.jobs().context().broadcast(given, Scala.tag(double[].class));
   }

@@ -42,7 +42,7 @@ public final class MatrixProduct extends RowReducer {
   private MatrixProduct(Placement placement, Scorer scorer, Table table, boolean asArray) {
     super(placement);
     weights = new WeightColumn(placement, scorer, table);
-    pairs = placement.tuples();
+    pairs = placement.tuplesOfAllJobs();
     this.asArray = asArray;
     idType = placement.input().tableAt(0).idType();
   }
@@ -91,7 +91,7 @@ public final class MatrixProduct extends RowReducer {
   /**
    * A block's part of the product. Weights and sums go by vector, and then by the block's row.
    *
-   * @param pairs those of the whole job
+   * @param pairs those of all the jobs on these rows
    */
   static double[][] sums(ScoredBlock scored, double[][] given, double pairs) {
     Block block = scored.block();
