@@ -14,6 +14,7 @@ import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.results.RunResult;
@@ -33,6 +34,17 @@ public class TileBenchmark {
   private static final int PANEL = 480;
   private static final int ROUNDS = 3;
 
+  private record Row(String key, String tile, String kernel) {}
+
+  private static final List<Row> ROWS =
+      List.of(
+          new Row("vector32", "float32", "SIMD"),
+          new Row("vectorFused64", "float64, fused", "SIMD"),
+          new Row("vector64", "float64", "SIMD"),
+          new Row("vectorAfterOthers64", "float64, after the others", "SIMD"),
+          new Row("plain32", "float32", "plain"),
+          new Row("plain64", "float64", "plain"));
+
   private final float[][] floats = Inputs.gaussian(N, LENGTH);
   private final double[][] doubles = new double[N][LENGTH];
   private final float[] flatFloats = new float[N * LENGTH];
@@ -46,6 +58,19 @@ public class TileBenchmark {
 
     private final float[] floats = new float[N * N];
     private final double[] doubles = new double[N * N];
+  }
+
+  /** An executor runs many jobs, and what the JIT compiled for one can slow the next. */
+  @State(Scope.Thread)
+  public static class EarlierJobs {
+    @Setup
+    public void run(TileBenchmark tiles) {
+      for (int pass = 0; pass < 5; pass++) {
+        tiles.doubleSums(Sum.PRODUCTS, true);
+      }
+      tiles.doubleSums(Sum.SQUARED_DIFFERENCES, false);
+      tiles.doubleSums(Sum.ABSOLUTE_DIFFERENCES, false);
+    }
   }
 
   public TileBenchmark() {
@@ -77,15 +102,20 @@ public class TileBenchmark {
 
   @Benchmark
   public double[][] ours64() {
-    return doubleProducts(false);
+    return doubleSums(Sum.PRODUCTS, false);
   }
 
   @Benchmark
   public double[][] oursFused64() {
-    return doubleProducts(true);
+    return doubleSums(Sum.PRODUCTS, true);
   }
 
-  private double[][] doubleProducts(boolean fused) {
+  @Benchmark
+  public double[][] oursAfterOthers64(EarlierJobs earlier) {
+    return ours64();
+  }
+
+  private double[][] doubleSums(Sum sum, boolean fused) {
     double[][] out = new double[Kernel.STRIP][PANEL + Kernel.PADDING];
     for (int first : IntStream.iterate(0, j -> j < N, j -> j + PANEL).toArray()) {
       int width = Math.min(PANEL, N - first);
@@ -95,7 +125,7 @@ public class TileBenchmark {
         if (fused) {
           panel.fusedProducts(strip, 0, width, out);
         } else {
-          panel.sums(Sum.PRODUCTS, strip, 0, width, out);
+          panel.sums(sum, strip, 0, width, out);
         }
       }
     }
@@ -167,16 +197,11 @@ public class TileBenchmark {
       }
     }
     Table table = new Table("Tile", "Kernel", "Ours, GFLOP/s", "OpenBLAS, GFLOP/s", "Ratio");
-    for (String tile : List.of("vector32", "vectorFused64", "vector64", "plain32", "plain64")) {
-      String bits = tile.substring(tile.length() - 2);
-      double own = Race.median(Objects.requireNonNull(rates.get(tile)));
+    for (Row row : ROWS) {
+      String bits = row.key().substring(row.key().length() - 2);
+      double own = Race.median(Objects.requireNonNull(rates.get(row.key())));
       double theirs = Race.median(Objects.requireNonNull(rates.get("blas" + bits)));
-      table.add(
-          "float" + bits + (tile.contains("Fused") ? ", fused" : ""),
-          tile.startsWith("vector") ? "SIMD" : "plain",
-          own,
-          theirs,
-          own / theirs);
+      table.add(row.tile(), row.kernel(), own, theirs, own / theirs);
     }
   }
 

@@ -13,6 +13,15 @@ import jdk.incubator.vector.VectorSpecies;
  */
 final class DoubleTiles implements Kernel.DoublePanel {
   static final VectorSpecies<Double> LANES = FloatTiles.LANES.withLanes(double.class);
+
+  /**
+   * JDK 17 keeps a vector in a register only if it knows the exact class of each vector that a
+   * method is called on. For an accumulator it guesses from the code that ran before, and without a
+   * guess the loop allocates and is many times slower. So an accumulator is only an argument inside
+   * a loop, and is cast to this class after it.
+   */
+  static final Class<? extends DoubleVector> VECTOR_CLASS = DoubleVector.zero(LANES).getClass();
+
   private static final int WIDTH = 2 * LANES.length();
 
   /** Each group is WIDTH columns, with value k of column j at {@code k * WIDTH + j}. */
@@ -63,26 +72,26 @@ final class DoubleTiles implements Kernel.DoublePanel {
       DoubleVector left = DoubleVector.fromArray(LANES, group, k * WIDTH);
       DoubleVector right = DoubleVector.fromArray(LANES, group, k * WIDTH + WIDTH / 2);
       DoubleVector a = DoubleVector.broadcast(LANES, x0[k]);
-      p0 = p0.add(a.mul(left));
-      q0 = q0.add(a.mul(right));
+      p0 = a.mul(left).add(p0);
+      q0 = a.mul(right).add(q0);
       a = DoubleVector.broadcast(LANES, x1[k]);
-      p1 = p1.add(a.mul(left));
-      q1 = q1.add(a.mul(right));
+      p1 = a.mul(left).add(p1);
+      q1 = a.mul(right).add(q1);
       a = DoubleVector.broadcast(LANES, x2[k]);
-      p2 = p2.add(a.mul(left));
-      q2 = q2.add(a.mul(right));
+      p2 = a.mul(left).add(p2);
+      q2 = a.mul(right).add(q2);
       a = DoubleVector.broadcast(LANES, x3[k]);
-      p3 = p3.add(a.mul(left));
-      q3 = q3.add(a.mul(right));
+      p3 = a.mul(left).add(p3);
+      q3 = a.mul(right).add(q3);
     }
-    zero.add(p0).intoArray(out[first], j);
-    zero.add(q0).intoArray(out[first], j + WIDTH / 2);
-    zero.add(p1).intoArray(out[first + 1], j);
-    zero.add(q1).intoArray(out[first + 1], j + WIDTH / 2);
-    zero.add(p2).intoArray(out[first + 2], j);
-    zero.add(q2).intoArray(out[first + 2], j + WIDTH / 2);
-    zero.add(p3).intoArray(out[first + 3], j);
-    zero.add(q3).intoArray(out[first + 3], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p0).intoArray(out[first], j);
+    VECTOR_CLASS.cast(q0).intoArray(out[first], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p1).intoArray(out[first + 1], j);
+    VECTOR_CLASS.cast(q1).intoArray(out[first + 1], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p2).intoArray(out[first + 2], j);
+    VECTOR_CLASS.cast(q2).intoArray(out[first + 2], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p3).intoArray(out[first + 3], j);
+    VECTOR_CLASS.cast(q3).intoArray(out[first + 3], j + WIDTH / 2);
   }
 
   private static void fused(double[][] strip, int first, double[] group, double[][] out, int j) {
@@ -106,14 +115,14 @@ final class DoubleTiles implements Kernel.DoublePanel {
       p3 = a.fma(left, p3);
       q3 = a.fma(right, q3);
     }
-    zero.add(p0).intoArray(out[first], j);
-    zero.add(q0).intoArray(out[first], j + WIDTH / 2);
-    zero.add(p1).intoArray(out[first + 1], j);
-    zero.add(q1).intoArray(out[first + 1], j + WIDTH / 2);
-    zero.add(p2).intoArray(out[first + 2], j);
-    zero.add(q2).intoArray(out[first + 2], j + WIDTH / 2);
-    zero.add(p3).intoArray(out[first + 3], j);
-    zero.add(q3).intoArray(out[first + 3], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p0).intoArray(out[first], j);
+    VECTOR_CLASS.cast(q0).intoArray(out[first], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p1).intoArray(out[first + 1], j);
+    VECTOR_CLASS.cast(q1).intoArray(out[first + 1], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p2).intoArray(out[first + 2], j);
+    VECTOR_CLASS.cast(q2).intoArray(out[first + 2], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p3).intoArray(out[first + 3], j);
+    VECTOR_CLASS.cast(q3).intoArray(out[first + 3], j + WIDTH / 2);
   }
 
   private static void fusedEightRows(double[][] strip, double[] group, double[][] out, int j) {
@@ -152,22 +161,22 @@ final class DoubleTiles implements Kernel.DoublePanel {
       p7 = a.fma(left, p7);
       q7 = a.fma(right, q7);
     }
-    zero.add(p0).intoArray(out[0], j);
-    zero.add(q0).intoArray(out[0], j + WIDTH / 2);
-    zero.add(p1).intoArray(out[1], j);
-    zero.add(q1).intoArray(out[1], j + WIDTH / 2);
-    zero.add(p2).intoArray(out[2], j);
-    zero.add(q2).intoArray(out[2], j + WIDTH / 2);
-    zero.add(p3).intoArray(out[3], j);
-    zero.add(q3).intoArray(out[3], j + WIDTH / 2);
-    zero.add(p4).intoArray(out[4], j);
-    zero.add(q4).intoArray(out[4], j + WIDTH / 2);
-    zero.add(p5).intoArray(out[5], j);
-    zero.add(q5).intoArray(out[5], j + WIDTH / 2);
-    zero.add(p6).intoArray(out[6], j);
-    zero.add(q6).intoArray(out[6], j + WIDTH / 2);
-    zero.add(p7).intoArray(out[7], j);
-    zero.add(q7).intoArray(out[7], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p0).intoArray(out[0], j);
+    VECTOR_CLASS.cast(q0).intoArray(out[0], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p1).intoArray(out[1], j);
+    VECTOR_CLASS.cast(q1).intoArray(out[1], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p2).intoArray(out[2], j);
+    VECTOR_CLASS.cast(q2).intoArray(out[2], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p3).intoArray(out[3], j);
+    VECTOR_CLASS.cast(q3).intoArray(out[3], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p4).intoArray(out[4], j);
+    VECTOR_CLASS.cast(q4).intoArray(out[4], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p5).intoArray(out[5], j);
+    VECTOR_CLASS.cast(q5).intoArray(out[5], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p6).intoArray(out[6], j);
+    VECTOR_CLASS.cast(q6).intoArray(out[6], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p7).intoArray(out[7], j);
+    VECTOR_CLASS.cast(q7).intoArray(out[7], j + WIDTH / 2);
   }
 
   private static void squares(double[][] strip, int first, double[] group, double[][] out, int j) {
@@ -181,32 +190,32 @@ final class DoubleTiles implements Kernel.DoublePanel {
       DoubleVector a = DoubleVector.broadcast(LANES, x0[k]);
       DoubleVector u = a.sub(left);
       DoubleVector v = a.sub(right);
-      p0 = p0.add(u.mul(u));
-      q0 = q0.add(v.mul(v));
+      p0 = u.mul(u).add(p0);
+      q0 = v.mul(v).add(q0);
       a = DoubleVector.broadcast(LANES, x1[k]);
       u = a.sub(left);
       v = a.sub(right);
-      p1 = p1.add(u.mul(u));
-      q1 = q1.add(v.mul(v));
+      p1 = u.mul(u).add(p1);
+      q1 = v.mul(v).add(q1);
       a = DoubleVector.broadcast(LANES, x2[k]);
       u = a.sub(left);
       v = a.sub(right);
-      p2 = p2.add(u.mul(u));
-      q2 = q2.add(v.mul(v));
+      p2 = u.mul(u).add(p2);
+      q2 = v.mul(v).add(q2);
       a = DoubleVector.broadcast(LANES, x3[k]);
       u = a.sub(left);
       v = a.sub(right);
-      p3 = p3.add(u.mul(u));
-      q3 = q3.add(v.mul(v));
+      p3 = u.mul(u).add(p3);
+      q3 = v.mul(v).add(q3);
     }
-    zero.add(p0).intoArray(out[first], j);
-    zero.add(q0).intoArray(out[first], j + WIDTH / 2);
-    zero.add(p1).intoArray(out[first + 1], j);
-    zero.add(q1).intoArray(out[first + 1], j + WIDTH / 2);
-    zero.add(p2).intoArray(out[first + 2], j);
-    zero.add(q2).intoArray(out[first + 2], j + WIDTH / 2);
-    zero.add(p3).intoArray(out[first + 3], j);
-    zero.add(q3).intoArray(out[first + 3], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p0).intoArray(out[first], j);
+    VECTOR_CLASS.cast(q0).intoArray(out[first], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p1).intoArray(out[first + 1], j);
+    VECTOR_CLASS.cast(q1).intoArray(out[first + 1], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p2).intoArray(out[first + 2], j);
+    VECTOR_CLASS.cast(q2).intoArray(out[first + 2], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p3).intoArray(out[first + 3], j);
+    VECTOR_CLASS.cast(q3).intoArray(out[first + 3], j + WIDTH / 2);
   }
 
   private static void absolutes(
@@ -219,25 +228,25 @@ final class DoubleTiles implements Kernel.DoublePanel {
       DoubleVector left = DoubleVector.fromArray(LANES, group, k * WIDTH);
       DoubleVector right = DoubleVector.fromArray(LANES, group, k * WIDTH + WIDTH / 2);
       DoubleVector a = DoubleVector.broadcast(LANES, x0[k]);
-      p0 = p0.add(a.sub(left).abs());
-      q0 = q0.add(a.sub(right).abs());
+      p0 = a.sub(left).abs().add(p0);
+      q0 = a.sub(right).abs().add(q0);
       a = DoubleVector.broadcast(LANES, x1[k]);
-      p1 = p1.add(a.sub(left).abs());
-      q1 = q1.add(a.sub(right).abs());
+      p1 = a.sub(left).abs().add(p1);
+      q1 = a.sub(right).abs().add(q1);
       a = DoubleVector.broadcast(LANES, x2[k]);
-      p2 = p2.add(a.sub(left).abs());
-      q2 = q2.add(a.sub(right).abs());
+      p2 = a.sub(left).abs().add(p2);
+      q2 = a.sub(right).abs().add(q2);
       a = DoubleVector.broadcast(LANES, x3[k]);
-      p3 = p3.add(a.sub(left).abs());
-      q3 = q3.add(a.sub(right).abs());
+      p3 = a.sub(left).abs().add(p3);
+      q3 = a.sub(right).abs().add(q3);
     }
-    zero.add(p0).intoArray(out[first], j);
-    zero.add(q0).intoArray(out[first], j + WIDTH / 2);
-    zero.add(p1).intoArray(out[first + 1], j);
-    zero.add(q1).intoArray(out[first + 1], j + WIDTH / 2);
-    zero.add(p2).intoArray(out[first + 2], j);
-    zero.add(q2).intoArray(out[first + 2], j + WIDTH / 2);
-    zero.add(p3).intoArray(out[first + 3], j);
-    zero.add(q3).intoArray(out[first + 3], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p0).intoArray(out[first], j);
+    VECTOR_CLASS.cast(q0).intoArray(out[first], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p1).intoArray(out[first + 1], j);
+    VECTOR_CLASS.cast(q1).intoArray(out[first + 1], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p2).intoArray(out[first + 2], j);
+    VECTOR_CLASS.cast(q2).intoArray(out[first + 2], j + WIDTH / 2);
+    VECTOR_CLASS.cast(p3).intoArray(out[first + 3], j);
+    VECTOR_CLASS.cast(q3).intoArray(out[first + 3], j + WIDTH / 2);
   }
 }

@@ -73,7 +73,8 @@ public final class VectorKernel implements Kernel {
       DoubleVector other = DoubleVector.fromArray(DoubleTiles.LANES, others, offset + j);
       sum = DoubleVector.fromArray(DoubleTiles.LANES, values, j).fma(other, sum);
     }
-    return sum.reduceLanes(ADD) + SCALAR.dot(values, end, to, others, offset);
+    double whole = DoubleTiles.VECTOR_CLASS.cast(sum).reduceLanes(ADD);
+    return whole + SCALAR.dot(values, end, to, others, offset);
   }
 
   @Override
@@ -85,9 +86,9 @@ public final class VectorKernel implements Kernel {
     // The last vector may overlap the one before, which a maximum does not mind.
     DoubleVector largest = DoubleVector.fromArray(DoubleTiles.LANES, values, to - lanes).abs();
     for (int j = from; j + lanes <= to; j += lanes) {
-      largest = largest.max(DoubleVector.fromArray(DoubleTiles.LANES, values, j).abs());
+      largest = DoubleVector.fromArray(DoubleTiles.LANES, values, j).abs().max(largest);
     }
-    return largest.reduceLanes(MAX);
+    return DoubleTiles.VECTOR_CLASS.cast(largest).reduceLanes(MAX);
   }
 
   @Override
