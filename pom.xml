@@ -6,7 +6,7 @@
 
   <groupId>io.icspark</groupId>
   <artifactId>spark-ic-partitioner-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>Exact all-pairs and all-triples work on Apache Spark</description>
 

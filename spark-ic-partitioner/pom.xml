@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.icspark</groupId>
     <artifactId>spark-ic-partitioner-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>spark-ic-partitioner</artifactId>
 

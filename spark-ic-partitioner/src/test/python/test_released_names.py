@@ -81,6 +81,13 @@ def test_a_released_call_still_binds(name: str, parameters: str) -> None:
     assert takes(reduce(getattr, members, getattr(icspark, owner)), parameters)
 
 
+def test_two_tables_keep_their_named_columns_and_column_ids(table) -> None:
+    few = table.where("id < 3")
+    pairs = icspark.Tuples.across(few, "id", few.where("id > 0"), "id")
+    result = pairs.score(leftColumn="v", rightColumn="v", metric="dot").toNumpy()
+    assert result.columnIds.tolist() == [1, 2]
+
+
 def test_every_public_name_is_listed() -> None:
     classes = (name for name in icspark.__all__ if inspect.isclass(getattr(icspark, name)))
     members = {

@@ -4,6 +4,7 @@ import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.icspark.Metric;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
@@ -56,7 +57,12 @@ class ReleasedFunctionsTest {
               "ic_log_sum_exp",
               "column => 'v', metric => 'cosine', scale => 2",
               SCORING,
-              "id value"));
+              "id value"),
+          new Function(
+              "ic_clusters",
+              "column => 'v', metric => 'cosine'",
+              scoringAnd("min_rows => 2"),
+              "id cluster"));
 
   private static List<String> scoringAnd(String... options) {
     return Stream.concat(SCORING.stream(), Stream.of(options)).toList();
@@ -81,6 +87,7 @@ class ReleasedFunctionsTest {
   void everyArgumentIsStillAccepted(Function function) {
     String byName = "rows => TABLE(released), id => 'id', " + function.required();
     String byPosition = byName.replaceAll("\\w+ => ", "");
+    String always = function.name().equals("ic_clusters") ? ", between => array(0, 1)" : "";
     Stream<String> withOptions =
         Stream.concat(SELECTING.stream(), function.optional().stream())
             .map(option -> byPosition + ", " + option);
@@ -88,7 +95,7 @@ class ReleasedFunctionsTest {
     Stream.concat(Stream.of(byName, byPosition), withOptions)
         .forEach(
             arguments ->
-                assertThat(columns(function.name(), arguments))
+                assertThat(columns(function.name(), arguments + always))
                     .as(arguments)
                     .isEqualTo(function.columns()));
   }
@@ -100,12 +107,23 @@ class ReleasedFunctionsTest {
       value = {
         "ic_scores | 'id', score_by => 'a.g', size => 3, lower_is_better => true, attach => 'g' | a b c score a_g b_g c_g",
         "ic_nearest | 'id', 'v', 'cosine', 3, attach => array('g') | id neighbor rank score g neighbor_g",
-        "ic_clusters | 'id', 'v', 'cosine', between => array(0, 1), min_rows => 2 | id cluster",
         "ic_by_columns | columns => array('g') | id values",
         "ic_from_long | id => 'g', key => 'id', value => 'id' | id values"
       })
   void otherCallsKeepTheirColumns(String function, String arguments, String expected) {
     assertThat(columns(function, "TABLE(released), " + arguments)).isEqualTo(expected);
+  }
+
+  @Test
+  void everyMetricKeepsItsNameAndItsParameters() {
+    String released =
+        """
+        dot cosine pearson spearman covariance jaccard hamming euclidean sqeuclidean manhattan
+        chebyshev minkowski(p=3) braycurtis jensenshannon polynomial(degree=2,gamma=1,coef0=0)
+        rbf(gamma=1) laplacian(gamma=1) matern(nu=0.5,length=1) haversine levenshtein
+        levenshtein_similarity jaro_winkler set_jaccard set_overlap""";
+    assertThat(released.split("\\s"))
+        .allMatch(text -> Metric.parse(text).toString().startsWith(text.replaceAll("\\(.*", "")));
   }
 
   @Test
