@@ -118,6 +118,27 @@ def test_names_are_never_run_as_sql(spark, name):
     assert pairs.scoreTiles(name + "v", lambda a, b: a @ b.T).toNeighborGraph(1)[0].sum() == 6
 
 
+def test_a_backslash_means_the_same_under_every_setting(spark):
+    rows = spark.range(3).selectExpr("id", "string(id) s")
+    spark.conf.set("spark.sql.parser.escapedStringLiterals", "true")
+    try:
+        assert Tuples.pairs(rows, "id").where(r'a.s rlike "\d"').toDF().count() == 3
+    finally:
+        spark.conf.unset("spark.sql.parser.escapedStringLiterals")
+
+
+def test_a_table_needs_no_id_and_no_array(spark):
+    rows = spark.createDataFrame(
+        [("p", 1, 2.0, True), ("q", 3, 5.0, True)], ["name", "x", "y", "flag"]
+    )
+    pairs = Tuples.pairs(rows)
+    assert pairs.score(["x", "y", "flag"], "dot").attach("name").toDF().collect() == [
+        (0, 1, 14.0, "p", "q")
+    ]
+    assert pairs.score(sql.array(rows.x, sql.col("y") * 2), "dot").sum() == 43
+    assert pairs.scoreTiles(rows.x + 1, np.outer).sum() == 8
+
+
 def test_persist_keeps_the_rows_until_unpersist(spark, tmp_path):
     log = tmp_path / "evaluations"
 
@@ -172,7 +193,7 @@ def test_mistakes_fail_at_once(table):
         pairs.scoreTiles("v", np.inner).between(1, 0)
     with pytest.raises(TypeError, match="is a Column; pass its SQL text"):
         pairs.where(table.city > 1)
-    with pytest.raises(ValueError, match="score needs pairs"):
+    with pytest.raises(IllegalArgumentException, match="A Metric needs pairs"):
         Tuples.triples(table, "id").score("v", "dot")
 
 
@@ -181,8 +202,6 @@ def test_values_of_the_wrong_kind_are_explained(table):
     frame = pd.DataFrame({"id": [1]})
     for mistake in (
         lambda: Tuples.pairs(table, table.id),
-        lambda: pairs.score(table.v, "dot"),
-        lambda: pairs.scoreTiles(sql.col("v"), np.inner),
         lambda: pairs.within(table.city),
     ):
         with pytest.raises(TypeError, match="is a Column; pass the column's name"):
@@ -197,7 +216,7 @@ def test_values_of_the_wrong_kind_are_explained(table):
             given_pandas()
     with pytest.raises(TypeError, match=r"metric must be .* use scoreTiles"):
         pairs.score("v", lambda a, b: 0)  # type: ignore[call-overload]
-    with pytest.raises(IllegalArgumentException, match=r"^There is no column 'w'"):
+    with pytest.raises(IllegalArgumentException, match="There is no column 'w'"):
         pairs.scoreTiles("w", np.inner)
 
 

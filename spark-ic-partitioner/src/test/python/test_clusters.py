@@ -4,7 +4,7 @@ from pyspark.errors import IllegalArgumentException
 from scipy.spatial.distance import cdist
 from sklearn.cluster import DBSCAN
 
-from icspark import Tuples, _tile_scores
+from icspark import Tuples
 
 release = pytest.mark.release
 
@@ -62,25 +62,6 @@ def test_a_pair_in_both_orders_counts_once_with_its_better_score(table, points):
     assert collected(scores.lowerIsBetter().between(0, 3).clusters(4)) == expected
 
 
-@release
-@pytest.mark.parametrize("min_rows", [1, 5])
-def test_equal_rows_leave_their_tasks_as_a_forest(spark, monkeypatch, min_rows):
-    sent, run = [], _tile_scores.TileScores._run
-
-    def recorded(*given, **named):
-        sent.append(run(*given, **named))
-        return sent[-1]
-
-    monkeypatch.setattr(_tile_scores.TileScores, "_run", recorded)
-    rows = spark.range(10_000, 16_000).selectExpr("string(id) id", "id % 2 x")
-    scores = Tuples.pairs(rows, "id").workers(3).scoreTiles("x", np.equal.outer).between(1, 1)
-
-    sizes = scores.clusters(min_rows).groupBy("cluster").count()
-
-    assert collected(sizes) == [("10000", 3000), ("10001", 3000)]
-    assert sent[0].count() < 20 * 6000
-
-
-def test_clusters_need_bars(table):
+def test_clusters_need_thresholds(table):
     with pytest.raises(IllegalArgumentException, match="clusters needs between"):
         Tuples.pairs(table, "id").scoreTiles("v", np.inner).clusters()

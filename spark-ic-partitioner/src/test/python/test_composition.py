@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections import defaultdict
 
 import numpy as np
@@ -51,6 +52,8 @@ class Case:
             arrange = itertools.permutations if self.first_only else itertools.combinations
             every = list(arrange(self.ids, self.size))
         tuples, every = self.select(rows, tuples.workers(3 if options else 1), every, selection)
+        if not self.symmetric and not self.first_only:
+            tuples = tuples.where("a.id < b.id")
         self.scores = self.score(tuples, scorer)
         self.expected = {ids: self.value(ids) for ids in every}
         self.sign, self.attached = -1 if options else 1, options
@@ -62,6 +65,7 @@ class Case:
         slots = "abc"[: self.size]
         if selection in ("where", "udf"):
             y = "same(a.y)" if selection == "udf" else "a.y"
+            tuples = tuples if self.first_only else tuples.where("a.id < b.id")
             kept = [t for t in every if Y[t[0]] <= Y[t[1]] and X[t[-1]] > -3]
             return tuples.where(f"{y} <= b.y").where(f"{slots[-1]}.x > -3"), kept
         if selection == "within":
@@ -202,8 +206,8 @@ def matrix(case):
 def multiply(case):
     spark, weights = case.scores.toDF().sparkSession, np.array([X, Y]).T
     expected = np.nan_to_num(case.whole()) @ weights
-    given = weights.tolist() if case.attached else X
-    sums = expected.tolist() if case.attached else expected[:, 0]
+    given = weights.tolist() if case.first_only else X
+    sums = expected.tolist() if case.first_only else expected[:, 0]
     product = case.scores.multiply(spark.createDataFrame(list(enumerate(given))))
     assert collected(product) == [(i, sums[i], *case.texts(i)) for i in case.ids]
     np.testing.assert_array_equal(case.scores.multiply(weights), expected)
@@ -231,7 +235,8 @@ def generated():
     ):
         selection = "all" if result in OF_MATRIX else SELECTIONS[(s + r) % len(SELECTIONS)]
         if "triples" not in shape or result not in OF_PAIRS + OF_MATRIX:
-            case = shape, selection, scorer, (s + r // 2) % 2 == 1, result
+            options = (s + r // 2) % 2 == 1 and result not in OF_MATRIX
+            case = shape, selection, scorer, options, result
             if scorer == "tiles" or (s + r) % 3 == 0:
                 yield pytest.param(*case, marks=pytest.mark.release)
 
@@ -241,3 +246,33 @@ def generated():
 )
 def test_the_parts_compose(rows, shape, selection, scorer, options, check):
     check(Case(rows, shape, selection, scorer, options))
+
+
+@pytest.mark.parametrize(
+    "scorer", ["tiles", "metric", pytest.param("udf", marks=pytest.mark.release)]
+)
+def test_every_result_comes_from_one_evaluation(spark, rows, scorer):
+    def shifted(batches):
+        # Another shift at each evaluation, which keeps the order of the ids.
+        shift = ROWS * int.from_bytes(os.urandom(3), "big")
+        return (batch.assign(id=batch["id"] + shift) for batch in batches)
+
+    def scores(table):
+        pairs = Tuples.pairs(table, "id").workers(2)
+        if scorer == "udf":
+            return pairs.scoreBy("same(a.x * b.x)")
+        return pairs.score(["x"], "dot") if scorer == "metric" else pairs.scoreTiles("x", np.outer)
+
+    changing, stable = scores(rows.mapInPandas(shifted, rows.schema)), scores(rows)
+    for result in (
+        lambda s: s.attach("text").nearest(2),
+        lambda s: s.attach("text").perRow(),
+        lambda s: s.attach("text").between(3, 8).clusters(),
+    ):
+        found = result(changing).toPandas()
+        ids = found.columns.intersection(["id", "neighbor", "cluster"])
+        found[ids] -= found["id"].min()
+        assert sorted(found.itertuples(index=False)) == collected(result(stable))
+    assert (changing.toNeighborGraph(2)[0] != stable.toNeighborGraph(2)[0]).nnz == 0
+    np.testing.assert_array_equal(changing.toNumpy()[0], np.outer(X, X))
+    np.testing.assert_array_equal(changing.toLinearOperator()[0] @ np.array(Y), np.outer(X, X) @ Y)

@@ -25,6 +25,7 @@ RELEASED = {
     "Scores.logSumExp": "self scale",
     "Scores.lowerIsBetter": "self",
     "Scores.matrix": "self",
+    "Scores.minPeriods": "self n",
     "Scores.missing": "self policy",
     "Scores.multiply": "self weights",
     "Scores.nearest": "self k",

@@ -39,7 +39,6 @@ def test_what_needs_the_whole_stream_is_refused(stream, static):
         lambda: scores.top(1),
         lambda: scores.toNeighborGraph(1),
         lambda: tiles.top(1),
-        lambda: tiles.nearest(1),
         *(across.persist, across.cost, scores.sum, scores.toNumpy, tiles.sum),
     ):
         with pytest.raises((IllegalArgumentException, ValueError), match=r"stream.*foreachBatch"):

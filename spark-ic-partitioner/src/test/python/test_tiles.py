@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from pyspark.errors import IllegalArgumentException
+from pyspark.ml.feature import HashingTF
 
 from icspark import Tuples
 
@@ -19,8 +20,9 @@ def rows(frame):
     return sorted(map(tuple, frame.collect()))
 
 
-@pytest.mark.parametrize(("workers", "memory"), [(1, "256m"), (7, "100k")])
-@pytest.mark.release
+@pytest.mark.parametrize(
+    ("workers", "memory"), [pytest.param(1, "256m", marks=pytest.mark.release), (7, "100k")]
+)
 def test_each_pair_counts_once(spark, table, points, workers, memory):
     spark.conf.set("spark.icspark.taskMemory", memory)
     scores = Tuples.pairs(table, "id").workers(workers).scoreTiles("v", lambda a, b: a @ b.T)
@@ -92,8 +94,43 @@ def test_mistakes_are_explained(table):
         pairs.scoreTiles("v", lambda a, b: a).sum()
     with pytest.raises(IllegalArgumentException, match="matrix needs every pair"):
         pairs.within("city").scoreTiles("v", np.inner).matrix()
-    with pytest.raises(ValueError, match="needs pairs or triples"):
+    with pytest.raises(Exception, match="depends on the order of the rows"):
+        pairs.scoreTiles("city", np.subtract.outer).perRow().count()
+    with pytest.raises(IllegalArgumentException, match="needs pairs or triples"):
         Tuples.of(table, "id", 4).scoreTiles("v", np.inner)
+
+
+def test_the_function_decides_about_the_nulls_that_are_kept(spark):
+    data = [(0, "ann", 1.0), (1, None, 1.0), (2, "ann", None)]
+    people = spark.createDataFrame(data, "id int, name string, age double")
+
+    def agreement(a, b):
+        names = [[x is not None and x == y for y in b["name"]] for x in a["name"]]
+        return 2 * np.array(names) + np.equal.outer(a["age"], b["age"])
+
+    scores = Tuples.pairs(people, "id").scoreTiles(["name", "age"], agreement)
+    assert rows(scores.missing("keep").toDF()) == [(0, 1, 1), (0, 2, 2), (1, 2, 0)]
+    with pytest.raises(Exception, match="keep"):
+        scores.sum()
+
+
+@pytest.mark.release
+def test_wide_rows_come_in_small_tiles(spark):
+    def dot(a, b):
+        assert a.nbytes + b.nbytes < 256 << 20
+        return a @ b.T
+
+    words = spark.range(200).selectExpr("id", "array(string(id div 2)) words")
+    hashed = HashingTF(inputCol="words", outputCol="v").transform(words)
+    assert Tuples.pairs(hashed, "id").scoreTiles("v", dot).sum() == 100
+
+
+def test_a_matrix_that_is_too_wide_is_refused(spark):
+    scores = Tuples.pairs(spark.range(250_001).selectExpr("id", "id x"), "id").scoreTiles(
+        "x", np.outer
+    )
+    with pytest.raises(Exception, match="at most 250000 scores"):
+        scores.matrix().count()
 
 
 def test_strings_arrive_as_lists(spark):
@@ -116,7 +153,7 @@ def test_triples_of_many_tiles_count_once_in_their_slots(table, points, ordered,
         return (a[:, :1] * b[:, 1])[:, :, None] + 2 * a[:, None, 2:3] * c[:, 3]
 
     triples = Tuples.triples(table.where("id < 300"), "id").workers(1 if ordered else 5)
-    triples = triples.ordered() if ordered else triples
+    triples = triples.ordered() if ordered else triples.where("a.id < b.id")
     a, b, c = np.ogrid[:300, :300, :300]
     kept = (a != b) & (b != c) & (a != c) if ordered else (a < b) & (b < c)
     if condition:
@@ -130,6 +167,6 @@ def test_pairs_of_many_tiles_give_a_whole_matrix_and_a_selection(table, points, 
     pairs, products = Tuples.pairs(table, "id").workers(workers), points @ points.T
     a, b = np.ogrid[:700, :700]
     np.testing.assert_array_equal(pairs.scoreTiles("v", np.inner).toNumpy()[0], products)
-    assert pairs.where("a.city < b.city").scoreTiles("v", np.inner).sum() == (
+    assert pairs.where("a.id < b.id and a.city < b.city").scoreTiles("v", np.inner).sum() == (
         products[(a < b) & (a % 5 < b % 5)].sum()
     )

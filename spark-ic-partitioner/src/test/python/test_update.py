@@ -42,7 +42,8 @@ def test_an_update_equals_a_full_run_and_scores_little(table, points, tmp_path, 
     assert updated(scores, previous, 3) == nearest(points, range(3, 700), 3)
     if by_tiles:
         losers = {id for id, neighbor, *_ in previous if neighbor in (0, 1, 2, 10)}
-        assert np.loadtxt(log).sum() < 1.2 * (len(losers) + 11) * 700 < 700**2 / 3
+        # The margin is for the first neighbours, and for the check of symmetry.
+        assert np.loadtxt(log).sum() < 2.2 * (len(losers) + 11) * 700 < 700**2 / 5
 
 
 @pytest.mark.release

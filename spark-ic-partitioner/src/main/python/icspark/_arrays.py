@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 
-from icspark._query import Placement, call_on_session
+from icspark._query import Placement, Side, call_on_session
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -35,8 +35,8 @@ class Labeled(tuple[Matrix, Array]):
 
 def to_matrix(blocks: DataFrame, placement: Placement, symmetric: bool) -> Labeled[Array]:
     """Collects blocks, which for a symmetric matrix are half of it."""
-    height = placement.rows.count()
-    width = height if placement.against is None else placement.against[0].count()
+    counts = [side.rows.count() for side in placement.sides]
+    height, width = counts[0], counts[-1]
     size = BYTES_PER_SCORE * height * ((width + BLOCK_SIDE) / 2 if symmetric else width)
     result = f"toNumpy() of {height:,} × {width:,} scores"
     instead = "write blocks() to files, or use nearest, a threshold or multiply"
@@ -69,26 +69,37 @@ def to_matrix(blocks: DataFrame, placement: Placement, symmetric: bool) -> Label
     return labeled(matrix, ids, column_ids)
 
 
-def to_graph(nearest: DataFrame, k: int, placement: Placement) -> Labeled[csr_matrix]:
+def to_graph(graph: DataFrame, k: int, placement: Placement) -> Labeled[csr_matrix]:
+    """Collects the JVM's RowIds.withNearest: the ids, without a rank, and the neighbours."""
     from scipy.sparse import csr_matrix
 
-    sides = [collect(side)["id"] for side in placement.ids()]
-    left, right = sides[0], sides[-1]
-    ids, column_ids = np.sort(left.to_numpy()), np.sort(right.to_numpy())
-    # Two ids, a rank and a score.
-    entry = sum(side.nbytes / max(1, len(side)) for side in (left, right)) + 12.25
-    size = entry * len(ids) * min(k, len(column_ids))
-    result = f"toNeighborGraph({k}) of {len(ids):,} rows"
-    _require_collectable(nearest, size, result, "lower k, or write nearest(k) to files")
-
-    table = collect(nearest)
-    rows = np.searchsorted(ids, table["id"].to_numpy())
-    columns = np.searchsorted(column_ids, table["neighbor"].to_numpy())
+    sides = [_measure(side) for side in placement.sides]
+    (height, left), (width, right) = sides[0], sides[-1]
+    size = (left + right + 12.25) * height * (1 + min(k, width))  # Two ids, a rank and a score.
+    result = f"toNeighborGraph({k}) of {height:,} rows"
+    _require_collectable(graph, size, result, "lower k, or write nearest(k) to files")
+    table = collect(graph)
+    listed = table.filter(table["rank"].is_null())
+    ids = np.sort(listed["a"].drop_null().to_numpy())
+    column_ids = np.sort(listed["b"].drop_null().to_numpy()) if placement.across else ids
+    table = table.filter(table["rank"].is_valid())
+    rows = np.searchsorted(ids, table["a"].to_numpy())
+    columns = np.searchsorted(column_ids, table["b"].to_numpy())
     order = np.lexsort((table["rank"].to_numpy(), rows))
     starts = np.searchsorted(rows[order], np.arange(len(ids) + 1))
     scores = table["score"].to_numpy()[order]
-    graph = csr_matrix((scores, columns[order], starts), shape=(len(ids), len(column_ids)))
-    return labeled(graph, ids, column_ids)
+    matrix = csr_matrix((scores, columns[order], starts), shape=(len(ids), len(column_ids)))
+    return labeled(matrix, ids, column_ids)
+
+
+def _measure(side: Side) -> tuple[int, float]:
+    """The rows of a table, and the bytes of an id in Arrow."""
+    if side.id is None:
+        return side.rows.count(), 8
+    ids = side.rows.select("`" + side.id.replace("`", "``") + "`").toDF("id")
+    size = "4 + octet_length(id)" if ids.dtypes[0][1] == "string" else "8"
+    count, mean = ids.selectExpr("count(*)", f"nvl(avg({size}), 0)").collect()[0]
+    return count, float(mean)
 
 
 def _require_collectable(frame: DataFrame, size: float, result: str, instead: str) -> None:

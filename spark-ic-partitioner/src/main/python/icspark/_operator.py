@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
 
+# Takes the weights and the number of vectors, as the JVM's ArrayProduct does, and gives its result.
+Product = Callable[[bytes, int], DataFrame]
+
+
 class Axis(NamedTuple):
     """The ascending ids of a table's scored rows, and which of all its rows those are."""
 
@@ -43,8 +47,8 @@ def _axis(table: pa.Table, side: str) -> Axis:
     return Axis(ids[order][scored], scored)
 
 
-def multiply(product: Callable[[Axes, Array], Array], axes: Axes, given: ArrayLike) -> Array:
-    """Checks the weights, and hands them to the product as a matrix of doubles."""
+def multiply(product: Product, axes: Axes, given: ArrayLike) -> Array:
+    """The matrix times a vector, or times a matrix of them."""
     weights, width = np.asarray(given), len(axes.columns.ids)
     if weights.dtype.kind not in "biuf":
         raise TypeError(f"The weights must be real numbers, but are {weights.dtype}; convert them")
@@ -59,32 +63,18 @@ def multiply(product: Callable[[Axes, Array], Array], axes: Axes, given: ArrayLi
     shape = len(axes.rows.ids), *weights.shape[1:]
     if weights.size == 0 or shape[0] == 0:
         return np.zeros(shape)
-    return product(axes, weights.astype(np.float64).reshape(width, -1)).reshape(shape)
-
-
-def in_jvm(call: Callable[[bytes], DataFrame], axes: Axes, weights: Array) -> Array:
-    """The JVM's ArrayProduct has a place for every row, skipped or not."""
-    spread = np.zeros((weights.shape[1], len(axes.columns.scored)), "<f8")
-    spread[:, axes.columns.scored] = weights.T
-    sums = np.zeros((weights.shape[1], len(axes.rows.scored)))
-    for (part,) in call(spread.tobytes()).collect():
+    vectors = weights.size // width
+    # The JVM has a place for every row, skipped or not.
+    spread = np.zeros((vectors, len(axes.columns.scored)), "<f8")
+    spread[:, axes.columns.scored] = weights.reshape(width, -1).T
+    sums = np.zeros((vectors, len(axes.rows.scored)))
+    for (part,) in product(spread.tobytes(), vectors).collect():
         sums += np.frombuffer(part, "<f8").reshape(sums.shape)
-    product: Array = sums.T[axes.rows.scored]
-    return product
+    result: Array = sums.T[axes.rows.scored].reshape(shape)
+    return result
 
 
-def add_up(parts: DataFrame, axes: Axes, vectors: int) -> Array:
-    """Collects partial results of an id and an array of sums."""
-    table, sums = collect(parts), np.zeros((len(axes.rows.ids), vectors))
-    if len(table):
-        values = table["sums"].combine_chunks().flatten().to_numpy().reshape(-1, vectors)
-        np.add.at(sums, np.searchsorted(axes.rows.ids, table["id"].to_numpy()), values)
-    return sums
-
-
-def to_operator(
-    product: Callable[[Axes, Array], Array], axes: Axes, symmetric: bool
-) -> Labeled[LinearOperator]:
+def to_operator(product: Product, axes: Axes, symmetric: bool) -> Labeled[LinearOperator]:
     from scipy.sparse.linalg import LinearOperator
 
     def times(weights: ArrayLike) -> Array:

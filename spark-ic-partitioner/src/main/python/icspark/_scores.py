@@ -1,10 +1,14 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, overload
+import threading
+import weakref
+from dataclasses import replace
+from typing import TYPE_CHECKING, overload
 
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as sql
 
-from icspark._query import Argument, Query
+from icspark._query import Argument, Query, new_token
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -18,30 +22,36 @@ class Scores:
     """Scored tuples, and the choice of what to keep. Results are lazy DataFrames.
 
     An undefined score is null where every score is listed, and is never kept, ranked or summed.
-    Ties go to the smaller ids.
+    Ties go to the smaller ids. Without ordered(), every result but toDF() fails if the order of a
+    tuple's rows changes your own score, unless where("a.id < b.id") says that id order is meant.
     """
 
     def __init__(
         self, query: Query, scoring: tuple[Argument, ...], options: tuple[Argument, ...] = ()
     ) -> None:
         self._query, self._scoring, self._options = query, scoring, options
-        self.toDF()
+        # This checks the arguments, and keeps any numbering of the rows alive.
+        self._table = self.toDF()
 
     def missing(self, policy: str) -> Scores:
         """For a null, NaN or infinite value: "fail" (default), "skip" the row, or its "mean".
 
         With "pairwise", each pair uses the positions that both its rows have, as pandas does.
+        With "keep", the function of scoreTiles gets None or NaN, and decides.
         """
-        others = (option for option in self._options if option[0] != "missing")
-        return Scores(self._query, self._scoring, (*others, ("missing", policy)))
+        return self._replacing(("missing", policy))
+
+    def minPeriods(self, n: int) -> Scores:
+        """With missing("pairwise"): undefined where two rows share fewer than n positions."""
+        return self._replacing(("min_periods", n))
 
     def between(self, low: float, high: float) -> Scores:
-        """Counts scores outside these inclusive bars as not selected, except in a whole matrix."""
+        """Counts the scores outside these inclusive thresholds as not selected."""
         return self._with(("between", low), ("between", high))
 
     def lowerIsBetter(self) -> Scores:
         """Takes your expression or function as a distance. A metric knows its direction."""
-        return self if self._given("lower_is_better") else self._with(("lower_is_better", True))
+        return self._replacing(("lower_is_better", True))
 
     def attach(self, *columns: str) -> Scores:
         """Carries input columns into the result.
@@ -76,13 +86,13 @@ class Scores:
     def updateNearest(self, previous: DataFrame, k: int) -> DataFrame:
         """Exactly nearest(k), from an earlier result and only the pairs that changes affect.
 
-        Rows absent from previous.id are new, and ids no longer in the table are gone. For a row
-        that has changed, drop its own lines from previous.
+        Rows absent from previous.id are new, and ids no longer in the table are gone. A row
+        has changed if its score with its first neighbour has, or if its own lines are dropped.
         """
         return self._call("ic_nearest", ("k", k), ("previous", previous))
 
     def clusters(self, minRows: int = 1) -> DataFrame:
-        """The connected components of the pairs between the bars, as id and cluster.
+        """The connected components of the pairs that between() selects, as id and cluster.
 
         With minRows, it is scikit-learn's DBSCAN, and the cluster is null for noise. A cluster is
         named by the smallest id among its core rows.
@@ -103,7 +113,7 @@ class Scores:
     def sum(self) -> float:
         """Runs a job that adds up the scores."""
         self._query.require_batch("sum")
-        return float(self._call("__ic_sum").collect()[0][0])
+        return float(sum(row[0] for row in self._call("__ic_sum").collect()))
 
     def blocks(self) -> DataFrame:
         """Dense pieces of the matrix: ids in a and b, and row-major scores."""
@@ -123,23 +133,34 @@ class Scores:
         """The matrix times weights of (id, a number or an array), as id and value.
 
         A NumPy vector or matrix, with its rows in ascending id order, is multiplied at once and
-        gives another. For many products, persist the tuples and use toLinearOperator().
+        gives another. For many products, use toLinearOperator().
         """
         if not hasattr(type(weights), "__array_interface__"):
-            return self._multiply_table(weights)  # type: ignore[arg-type]
+            return self._call("__ic_multiply", ("weights", weights))  # type: ignore[arg-type]
         from icspark._operator import multiply
 
-        return multiply(self._multiply_array, self._axes("multiply"), weights)  # type: ignore[arg-type]
+        held = self._held("multiply")
+        try:
+            return multiply(held._product, held._axes(), weights)  # type: ignore[arg-type]
+        finally:
+            if held is not self:
+                held._query.placement.unpersist()
 
     def toLinearOperator(self) -> Labeled[LinearOperator]:
         """The matrix as a SciPy operator for cg, eigsh and the like, and the ids of its rows.
 
         Both axes are in ascending id order, and the pair's attribute columnIds has the columns'.
-        The matrix is never stored: each product is one job, if the tuples were persisted first.
+        The matrix is never stored: each product is one job, on rows that stay on the executors
+        for as long as the operator is in use.
         """
         from icspark._operator import to_operator
 
-        return to_operator(self._multiply_array, self._axes("toLinearOperator"), self._symmetric)
+        held = self._held("toLinearOperator")
+        if held is not self:
+            # In a thread, since the garbage collector may interrupt another call to Spark.
+            release = threading.Thread(target=held._query.placement.unpersist, daemon=True)
+            weakref.finalize(held, release.start).atexit = False
+        return to_operator(held._product, held._axes(), self._symmetric)
 
     def toNumpy(self) -> Labeled[Array]:
         """Collects the matrix, and the ids of its rows. Both axes are in ascending id order.
@@ -151,7 +172,7 @@ class Scores:
         from icspark._arrays import to_matrix
 
         self._query.require_batch("toNumpy")
-        Scores.matrix(self)  # So that a mistake is reported for the matrix, not for its blocks.
+        self.matrix()  # So that a mistake is reported for the matrix, not for its blocks.
         return to_matrix(self.blocks(), self._query.placement, self._symmetric)
 
     def toNeighborGraph(self, k: int) -> Labeled[csr_matrix]:
@@ -164,41 +185,48 @@ class Scores:
         from icspark._arrays import to_graph
 
         self._query.require_batch("toNeighborGraph")
-        return to_graph(self.nearest(k), k, self._query.placement)
+        return to_graph(self._read("__ic_graph", ("k", k)), k, self._query.placement)
 
     @property
     def _symmetric(self) -> bool:
         """Whether the matrix equals its transpose, as a metric's does even for ordered pairs."""
         by_metric = any(name == "metric" for name, _ in self._scoring)
-        return self._query.placement.against is None and (by_metric or not self._query.ordered)
+        return not self._query.placement.across and (by_metric or not self._query.ordered)
 
-    def _axes(self, method: str) -> Axes:
+    def _held(self, method: str) -> Scores:
+        """These scores on persisted rows, so that ids and products come from one evaluation."""
+        self._query.require_batch(method)
+        # This refuses all but a whole matrix.
+        self._read("__ic_product", self._array(b""), ("vectors", 0))
+        if self._query.placement.token is not None:
+            return self
+        placement = replace(self._query.placement, token=new_token())
+        return Scores(replace(self._query, placement=placement), self._scoring, self._options)
+
+    def _axes(self) -> Axes:
         from icspark._operator import axes
 
-        self._query.require_batch(method)
-        Scores.matrix(self)  # Refuses all but a whole matrix.
-        return axes(self._read("__ic_axes"), self._query.placement.against is not None)
+        return axes(self._read("__ic_axes"), self._query.placement.across)
 
-    def _multiply_table(self, weights: DataFrame) -> DataFrame:
-        return self._call("__ic_multiply", ("weights", weights))
+    def _product(self, weights: bytes, vectors: int) -> DataFrame:
+        if self._query.placement.token is None:
+            raise ValueError("The rows of this operator have been unpersisted; make a new one")
+        return self._read("__ic_product", self._array(weights), ("vectors", vectors))
 
-    def _multiply_array(self, axes: Axes, weights: Array) -> Array:
-        from icspark._operator import in_jvm
-
-        vectors = ("vectors", weights.shape[1])
-        return in_jvm(
-            lambda array: self._read("__ic_product", ("array", array), vectors), axes, weights
+    def _array(self, data: bytes) -> Argument:
+        return "__array", self._query.session.range(1).select(
+            sql.lit(bytearray(data)).alias("data")
         )
-
-    def _given(self, option: str) -> list[Any]:
-        return [value for name, value in self._options if name == option]
 
     def _with(self, *options: Argument) -> Scores:
         return Scores(self._query, self._scoring, self._options + options)
 
+    def _replacing(self, option: Argument) -> Scores:
+        others = (other for other in self._options if other[0] != option[0])
+        return Scores(self._query, self._scoring, (*others, option))
+
     def _call(self, function: str, *own: Argument) -> DataFrame:
-        size = ("size", self._query.placement.size)
-        return self._query.call(function, size, *self._scoring, *self._options, *own)
+        return self._query.call(function, *self._scoring, *self._options, *own)
 
     def _read(self, function: str, *own: Argument) -> DataFrame:
         """Calls a function that reads the scored rows, and attaches no column."""

@@ -1,10 +1,7 @@
 package io.icspark;
 
 import io.icspark.internal.metric.Metrics;
-import io.icspark.internal.metric.Scoring;
-import io.icspark.internal.placement.Input;
 import java.io.Serializable;
-import java.util.List;
 
 /**
  * A built-in score for two vectors, strings or sets. For a distance lower is better; for the
@@ -159,8 +156,8 @@ public final class Metric implements Serializable {
     return new Metric(Metrics.parse(text));
   }
 
-  Scoring on(Input input, List<String> columns) {
-    return named.metric().on(input, columns);
+  Metrics.Named named() {
+    return named;
   }
 
   @Override

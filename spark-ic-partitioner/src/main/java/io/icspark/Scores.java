@@ -4,10 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.metric.Missing;
-import io.icspark.internal.metric.Scoring;
 import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Jobs;
-import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.Clusters;
 import io.icspark.internal.reduce.Listing;
@@ -15,10 +12,10 @@ import io.icspark.internal.reduce.LogSumExp;
 import io.icspark.internal.reduce.MatrixBlocks;
 import io.icspark.internal.reduce.MatrixProduct;
 import io.icspark.internal.reduce.MatrixRows;
-import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
+import io.icspark.internal.update.NearestUpdate;
 import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -29,20 +26,17 @@ import org.apache.spark.sql.Row;
  *
  * <p>An undefined score, such as the cosine of a zero vector, is null where every score is listed,
  * and is never kept, ranked or summed. Ties go to the smaller ids.
+ *
+ * <p>Without {@link Tuples#ordered}, each tuple of one table is scored once. Every result but
+ * {@link #toDF} fails if the order of a tuple's rows changes your own score, unless a condition
+ * such as {@code a.id < b.id} says that id order is meant.
  */
 public final class Scores {
-  private static final int MAX_NEIGHBORS = 100_000;
-
-  private static final int MAX_TOP = 1_000_000;
 
   private final ScoredQuery scored;
   private final Input input;
 
-  Scores(QueryPlanner planner, Scoring scoring) {
-    this(new ScoredQuery(planner, scoring));
-  }
-
-  private Scores(ScoredQuery scored) {
+  Scores(ScoredQuery scored) {
     this.scored = scored;
     input = scored.input();
   }
@@ -59,16 +53,19 @@ public final class Scores {
   }
 
   /**
-   * Counts the tuples whose scores are undefined or outside these inclusive bars as not selected. A
-   * whole matrix keeps every score. Either bar may be infinite.
+   * With {@code missing("pairwise")}: leaves a score undefined where the rows share fewer than this
+   * many positions, as {@code min_periods} does in pandas.
+   */
+  public Scores minPeriods(int positions) {
+    return new Scores(scored.scoredBy(scored.scoring().withMinPeriods(positions)));
+  }
+
+  /**
+   * Counts the tuples whose scores are undefined or outside these inclusive thresholds as not
+   * selected. Either may be infinite. A whole matrix refuses it, as it does any selection.
    */
   public Scores between(double low, double high) {
-    require(
-        number(low) <= number(high),
-        "low must be at most high, but %s is above %s; swap them",
-        low,
-        high);
-    return new Scores(scored.between(new Threshold(low, high)));
+    return new Scores(scored.between(low, high));
   }
 
   /** Takes your function or expression as a distance. A metric knows its direction, and refuses. */
@@ -89,17 +86,17 @@ public final class Scores {
 
   /** Every tuple: its ids in columns {@code a}, {@code b} and so on, and its {@code score}. */
   public Dataset<Row> toDF() {
-    return scored.result(Listing.of(input, null));
+    return scored.result(Listing.ofAll(input));
   }
 
   /** The rows of {@link #toDF} whose score is at least the threshold. */
   public Dataset<Row> atLeast(double threshold) {
-    return scored.result(Listing.of(input, Threshold.atLeast(number(threshold))));
+    return scored.result(Listing.of(input, Threshold.atLeast(threshold)));
   }
 
   /** The rows of {@link #toDF} whose score is at most the threshold. */
   public Dataset<Row> atMost(double threshold) {
-    return scored.result(Listing.of(input, Threshold.atMost(number(threshold))));
+    return scored.result(Listing.of(input, Threshold.atMost(threshold)));
   }
 
   /**
@@ -108,56 +105,54 @@ public final class Scores {
    * @param k from 1 to 1,000,000
    */
   public Dataset<Row> top(int k) {
-    checkCount(k, MAX_TOP);
+
     return scored.result(Top.of(input, k));
   }
 
   /**
    * Each row's k best other rows, or fewer if there are fewer, as {@code id}, {@code neighbor},
    * {@code rank} (from 1) and {@code score}. For two tables, each left row's. Each worker shuffles
-   * about k candidates for each row that it holds. A function is taken as symmetric, unless {@link
-   * Tuples#ordered} makes it f(row, neighbor).
+   * about k candidates for each row that it holds. With {@link Tuples#ordered}, your own score is
+   * f(row, neighbor).
    *
    * @param k from 1 to 100,000
    */
   public Dataset<Row> nearest(int k) {
-    checkCount(k, MAX_NEIGHBORS);
-    requirePairs("nearest", "top");
-    return scored.result(Nearest.of(input, k));
+
+    return scored.nearest(k);
   }
 
   /**
    * Exactly {@link #nearest}, given an earlier result of the same question. Rows that are absent
-   * from its {@code id} are new, and ids that are no longer in the table are gone. For a row that
-   * has changed, drop the lines that have it as their {@code id}, and no others.
+   * from its {@code id} are new, and ids that are no longer in the table are gone. A row has
+   * changed if its score with its first neighbour has; dropping the lines that have a row as their
+   * {@code id} also marks it so. A result of another question is not used.
    *
-   * <p>Only the new rows, and those that have lost a neighbour, are scored against the rest. So is
-   * a row whose new partner ties with an old one on a score that hides their ranks, as rbf's does
-   * when it underflows. Everything is scored for two tables, since the earlier result does not say
-   * which right rows are new, and for a sample or a list of pairs.
+   * <p>Only the new rows, the changed ones and those that have lost a neighbour are scored against
+   * the rest. So is a row whose new partner ties with an old one on a score that hides their ranks,
+   * as rbf's does when it underflows. Everything is scored for two tables, since the earlier result
+   * does not say which right rows are new, and for a sample or a list of pairs.
    *
-   * @param previous has the columns of {@link #nearest}, made with this k or a larger one. It is
-   *     read several times, so it should be stored.
+   * @param previous has the columns of {@link #nearest}, made with this k or a larger one.
    * @param k from 1 to 100,000
    */
   public Dataset<Row> updateNearest(Dataset<Row> previous, int k) {
-    checkCount(k, MAX_NEIGHBORS);
-    requirePairs("updateNearest", "top");
-    return scored.updated(previous, k);
+
+    return NearestUpdate.of(scored, previous, k);
   }
 
   /**
-   * The connected components of the pairs within the bars of {@link #between}: every row's {@code
-   * id}, and as {@code cluster} the smallest id in its component. It is {@code clusters(1)}.
+   * The connected components of the pairs that {@link #between} selects: every row's {@code id},
+   * and as {@code cluster} the smallest id in its component. It is {@code clusters(1)}.
    */
   public Dataset<Row> clusters() {
     return clusters(1);
   }
 
   /**
-   * DBSCAN on the pairs within the bars of {@link #between}, as every row's {@code id} and {@code
-   * cluster}. A core row has at least {@code minRows} rows within the bars, itself included. A
-   * cluster is named by the smallest id among its core rows. Any other row joins its best-scoring
+   * DBSCAN on the pairs that {@link #between} selects, as every row's {@code id} and {@code
+   * cluster}. A core row has at least {@code minRows} rows within the thresholds, itself included.
+   * A cluster is named by the smallest id among its core rows. Any other row joins its best-scoring
    * core partner, or is noise, with a null. Each pair is scored once, and never becomes a row.
    *
    * <p>With {@link Tuples#ordered}, two rows are partners if either order is selected, and the
@@ -166,11 +161,7 @@ public final class Scores {
    * smallest id among its left rows.
    */
   public Dataset<Row> clusters(int minRows) {
-    require(minRows >= 1, "minRows must be at least 1, but is %s", minRows);
-    requirePairs("clusters", "toDF");
-    require(
-        scored.bars() != null,
-        "clusters needs between, to say which scores link two rows; add between(0, 5) for a distance, say, or between(0.8, 1) for a similarity");
+
     return scored.result(Clusters.of(input, minRows));
   }
 
@@ -188,7 +179,7 @@ public final class Scores {
    * #perRow}, without overflow or underflow. It is null for a row with none.
    */
   public Dataset<Row> logSumExp(double scale) {
-    require(Double.isFinite(scale), "scale must be a finite number, but is %s", scale);
+
     return scored.result(LogSumExp.of(input, scale));
   }
 
@@ -200,7 +191,7 @@ public final class Scores {
    * Tuples#ordered} pairs has no mirror either: its blocks cover both halves.
    */
   public Dataset<Row> blocks() {
-    requireWholeMatrix("blocks");
+
     return scored.result(MatrixBlocks.of(input));
   }
 
@@ -209,7 +200,7 @@ public final class Scores {
    * order, itself included. This shuffles n² scores, and refuses more than 250,000 columns.
    */
   public Dataset<Row> matrix() {
-    requireWholeMatrix("matrix");
+
     return scored.result(MatrixRows.of(input));
   }
 
@@ -221,43 +212,12 @@ public final class Scores {
    *     row, or each right row of two tables, needs exactly one.
    */
   public Dataset<Row> multiply(Dataset<Row> weights) {
-    requireWholeMatrix("multiply");
+
     return scored.result(MatrixProduct.of(input, weights));
   }
 
   /** Runs a job that adds up the scores of all the tuples. */
   public double sum() {
-    Dataset<Row> byTask = scored.result(ScoreSum.of());
-    return new Jobs(input.session())
-        .run("sum the scores", byTask::collectAsList).stream()
-            .mapToDouble(row -> row.getDouble(0))
-            .sum();
-  }
-
-  private void requirePairs(String result, String instead) {
-    require(
-        input.size() == 2,
-        "%s needs pairs, but these tuples have %s rows; use %s",
-        result,
-        input.size(),
-        instead);
-  }
-
-  private void requireWholeMatrix(String result) {
-    requirePairs(result, "toDF");
-    require(
-        scored.planner().query().wantsEveryTuple(),
-        "%s needs every pair, not a selection; use toDF",
-        result);
-  }
-
-  private static void checkCount(int k, int most) {
-    require(k >= 1, "k must be at least 1, but is %s", k);
-    require(k <= most, "k must be at most %s, but is %s; use a threshold, or sort toDF()", most, k);
-  }
-
-  private static double number(double threshold) {
-    require(!Double.isNaN(threshold), "The threshold must be a number, but is NaN");
-    return threshold;
+    return ScoreSum.total(scored.result(ScoreSum.of()));
   }
 }

@@ -34,8 +34,7 @@ public final class Tables {
 
   /**
    * One row per id, with a value for each distinct key of the table, in ascending order of the
-   * keys. The table is read twice, first for its keys. A null id or key, or a repeated (id, key),
-   * fails the action.
+   * keys. A null id or key, or a repeated (id, key), fails the action.
    */
   public static Dataset<Row> fromLong(Dataset<?> table, String id, String key, String value) {
     requireBatch(table, "fromLong");

@@ -3,33 +3,33 @@ package io.icspark;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.LinkCheck;
-import io.icspark.internal.design.Planner;
-import io.icspark.internal.design.Sample;
-import io.icspark.internal.exec.GroupSelection;
 import io.icspark.internal.exec.ListSelection;
 import io.icspark.internal.exec.RowDecoder;
-import io.icspark.internal.exec.SampleSelection;
 import io.icspark.internal.exec.TouchSelection;
 import io.icspark.internal.expression.SqlExpression;
-import io.icspark.internal.metric.ExpressionScoring;
 import io.icspark.internal.metric.FunctionScoring;
-import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.ScoredValue;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.CostEstimator;
 import io.icspark.internal.plan.QueryPlanner;
+import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.plan.TupleResults;
 import io.icspark.internal.plan.TupleTable;
 import io.icspark.internal.scan.TupleTableStrategy;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.function.DoubleFunction;
 import org.apache.spark.api.java.function.FlatMapFunction;
 import org.apache.spark.api.java.function.MapFunction;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoder;
 import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The pairs, triples or larger subsets of a Dataset's rows. Each of N workers receives about
@@ -42,6 +42,11 @@ import org.apache.spark.sql.Row;
  * <p>Ids are integers, strings, dates, timestamps, or decimals that are whole and fit 64 bits. They
  * keep their type in every result. A null or repeated id fails the action.
  *
+ * <p>Where the id is null or left out, the rows are numbered from 0 in the order of one evaluation,
+ * which all results of this object share. Conditions see the number as {@code a.id}, or as {@code
+ * a._id} if the table has a column of that name. Use {@link Scores#attach} to tell which row is
+ * which.
+ *
  * @param <T> the type of the rows
  */
 public final class Tuples<T> {
@@ -52,14 +57,24 @@ public final class Tuples<T> {
     this.planner = planner;
   }
 
-  private static <T> Tuples<T> on(int size, Table... tables) {
+  private static <T> Tuples<T> on(Input input) {
     LinkCheck.require(Tuples.class);
-    return new Tuples<>(QueryPlanner.of(new Input(List.of(tables), size)));
+    return new Tuples<>(QueryPlanner.of(input));
+  }
+
+  /** Every two rows of a table that has no id, once. */
+  public static <T> Tuples<T> pairs(Dataset<T> rows) {
+    return of(rows, null, 2);
   }
 
   /** Every two rows, once, in ascending order of the id column. */
   public static <T> Tuples<T> pairs(Dataset<T> rows, String id) {
     return of(rows, id, 2);
+  }
+
+  /** Every three rows of a table that has no id, once. */
+  public static <T> Tuples<T> triples(Dataset<T> rows) {
+    return of(rows, null, 3);
   }
 
   /** Every three rows, once, in ascending order of the id column. */
@@ -68,13 +83,8 @@ public final class Tuples<T> {
   }
 
   /** Every subset of 1 to 8 rows, once, in ascending order of the id column. */
-  public static <T> Tuples<T> of(Dataset<T> rows, String id, int size) {
-    require(
-        size >= 1 && size <= Planner.MAX_SIZE,
-        "size must be from 1 to %s, but is %s; for larger tuples use ICPartitioner on your own keys",
-        Planner.MAX_SIZE,
-        size);
-    return on(size, new Table(rows, id));
+  public static <T> Tuples<T> of(Dataset<T> rows, @Nullable String id, int size) {
+    return on(Input.of(Table.of(rows, id), size));
   }
 
   /**
@@ -83,8 +93,8 @@ public final class Tuples<T> {
    * copied for the sake of a small one.
    */
   public static <T> Tuples<T> across(
-      Dataset<T> left, String leftId, Dataset<T> right, String rightId) {
-    return on(2, new Table(left, leftId), new Table(right, rightId));
+      Dataset<T> left, @Nullable String leftId, Dataset<T> right, @Nullable String rightId) {
+    return on(new Input(List.of(Table.of(left, leftId), Table.of(right, rightId)), 2));
   }
 
   /**
@@ -94,11 +104,6 @@ public final class Tuples<T> {
    * why.
    */
   public Tuples<T> workers(int workers) {
-    require(
-        workers >= 1 && workers <= Planner.MAX_WORKERS,
-        "workers must be from 1 to %s, but is %s; more executors than workers are all kept busy",
-        Planner.MAX_WORKERS,
-        workers);
     return new Tuples<>(planner.on(planner.input().withWorkers(workers)));
   }
 
@@ -107,13 +112,6 @@ public final class Tuples<T> {
    * {@link Design#interweaved} on the rows ranked by id, which costs a second shuffle.
    */
   public Tuples<T> design(String design) {
-    require(
-        "auto".equals(design) || "ic".equals(design),
-        "design must be \"auto\" or \"ic\", but is \"%s\"",
-        design);
-    require(
-        design.equals("auto") || !planner.input().isAcross(),
-        "The paper's design is for one table; across always uses a grid");
     return new Tuples<>(planner.on(planner.input().withDesign(design)));
   }
 
@@ -146,11 +144,7 @@ public final class Tuples<T> {
    * ids, design, workers and release give the same sample.
    */
   public Tuples<T> sample(double fraction, long seed) {
-    require(fraction >= 0 && fraction <= 1, "fraction must be from 0 to 1, but is %s", fraction);
-    return new Tuples<>(
-        fraction == 1
-            ? planner
-            : planner.select(new SampleSelection(new Sample(fraction + 0.0, seed))));
+    return new Tuples<>(planner.sample(fraction, seed));
   }
 
   /**
@@ -160,20 +154,18 @@ public final class Tuples<T> {
    */
   public Tuples<T> within(String... columns) {
     require(columns != null && columns.length > 0, "within needs at least one column");
-    return new Tuples<>(
-        planner.select(
-            new GroupSelection(
-                GroupKeys.of(planner.input().tables(), Arrays.asList(columns)),
-                /* inferred= */ false)));
+    return new Tuples<>(planner.within(Arrays.asList(columns)));
   }
 
   /**
    * Keeps the tuples for which a SQL condition on the rows {@code a}, {@code b} and so on is true,
-   * as {@code toDF().where(condition)} would. With {@link #ordered} it tests each ordering.
+   * as {@code toDF().where(condition)} would. With {@link #ordered} it tests each ordering. Without
+   * it, the action fails if the order of a tuple's rows changes the condition, unless a condition
+   * such as {@code a.id < b.id} says that id order is meant.
    *
    * <p>A part on one row filters the rows, {@code a.k = b.k} runs as {@link #within}, and the rest
-   * is compiled into the tuple loop. Beside a metric it is tested only on the pairs that pass the
-   * bars. A Python UDF or a subquery cannot run in the loop, and is far slower.
+   * is compiled into the tuple loop. Beside a metric it is tested only on the pairs that reach the
+   * thresholds. A Python UDF or a subquery cannot run in the loop, and is far slower.
    */
   public Tuples<T> where(String condition) {
     Input input = planner.input();
@@ -183,9 +175,6 @@ public final class Tuples<T> {
 
   /** Gives every ordering of each subset, for asymmetric functions. No more data moves. */
   public Tuples<T> ordered() {
-    require(
-        !planner.input().isAcross(),
-        "Pairs across two tables are always (left, right); swap the tables for the other order");
     return new Tuples<>(planner.inEveryOrder());
   }
 
@@ -242,7 +231,22 @@ public final class Tuples<T> {
    *     computed from those rows, shuffled once, and kept until {@link #unpersist}.
    */
   public Scores score(String column, Metric metric) {
-    return score(Collections.nCopies(planner.input().tables().size(), column), metric);
+    return score(side -> ScoredValue.of(table(side), column), metric);
+  }
+
+  /** As {@link #score(String, Metric)}, with the metric as {@link Metric#parse} reads it. */
+  public Scores score(String column, String metric) {
+    return score(column, Metric.parse(metric));
+  }
+
+  /** As {@link #score(String, Metric)}, with a column of the Dataset or an expression on it. */
+  public Scores score(Column column, Metric metric) {
+    return score(side -> ScoredValue.of(table(side), column), metric);
+  }
+
+  /** As {@link #score(Column, Metric)}, with the metric as {@link Metric#parse} reads it. */
+  public Scores score(Column column, String metric) {
+    return score(column, Metric.parse(metric));
   }
 
   /**
@@ -250,21 +254,41 @@ public final class Tuples<T> {
    * #across}.
    */
   public Scores score(String leftColumn, String rightColumn, Metric metric) {
+    requireTwoTables();
+    return score(side -> ScoredValue.of(table(side), side == 0 ? leftColumn : rightColumn), metric);
+  }
+
+  /** As {@link #score(String, String, Metric)}, with the metric as text. */
+  public Scores score(String leftColumn, String rightColumn, String metric) {
+    return score(leftColumn, rightColumn, Metric.parse(metric));
+  }
+
+  /** As {@link #score(Column, Metric)}, with a column for each table of {@link #across}. */
+  public Scores score(Column leftColumn, Column rightColumn, Metric metric) {
+    requireTwoTables();
+    return score(side -> ScoredValue.of(table(side), side == 0 ? leftColumn : rightColumn), metric);
+  }
+
+  /** As {@link #score(Column, Column, Metric)}, with the metric as text. */
+  public Scores score(Column leftColumn, Column rightColumn, String metric) {
+    return score(leftColumn, rightColumn, Metric.parse(metric));
+  }
+
+  private Scores score(IntFunction<ScoredValue> bySide, Metric metric) {
+    require(metric != null, "The metric must not be null");
+    List<ScoredValue> values =
+        IntStream.range(0, planner.input().tables().size()).mapToObj(bySide).toList();
+    return new Scores(ScoredQuery.byMetric(planner, values, metric.named()));
+  }
+
+  private Table table(int side) {
+    return planner.input().tables().get(side);
+  }
+
+  private void requireTwoTables() {
     require(
         planner.input().isAcross(),
         "Two columns need two tables; give one column, or pair the table with itself by across");
-    return score(Arrays.asList(leftColumn, rightColumn), metric);
-  }
-
-  private Scores score(List<String> columns, Metric metric) {
-    require(metric != null, "The metric must not be null");
-    int size = planner.input().size();
-    require(
-        size == 2,
-        "A Metric scores pairs, but these tuples have %s rows; use scoreBy or score(function)",
-        size);
-    QueryPlanner scored = planner.scoring(columns);
-    return new Scores(scored, metric.on(scored.input(), columns));
   }
 
   /**
@@ -274,7 +298,10 @@ public final class Tuples<T> {
   public Scores score(DoubleFunction<List<T>> function) {
     require(function != null, "The function must not be null");
     return new Scores(
-        planner, new FunctionScoring<>(new RowDecoder<T>(planner.input().tables()), function));
+        new ScoredQuery(
+            planner,
+            new FunctionScoring<>(new RowDecoder<T>(planner.input().tables()), function),
+            "function"));
   }
 
   /**
@@ -286,8 +313,7 @@ public final class Tuples<T> {
   public Scores scoreBy(String expression) {
     Input input = planner.input();
     return new Scores(
-        planner,
-        new ExpressionScoring(
-            SqlExpression.score(input.session(), input.tupleSchema(), expression), false));
+        ScoredQuery.byExpression(
+            planner, SqlExpression.score(input.session(), input.tupleSchema(), expression)));
   }
 }

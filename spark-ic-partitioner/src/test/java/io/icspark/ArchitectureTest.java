@@ -43,7 +43,12 @@ class ArchitectureTest {
         .layer("api")
         .definedBy("io.icspark")
         .layer("plan")
-        .definedBy("..internal.scan..", "..internal.plan..", "..internal.reshape..")
+        .definedBy(
+            "..internal.scan..",
+            "..internal.plan..",
+            "..internal.reshape..",
+            "..internal.update..",
+            "..internal.python..")
         .layer("reduce")
         .definedBy("..internal.reduce..")
         .layer("metric")
@@ -67,7 +72,7 @@ class ArchitectureTest {
         .whereLayer("api")
         .mayOnlyBeAccessedByLayers("fronts")
         .whereLayer("reduce")
-        .mayOnlyBeAccessedByLayers("api", "plan")
+        .mayOnlyBeAccessedByLayers("fronts", "api", "plan")
         .whereLayer("exec")
         .mayOnlyAccessLayers("placement", "expression", "design", "kernel", "compat", "util")
         .whereLayer("placement")
@@ -149,8 +154,8 @@ class ArchitectureTest {
             "lacks new org.apache.spark.sql.catalyst.plans.logical.Statistics(BigInt, Option,")
         .hasMessageContaining(
             "org.apache.spark.sql.catalyst.expressions.Alias$.apply(Expression, String,");
-    // The Java API needs neither.
+    // RDDs need neither.
     assertThatNoException()
-        .isThrownBy(() -> require.invoke(null, fork.loadClass(Tuples.class.getName())));
+        .isThrownBy(() -> require.invoke(null, fork.loadClass(ICPartitioner.class.getName())));
   }
 }

@@ -177,7 +177,7 @@ class ClustersTest {
 
   @Test
   void aChainTakesFewRounds() {
-    checkChain(600, "16k", 5);
+    checkChain(600, "4k", 5);
   }
 
   @Test

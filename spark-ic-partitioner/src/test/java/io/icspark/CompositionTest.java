@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.offset;
 
+import io.icspark.internal.util.Iterators;
 import io.icspark.testing.BruteForce;
 import io.icspark.testing.Dbscan;
 import io.icspark.testing.LocalSpark;
@@ -17,9 +18,11 @@ import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -30,6 +33,7 @@ import org.apache.spark.unsafe.types.UTF8String;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Every selection with every score and every result, against loops over all the tuples. */
@@ -69,6 +73,31 @@ class CompositionTest {
     boolean isSubset() {
       return !isOrdered() && this != ACROSS;
     }
+
+    /** Allows a condition that treats a subset's rows differently. */
+    Tuples<Row> inIdOrder(Tuples<Row> tuples) {
+      return isSubset() ? tuples.where("a.id < b.id") : tuples;
+    }
+
+    /** The user's score, which for a subset must not depend on the order of the rows. */
+    String expression() {
+      if (!isSubset()) {
+        return "if(a.x = 3 and b.x = 0, null, 2 * a.x - b.x * b.v[0])";
+      }
+      String c = size() == 3 ? " + c.x * c.v[0]" : "";
+      return "nullif(a.x * a.v[0] + b.x * b.v[0]" + c + ", 3)";
+    }
+
+    double valueOf(List<Integer> t) {
+      if (isSubset()) {
+        double sum =
+            t.stream().mapToDouble(row -> x(row) * V[row][0]).reduce(Double::sum).orElseThrow();
+        return sum == 3 ? Double.NaN : sum;
+      }
+      double a = x(t.get(0));
+      double b = x(t.get(1));
+      return a == 3 && b == 0 ? Double.NaN : 2 * a - b * V[t.get(1)][0];
+    }
   }
 
   /** A null test takes the tuples from toDF(), as nothing else knows what a sample draws. */
@@ -77,7 +106,8 @@ class CompositionTest {
       BiFunction<Tuples<Row>, Shape, Tuples<Row>> apply,
       Predicate<List<Integer>> test) {
     static Selection where(String condition, Predicate<List<Integer>> test) {
-      return new Selection(condition, (tuples, shape) -> tuples.where(condition), test);
+      return new Selection(
+          condition, (tuples, shape) -> shape.inIdOrder(tuples).where(condition), test);
     }
 
     @Override
@@ -90,8 +120,8 @@ class CompositionTest {
       String name,
       boolean isMetric,
       boolean lowerIsBetter,
-      Function<Tuples<Row>, Scores> apply,
-      ToDoubleFunction<List<Integer>> of) {
+      BiFunction<Tuples<Row>, Shape, Scores> apply,
+      ToDoubleBiFunction<Shape, List<Integer>> of) {
     @Override
     public String toString() {
       return name;
@@ -121,14 +151,15 @@ class CompositionTest {
               "within",
               (tuples, shape) -> tuples.within("label"),
               t -> t.stream().map(row -> row % 3).distinct().count() == 1),
-          new Selection("sample", (tuples, shape) -> tuples.sample(0.4, 1).where("a.x <> 1"), null),
+          new Selection(
+              "sample",
+              (tuples, shape) -> shape.inIdOrder(tuples).sample(0.4, 1).where("a.x <> 1"),
+              null),
           new Selection(
               "restrictTo",
-              (tuples, shape) -> tuples.restrictTo(list(shape)).where("b.x <> 2"),
+              (tuples, shape) -> shape.inIdOrder(tuples).restrictTo(list(shape)).where("b.x <> 2"),
               t -> isListed(t) && x(t.get(1)) != 2),
           TOUCHING);
-
-  private static final String SKEWED = "if(a.x = 3 and b.x = 0, null, 2 * a.x - b.x * b.v[0])";
 
   private static final List<Score> SCORES =
       List.of(
@@ -136,37 +167,40 @@ class CompositionTest {
               "cosine",
               true,
               false,
-              t -> t.score("v", Metric.cosine()),
-              t -> BruteForce.score("cosine", V[t.get(0)], V[t.get(1)])),
+              (t, shape) -> t.score("v", Metric.cosine()),
+              (shape, t) -> BruteForce.score("cosine", V[t.get(0)], V[t.get(1)])),
           new Score(
               "levenshtein",
               true,
               true,
-              t -> t.score("text", Metric.levenshtein()),
-              t ->
+              (t, shape) -> t.score("text", Metric.levenshtein()),
+              (shape, t) ->
                   UTF8String.fromString(text(t.get(0)))
                       .levenshteinDistance(UTF8String.fromString(text(t.get(1))))),
           new Score(
               "function",
               false,
               true,
-              t ->
-                  t.score(rows -> skewed(rows.stream().map(r -> r.getInt(0)).toList()))
+              (t, shape) ->
+                  t.score(
+                          rows ->
+                              shape.valueOf(rows.stream().map(r -> r.getInt(0) % ROWS).toList()))
                       .lowerIsBetter(),
-              CompositionTest::skewed),
-          new Score("expression", false, false, t -> t.scoreBy(SKEWED), CompositionTest::skewed),
+              Shape::valueOf),
+          new Score(
+              "expression",
+              false,
+              false,
+              (t, shape) -> t.scoreBy(shape.expression()),
+              Shape::valueOf),
           new Score(
               "subquery",
               false,
               true,
-              t -> t.scoreBy(SKEWED + " + " + SUBQUERY).lowerIsBetter(),
-              CompositionTest::skewed));
+              (t, shape) -> t.scoreBy(shape.expression() + " + " + SUBQUERY).lowerIsBetter(),
+              Shape::valueOf));
 
-  private static double skewed(List<Integer> t) {
-    double a = x(t.get(0));
-    double b = x(t.get(1));
-    return a == 3 && b == 0 ? Double.NaN : 2 * a - b * V[t.get(1)][0];
-  }
+  private static final AtomicInteger EVALUATIONS = new AtomicInteger();
 
   private static boolean isListed(List<Integer> tuple) {
     return tuple.stream().mapToInt(row -> row).sum() % 4 == 0;
@@ -196,12 +230,15 @@ class CompositionTest {
     return all;
   }
 
+  private static Dataset<Row> rows() {
+    return LocalSpark.cramped("24k")
+        .createDataFrame(
+            IntStream.range(0, ROWS).mapToObj(i -> row(i, i % 3, x(i), V[i], text(i))).toList(),
+            StructType.fromDDL("id int, label int, x double, v array<double>, text string"));
+  }
+
   private static Tuples<Row> tuples(Shape shape) {
-    Dataset<Row> rows =
-        LocalSpark.cramped("24k")
-            .createDataFrame(
-                IntStream.range(0, ROWS).mapToObj(i -> row(i, i % 3, x(i), V[i], text(i))).toList(),
-                StructType.fromDDL("id int, label int, x double, v array<double>, text string"));
+    Dataset<Row> rows = rows();
     Tuples<Row> tuples =
         shape == Shape.ACROSS
             ? Tuples.across(
@@ -247,13 +284,14 @@ class CompositionTest {
             ? drawn(all, shape)
             : allTuples(shape).stream().filter(selection.test()).toList();
     assertThat(kept).isNotEmpty();
-    Scores scores = score.apply().apply(selected);
+    Scores scores = score.apply().apply(selected, shape);
+    ToDoubleFunction<List<Integer>> scoreOf = t -> score.of().applyAsDouble(shape, t);
     Expected expected = new Expected(score, shape, kept);
 
     assertThat(scores.toDF().collectAsList())
         .containsExactlyInAnyOrderElementsOf(expected.listed(kept));
     assertThat(scores.sum())
-        .isCloseTo(expected.ranked.stream().mapToDouble(score.of()).sum(), offset(1e-7));
+        .isCloseTo(expected.ranked.stream().mapToDouble(scoreOf).sum(), offset(1e-7));
     expected.checkPerRow(scores);
     expected.checkRankings(scores);
 
@@ -261,7 +299,7 @@ class CompositionTest {
     double high = Math.max(expected.quantile(0.1), expected.quantile(0.6));
     List<List<Integer>> within =
         kept.stream()
-            .filter(t -> low <= score.of().applyAsDouble(t) && score.of().applyAsDouble(t) <= high)
+            .filter(t -> low <= scoreOf.applyAsDouble(t) && scoreOf.applyAsDouble(t) <= high)
             .toList();
     Expected bounded = new Expected(score, shape, within);
     assertThat(
@@ -279,16 +317,61 @@ class CompositionTest {
     }
 
     if (shape.size() == 2 && selection.equals(ALL)) {
-      expected.checkWholeMatrix(scores.between(low, high));
+      expected.checkWholeMatrix(scores);
+      assertThatThrownBy(scores.between(low, high)::matrix)
+          .hasMessageStartingWith("matrix needs every pair");
     } else {
       assertThatThrownBy(scores::matrix).hasMessageMatching("matrix needs (pairs|every pair), .*");
     }
     all.unpersist();
   }
 
+  /** The ids grow with each evaluation, so a result that mixed two of them would show it. */
+  @ParameterizedTest
+  @FieldSource("SCORES")
+  void everyResultComesFromOneEvaluation(Score score) {
+    Dataset<Row> rows = rows();
+    Dataset<Row> changing =
+        rows.sparkSession()
+            .createDataFrame(
+                rows.javaRDD()
+                    .coalesce(1)
+                    .mapPartitions(
+                        some -> {
+                          int offset = ROWS * EVALUATIONS.getAndIncrement();
+                          return Iterators.map(
+                              some,
+                              r ->
+                                  row(
+                                      r.getInt(0) + offset,
+                                      r.get(1),
+                                      r.get(2),
+                                      r.get(3),
+                                      r.get(4)));
+                        }),
+                rows.schema());
+    List<Function<Scores, Dataset<Row>>> results =
+        List.of(
+            scores -> scores.attach("text").toDF(),
+            scores -> scores.attach("text").top(9),
+            scores -> scores.attach("text").nearest(2),
+            scores -> scores.attach("text").perRow().drop("sum"),
+            scores -> scores.attach("text").logSumExp(1).drop("value"),
+            scores -> scores.attach("text").between(1, 2).clusters(2),
+            scores -> scores.attach("text").matrix().drop("scores"));
+    Function<Dataset<Row>, Scores> scored =
+        table -> score.apply().apply(Tuples.pairs(table, "id").workers(2), Shape.PAIRS);
+    for (Function<Scores, Dataset<Row>> result : results) {
+      EVALUATIONS.set(0);
+      assertThat(result.apply(scored.apply(changing)).collectAsList())
+          .containsExactlyInAnyOrderElementsOf(result.apply(scored.apply(rows)).collectAsList());
+      assertThat(EVALUATIONS).hasValue(1);
+    }
+  }
+
   @Test
   void attachesColumnsToRankingsAndRows() {
-    Scores scores = tuples(Shape.PAIRS).scoreBy(SKEWED);
+    Scores scores = tuples(Shape.PAIRS).scoreBy(Shape.PAIRS.expression());
     Scores attached = scores.attach("text");
     assertThat(attached.top(30).collectAsList())
         .isEqualTo(scores.top(30).collectAsList().stream().map(r -> withTexts(r, 2)).toList());
@@ -367,6 +450,7 @@ class CompositionTest {
   private static final class Expected {
     final Score score;
     final Shape shape;
+    final ToDoubleFunction<List<Integer>> scoreOf;
 
     /** The tuples with a defined score, best first. */
     final List<List<Integer>> ranked;
@@ -374,25 +458,26 @@ class CompositionTest {
     Expected(Score score, Shape shape, List<List<Integer>> tuples) {
       this.score = score;
       this.shape = shape;
+      scoreOf = t -> score.of().applyAsDouble(shape, t);
       ranked =
           tuples.stream()
-              .filter(t -> !Double.isNaN(score.of().applyAsDouble(t)))
+              .filter(t -> !Double.isNaN(scoreOf.applyAsDouble(t)))
               .sorted(
                   Comparator.<List<Integer>>comparingDouble(
-                          t -> (score.lowerIsBetter() ? 1 : -1) * score.of().applyAsDouble(t) + 0.0)
+                          t -> (score.lowerIsBetter() ? 1 : -1) * scoreOf.applyAsDouble(t) + 0.0)
                       .thenComparing(t -> t.stream().reduce(0, (code, row) -> code * ROWS + row)))
               .toList();
     }
 
     double quantile(double fraction) {
-      return score.of().applyAsDouble(ranked.get((int) (fraction * ranked.size())));
+      return scoreOf.applyAsDouble(ranked.get((int) (fraction * ranked.size())));
     }
 
     List<Row> listed(List<List<Integer>> tuples) {
       return tuples.stream()
           .map(
               t -> {
-                double value = score.of().applyAsDouble(t);
+                double value = scoreOf.applyAsDouble(t);
                 return row(
                     Stream.concat(t.stream(), Stream.of(Double.isNaN(value) ? null : value))
                         .toArray());
@@ -416,7 +501,7 @@ class CompositionTest {
       assertThat(actual).extracting(r -> r.getInt(0)).hasSize(rows()).doesNotHaveDuplicates();
       for (Row r : actual) {
         DoubleSummaryStatistics own =
-            holding(r.getInt(0)).stream().mapToDouble(score.of()).summaryStatistics();
+            holding(r.getInt(0)).stream().mapToDouble(scoreOf).summaryStatistics();
         if (own.getCount() == 0) {
           assertThat(r).isEqualTo(row(r.get(0), 0L, null, null, null));
         } else {
@@ -437,7 +522,7 @@ class CompositionTest {
       for (Row r : actual) {
         double sum =
             holding(r.getInt(0)).stream()
-                .mapToDouble(t -> Math.exp(-1.5 * score.of().applyAsDouble(t)))
+                .mapToDouble(t -> Math.exp(-1.5 * scoreOf.applyAsDouble(t)))
                 .sum();
         assertThat(r.isNullAt(1) ? 0 : Math.exp(r.getDouble(1))).isCloseTo(sum, offset(1e-9 * sum));
       }
@@ -451,7 +536,7 @@ class CompositionTest {
         for (int id = 0; id < rows(); id++) {
           int rank = 1;
           for (List<Integer> t : holding(id).stream().limit(3).toList()) {
-            nearest.add(row(id, t.get(0) + t.get(1) - id, rank++, score.of().applyAsDouble(t)));
+            nearest.add(row(id, t.get(0) + t.get(1) - id, rank++, scoreOf.applyAsDouble(t)));
           }
         }
         assertThat(scores.nearest(3).collectAsList()).containsExactlyInAnyOrderElementsOf(nearest);
@@ -466,8 +551,7 @@ class CompositionTest {
               (i, j) ->
                   ranked.stream()
                       .filter(t -> t.contains(i) && t.contains(j))
-                      .mapToDouble(
-                          t -> (score.lowerIsBetter() ? 1 : -1) * score.of().applyAsDouble(t))
+                      .mapToDouble(t -> (score.lowerIsBetter() ? 1 : -1) * scoreOf.applyAsDouble(t))
                       .min()
                       .orElse(Double.NaN));
       assertThat(scores.clusters(4).collectAsList())
@@ -483,7 +567,7 @@ class CompositionTest {
       for (int i = 0; i < rows(); i++) {
         for (int j = first; j < ROWS; j++) {
           matrix[i][j - first] =
-              score.of().applyAsDouble(shape.isSubset() && j < i ? List.of(j, i) : List.of(i, j));
+              scoreOf.applyAsDouble(shape.isSubset() && j < i ? List.of(j, i) : List.of(i, j));
         }
       }
       Matrices.assertClose(

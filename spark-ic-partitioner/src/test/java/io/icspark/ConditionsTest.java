@@ -74,6 +74,10 @@ class ConditionsTest {
     return Tuples.of(SPARK.table("t"), "id", size).workers(3);
   }
 
+  private static Tuples<Row> inIdOrder(Tuples<Row> tuples) {
+    return tuples.where("a.id < b.id");
+  }
+
   private static Dataset<Row> joined(int size) {
     return JOINED.computeIfAbsent(size, ConditionsTest::join);
   }
@@ -120,12 +124,14 @@ class ConditionsTest {
     for (boolean above :
         Sweep.of(condition.length() % 2 == 0).andForRelease(List.of(true, false))) {
       Dataset<Row> kept =
-          above ? tuples(size).toDF().where(condition) : tuples(size).where(condition).toDF();
+          above
+              ? tuples(size).toDF().where(condition)
+              : inIdOrder(tuples(size)).where(condition).toDF();
       assertThat(kept.selectExpr(ids).collectAsList())
           .hasSameSizeAs(expected)
           .hasSameElementsAs(expected);
     }
-    assertThat(tuples(size).scoreBy(condition).sum()).isEqualTo(expected.size());
+    assertThat(inIdOrder(tuples(size)).scoreBy(condition).sum()).isEqualTo(expected.size());
   }
 
   @Test
@@ -190,11 +196,14 @@ class ConditionsTest {
   void computesAPartOnceForItsRows() {
     Dataset<Row> rows = SPARK.range(300).toDF();
     CALLS.set(0);
-    assertThat(Tuples.pairs(rows, "id").scoreBy("counted(a.id) - counted(b.id)").sum())
+    assertThat(inIdOrder(Tuples.pairs(rows, "id")).scoreBy("counted(a.id) - counted(b.id)").sum())
         .isEqualTo(-(300.0 * 300 * 300 - 300) / 6);
     assertThat(CALLS.get()).isLessThan(300 * 299 / 2 / 10);
     CALLS.set(0);
-    assertThat(Tuples.triples(rows, "id").scoreBy("counted2(a.id, c.id) * 0 * b.id + 1").sum())
+    assertThat(
+            inIdOrder(Tuples.triples(rows, "id"))
+                .scoreBy("counted2(a.id, c.id) * 0 * b.id + 1")
+                .sum())
         .isEqualTo(300.0 * 299 * 298 / 6);
     assertThat(CALLS.get()).isLessThan(300 * 299 * 298 / 6 / 10);
   }

@@ -23,7 +23,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 class CostTest {
   @ParameterizedTest
   @CsvSource({"2,1.30,2", "3,1.34,5"})
-  @Tag("release")
   void autoStaysNearTheLowerBoundWithEvenLoad(int size, double worst, int step) {
     for (int workers = size + 1; workers <= 64; workers += step) {
       Cost cost = Design.auto(1_000_000, size, workers).cost();

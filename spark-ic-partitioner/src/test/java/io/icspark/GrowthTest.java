@@ -58,10 +58,10 @@ class GrowthTest {
                         .shuffleBytesWritten)
             .toArray();
     // How much a task drops depends on when the other ends, so each size has its own bound.
-    assertThat(bytes[0]).isLessThan((long) (1.5 * 50 * 17_000));
+    assertThat(bytes[0]).isLessThan((long) (1.5 * 50 * 16_000));
     assertThat(pairs(session, 10_000).cost().toString())
-        .contains("about 10,000 lists, or k x 0.170 MB");
-    assertThat(bytes[1]).isLessThan((long) (1.5 * 50 * 170_000));
+        .contains("about 10,000 lists, or k x 0.160 MB");
+    assertThat(bytes[1]).isLessThan((long) (1.5 * 50 * 160_000));
   }
 
   @Test

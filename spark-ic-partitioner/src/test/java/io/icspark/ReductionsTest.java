@@ -187,7 +187,11 @@ public class ReductionsTest {
             .filter(r -> !r.isNullAt(size))
             .sorted(Comparator.comparingDouble(r -> -r.getDouble(size)))
             .toList();
-    Scores scores = Tuples.of(SPARK.range(24), "id", size).workers(5).score(ReductionsTest::spread);
+    Scores scores =
+        Tuples.of(SPARK.range(24), "id", size)
+            .where(size == 1 ? "true" : "a.id < b.id")
+            .workers(5)
+            .score(ReductionsTest::spread);
 
     assertThat(
             scores

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.icspark.internal.exec.RowDecoder;
 import io.icspark.internal.metric.FunctionScoring;
+import io.icspark.internal.metric.Metrics;
 import io.icspark.internal.metric.Scoring;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
@@ -36,6 +37,11 @@ class SeamsTest {
   /** Higher is better. It is not symmetric, and is undefined for some pairs. */
   private static double skewed(double[] x, double[] y) {
     return x[0] == 3 && y[1] == 0 ? Double.NaN : 2 * x[2] - y[3] + x[4] * y[0];
+  }
+
+  /** For pairs that are seen in one order only. */
+  private static double bothWays(double[] x, double[] y) {
+    return skewed(x, y) + skewed(y, x);
   }
 
   private static double chebyshev(double[] x, double[] y) {
@@ -72,10 +78,14 @@ class SeamsTest {
           case "function" ->
               new FunctionScoring<>(
                   new RowDecoder<Row>(input.tables()),
-                  t -> skewed(vector(t.get(0)), vector(t.get(1))));
-          default -> Metric.parse(scorer).on(input, Collections.nCopies(tables.size(), "v"));
+                  t ->
+                      across || ordered
+                          ? skewed(vector(t.get(0)), vector(t.get(1)))
+                          : bothWays(vector(t.get(0)), vector(t.get(1))));
+          default ->
+              Metrics.parse(scorer).metric().on(input, Collections.nCopies(tables.size(), "v"));
         };
-    Scores scores = new Scores(planner, scoring);
+    Scores scores = new Scores(new ScoredQuery(planner, scoring, scorer));
 
     double[][] matrix = new double[LEFT.length][right.length];
     List<Row> tuples = new ArrayList<>();
@@ -87,7 +97,7 @@ class SeamsTest {
         matrix[i][j] =
             switch (scorer) {
               case "chebyshev" -> chebyshev(x, y);
-              case "function" -> skewed(x, y);
+              case "function" -> across || ordered ? skewed(x, y) : bothWays(x, y);
               default -> BruteForce.score(scorer, x, y);
             };
         if (asGiven && (across || i != j) && !Double.isNaN(matrix[i][j])) {
@@ -118,7 +128,7 @@ class SeamsTest {
       IntStream.range(0, across ? 1 : 2)
           .forEach(slot -> highest.merge(tuple.getLong(slot), tuple.getDouble(2), Math::max));
     }
-    assertThat(new ScoredQuery(planner, scoring).result(RowMax.of(input)).collectAsList())
+    assertThat(new ScoredQuery(planner, scoring, scorer).result(RowMax.of(input)).collectAsList())
         .hasSize(highest.size())
         .allMatch(row -> highest.get(row.getLong(0)) == row.getDouble(1));
 

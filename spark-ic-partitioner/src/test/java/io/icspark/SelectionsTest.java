@@ -119,7 +119,6 @@ class SelectionsTest {
 
   @ParameterizedTest
   @FieldSource("LEFT_RIGHT_WORKERS")
-  @Tag("release")
   void acrossMatchesACrossJoin(int leftRows, int rightRows, int workers) {
     Dataset<Row> left = people(SPARK, leftRows);
     Dataset<Row> right = people(SPARK, rightRows).selectExpr("int(g) as g", "string(id) as id");

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.icspark.cluster.Traffic;
 import io.icspark.testing.BruteForce;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -25,6 +26,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class UpdateNearestTest {
   private static final int K = 3;
@@ -129,13 +131,50 @@ class UpdateNearestTest {
             "SELECT * FROM ic_nearest(TABLE(today), 'id', 'v', 'euclidean', 3, previous => TABLE(yesterday))");
     List<Row> found = new ArrayList<>();
     Traffic traffic = Traffic.of(SPARK, () -> found.addAll(updated.collectAsList()));
-    assertThat(traffic.accumulators).containsEntry("icspark: tuples computed", 390L * 10 + 45);
+    // Each old row's first neighbour is scored again, and some are each other's.
+    assertThat(traffic.accumulators.get("icspark: tuples computed") - (390L * 10 + 45))
+        .isBetween(195L, 390L);
     assertThat(found).hasSize(400 * K);
     for (Row line : found) {
       int id = (int) line.getLong(0);
       assertThat(BruteForce.nearest("euclidean", POINTS[id], POINTS, id, K).get(line.getInt(2) - 1))
           .isEqualTo((int) line.getLong(1));
     }
+  }
+
+  @Test
+  void findsTheRowsThatChanged() {
+    Dataset<Row> previous = stored(euclidean(vectors(POINTS)).nearest(K));
+    double[][] today = POINTS.clone();
+    System.arraycopy(BruteForce.gaussian(2, 8, 3), 0, today, 100, 8);
+    Scores scores = euclidean(vectors(today));
+    assertThat(scores.updateNearest(previous, K).collectAsList())
+        .containsExactlyInAnyOrderElementsOf(scores.nearest(K).collectAsList());
+  }
+
+  @Test
+  void startsAfreshForAnotherQuestion(@TempDir Path folder) {
+    Tuples<Row> pairs = Tuples.pairs(vectors(POINTS), "id");
+    String path = folder.resolve("graph").toString();
+    pairs
+        .where("a.id % 7 > 0 AND b.id % 7 > 0")
+        .score("v", "euclidean")
+        .nearest(K)
+        .write()
+        .parquet(path);
+    Dataset<Row> previous = SPARK.read().parquet(path);
+    Dataset<Row> unmarked =
+        SPARK.createDataFrame(
+            previous.javaRDD(),
+            StructType.fromDDL("id long, neighbor long, rank int, score double"));
+    Scores euclidean = pairs.score("v", "euclidean");
+    Scores cosine = pairs.score("v", "cosine");
+    assertThat(previous.schema().apply("score").metadata().getString("icspark.question"))
+        .contains("a.id % 7");
+    assertThat(euclidean.updateNearest(previous, K).collectAsList())
+        .containsExactlyInAnyOrderElementsOf(euclidean.nearest(K).collectAsList());
+    assertThat(cosine.updateNearest(unmarked, K).collectAsList())
+        .containsExactlyInAnyOrderElementsOf(cosine.nearest(K).collectAsList());
   }
 
   @Test

@@ -15,7 +15,7 @@ import io.icspark.internal.placement.ShuffleSizing;
 import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.placement.WorkerTask;
 import io.icspark.internal.reduce.Nearest;
-import io.icspark.internal.reduce.RowReducer;
+import io.icspark.internal.reduce.Partial;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -84,7 +84,7 @@ final class SimulatedJob {
             stats,
             ChunkIndex.cuts(stats, allocation, 1),
             ShuffleSizing.chunkBytes(share * rowBytes, resources));
-    profile = VectorScorer.denseProfile(length, true).plus(Nearest.profile(K));
+    profile = VectorScorer.denseProfile(length, true).plus(Nearest.profile(K, 0));
     inspectionTasks = workers * parallelism.onePass(workers, false).perWorker();
     tasks = parallelism.tasks(workers, pairs, share, (double) rowBytes, profile);
     shuffles.add(new ShuffleShape(workers * tasks.perWorker(), tasks.cores()));
@@ -171,12 +171,12 @@ final class SimulatedJob {
   private int reducersOf(WorkerTask task) {
     BitSet reducers = new BitSet();
     for (List<Tile> block :
-        TaskSchedule.of(allocation, task, index, profile, resources.taskBytes()).blocks()) {
+        TaskSchedule.of(allocation, task, index, profile, rows, resources.taskBytes()).blocks()) {
       for (Tile tile : block) {
         for (int slot = 0; slot < 2; slot++) {
           reducers.set(
-              RowReducer.reducerOf(tile.from(slot), rows, tasks.cores()),
-              RowReducer.reducerOf(tile.to(slot) - 1, rows, tasks.cores()) + 1);
+              Partial.reducerOf(tile.from(slot), rows, tasks.cores()),
+              Partial.reducerOf(tile.to(slot) - 1, rows, tasks.cores()) + 1);
         }
       }
     }

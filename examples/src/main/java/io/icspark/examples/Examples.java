@@ -1,16 +1,15 @@
 package io.icspark.examples;
 
-import static org.apache.spark.sql.functions.array;
-import static org.apache.spark.sql.functions.col;
-import static org.apache.spark.sql.functions.monotonically_increasing_id;
-
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.SparkConf;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 
 /** What the examples share. */
 public final class Examples {
@@ -39,13 +38,13 @@ public final class Examples {
             .read()
             .csv(arguments.length > 0 ? arguments[0] : bundled.toString())
             .where("_c0 <> 'p0'");
-    Column[] pixels = new Column[64];
-    Arrays.setAll(pixels, i -> col("_c" + i).cast("double"));
-    return lines
-        .coalesce(1)
-        .select(
-            monotonically_increasing_id().as("id"),
-            col("_c64").as("label"),
-            array(pixels).as("pixels"));
+    List<Row> numbered = new ArrayList<>();
+    for (Row line : lines.collectAsList()) {
+      double[] pixels =
+          IntStream.range(0, 64).mapToDouble(i -> Double.parseDouble(line.getString(i))).toArray();
+      numbered.add(RowFactory.create((long) numbered.size(), line.getString(64), pixels));
+    }
+    return spark.createDataFrame(
+        numbered, StructType.fromDDL("id long, label string, pixels array<double>"));
   }
 }

@@ -13,12 +13,10 @@ public final class Start {
     String path = arguments.length > 0 ? arguments[0] : "examples/data/digits.csv";
     Dataset<Row> lines = spark.read().option("header", true).option("inferSchema", true).csv(path);
 
-    // A line has 64 pixels and a label. The library needs a unique id, and the pixels in an array.
-    Dataset<Row> digits =
-        lines.selectExpr(
-            "monotonically_increasing_id() AS id", "label", "slice(array(*), 1, 64) AS pixels");
+    // A line has 64 pixels and a label. With no id column, the library numbers the rows.
+    Dataset<Row> digits = lines.selectExpr("label", "slice(array(*), 1, 64) AS pixels");
 
-    Tuples.pairs(digits, "id")
+    Tuples.pairs(digits)
         .where("a.label <> b.label")
         .score("pixels", Metric.sqeuclidean())
         .attach("label")

@@ -14,6 +14,7 @@ import io.icspark.Metric;
 import io.icspark.Scores;
 import io.icspark.Tuples;
 import io.icspark.internal.compat.Scala;
+import io.icspark.testing.BruteForce;
 import io.icspark.testing.Matrices;
 import java.io.File;
 import java.io.IOException;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
 import org.apache.spark.MapOutputTrackerMaster;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
@@ -42,6 +44,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Lost executors, tasks and chunks. */
@@ -49,6 +52,8 @@ class FaultsIT extends OnSharedCluster {
   private static final int N = 400;
   private static final long ALL_PAIRS = expected(N, 2);
   private static final double[][] VECTORS = Workloads.vectors(N);
+
+  static final List<String> RESULTS = List.of("nearest", "top", "clusters", "updateNearest");
 
   @TempDir File folder;
 
@@ -100,6 +105,41 @@ class FaultsIT extends OnSharedCluster {
     assertThat(traffic.shuffleBytesWritten).isPositive();
     assertThat(evaluated.sum()).as("rows evaluated").isGreaterThan(persist ? N : 2 * N);
     pairs.unpersist();
+  }
+
+  @ParameterizedTest
+  @FieldSource("RESULTS")
+  void aKillInsideAResultChangesNothing(String name) {
+    ExecutorKill kill = new ExecutorKill(folder);
+    Tuples<Row> pairs =
+        Tuples.pairs(
+            watched(rows(spark, N, 0), kill, spark.sparkContext().longAccumulator()), "id");
+    Scores paused =
+        pairs
+            .score(
+                pair -> {
+                  kill.pause();
+                  return BruteForce.score(
+                      "euclidean",
+                      VECTORS[(int) pair.get(0).getLong(0)],
+                      VECTORS[(int) pair.get(1).getLong(0)]);
+                })
+            .lowerIsBetter();
+    Scores plain = Tuples.pairs(rows(spark, N, 0), "id").score("v", "euclidean");
+    Function<Scores, List<Row>> result =
+        scores ->
+            (switch (name) {
+                  case "nearest" -> scores.nearest(3);
+                  case "top" -> scores.top(200);
+                  case "clusters" -> scores.between(0, 0.7).clusters(3);
+                  default -> {
+                    Dataset<Row> half = plain.nearest(3).where("id % 2 = 0");
+                    yield scores.updateNearest(half.withColumn("score", col("score").plus(0)), 3);
+                  }
+                })
+                .collectAsList();
+    assertThat(kill.during(() -> result.apply(paused), () -> {}))
+        .containsExactlyInAnyOrderElementsOf(result.apply(plain));
   }
 
   @Test

@@ -19,7 +19,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Two executors with 512 MB of heap each, and no second attempt for a task that runs out. */
-@Tag("release")
 class MemoryIT {
   private static final long HEAP = 512 << 20;
 
@@ -36,6 +35,7 @@ class MemoryIT {
   }
 
   @Test
+  @Tag("release")
   void aShareOfTwiceTheHeap() {
     Tuples<Row> pairs = Tuples.pairs(Workloads.rows(spark, 2100, 512 << 10), "id").persist();
 
@@ -64,6 +64,7 @@ class MemoryIT {
   }
 
   @Test
+  @Tag("release")
   void rowsThatAreWholeFiles(@TempDir Path folder) throws IOException {
     byte[] content = new byte[1 << 20];
     new Random(1).nextBytes(content);
@@ -87,6 +88,7 @@ class MemoryIT {
   }
 
   @Test
+  @Tag("release")
   void neighboursWithLongIds() {
     Dataset<Row> line =
         spark.range(4000).selectExpr("concat(id, repeat('x', 2000)) as id", "array(id) as v");

@@ -10,7 +10,6 @@ import io.icspark.Metric;
 import io.icspark.Tuples;
 import io.icspark.internal.compat.Executors;
 import io.icspark.internal.compat.Scala;
-import io.icspark.internal.plan.QueryPlanner;
 import java.io.File;
 import java.io.IOException;
 import java.io.StringWriter;
@@ -21,6 +20,7 @@ import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.LogManager;
 import org.apache.logging.log4j.core.Logger;
 import org.apache.logging.log4j.core.appender.WriterAppender;
+import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.ExecutorAllocationClient;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.api.java.function.VoidFunction;
@@ -56,6 +56,8 @@ class StartUpIT {
             folder.toURI() + "fallback/",
             "spark.storage.decommission.replicationReattemptInterval",
             "500ms",
+            "spark.executorEnv.JAVA_TOOL_OPTIONS",
+            "-Dicspark.instructions=mmx",
             "spark.icspark.taskMemory",
             "8m")) {
       assertThat(Executors.live(spark.sparkContext())).isEmpty();
@@ -71,7 +73,8 @@ class StartUpIT {
           .contains("Workers: 4, one for each executor")
           .containsPattern("Kernel: plain, not SIMD \\((add --add-modules|the C2 compiler)");
 
-      assertThat(plannerLog(() -> pairs.score("v", Metric.dot()).sum()))
+      assertThat(driverLog(() -> pairs.score("v", Metric.dot()).sum()))
+          .containsOnlyOnce("An executor runs without native code")
           .containsOnlyOnce(
               "icspark sum: workers: 4, one for each executor; tasks: 4; kernel: plain, not SIMD (");
 
@@ -135,14 +138,14 @@ class StartUpIT {
     assertThat(traffic.failedTasks).isZero();
   }
 
-  private static String plannerLog(Runnable action) {
+  private static String driverLog(Runnable action) {
     StringWriter text = new StringWriter();
     WriterAppender appender =
         WriterAppender.newBuilder().setName("planner").setTarget(text).build();
-    Logger logger = (Logger) LogManager.getLogger(QueryPlanner.class);
+    Logger logger = (Logger) LogManager.getLogger("io.icspark");
     appender.start();
     logger.addAppender(appender);
-    logger.setLevel(Level.INFO);
+    Configurator.setLevel("io.icspark", Level.INFO);
     action.run();
     logger.removeAppender(appender);
     return text.toString();

@@ -1,34 +1,24 @@
 package io.icspark.seams;
 
-import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
-import io.icspark.internal.reduce.RowReducer;
-import io.icspark.internal.util.Iterators;
+import io.icspark.internal.reduce.RowTotals;
 import java.util.HashMap;
-import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 
 /** The new result of docs/architecture.md: the highest score of each row's pairs. */
-public final class RowMax extends RowReducer {
+public final class RowMax extends RowTotals {
   private static final long serialVersionUID = 1;
 
-  private final DataType idType;
-
   private RowMax(Placement placement) {
-    super(placement);
-    idType = placement.input().tableAt(0).idType();
+    super(placement, /* width= */ 1, /* listsEveryRow= */ false);
   }
 
   public static Reduction of(Input input) {
@@ -37,32 +27,28 @@ public final class RowMax extends RowReducer {
   }
 
   @Override
-  protected Iterator<Partial> partials(ScoredBlock scored) {
-    Block block = scored.block();
+  protected OfBlock totals(ScoredBlock scored) {
     Map<Integer, Double> max = new HashMap<>();
     for (ScoreBatches batch = scored.scores(Threshold.NONE); batch.next(); ) {
       for (int i = batch.from(); i < batch.to(); i++) {
-        for (int slot = 0; slot < 2; slot++) {
-          if (block.side(batch.row(i, slot)) == 0 && !Double.isNaN(batch.scores()[i])) {
-            max.merge(batch.row(i, slot), batch.scores()[i], Math::max);
-          }
+        for (int slot = 0; slot < 2 && !Double.isNaN(batch.scores()[i]); slot++) {
+          max.merge(batch.row(i, slot), batch.scores()[i], Math::max);
         }
       }
     }
-    return Iterators.map(
-        max.keySet().iterator(),
-        row ->
-            new Partial(
-                block.position(row), new Id[] {block.id(row)}, new double[] {max.get(row)}));
+    return (row, totals, at) -> {
+      totals[at] = max.getOrDefault(row, 0.0);
+      return max.containsKey(row);
+    };
   }
 
   @Override
-  protected Partial combine(Partial a, Partial b) {
-    return a.values()[0] >= b.values()[0] ? a : b;
+  protected void add(double[] totals, int at, double[] more, int from) {
+    totals[at] = Math.max(totals[at], more[from]);
   }
 
   @Override
-  protected Iterator<InternalRow> finish(Partial row) {
-    return List.of(Reducer.row(row.ids()[0].value(idType), row.values()[0])).iterator();
+  protected InternalRow row(Object id, double[] totals) {
+    return Reducer.row(id, totals[0]);
   }
 }

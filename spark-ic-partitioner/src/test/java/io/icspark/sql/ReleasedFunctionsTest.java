@@ -133,6 +133,6 @@ class ReleasedFunctionsTest {
     assertThatThrownBy(() -> columns("ic_tuples", "TABLE(released), 'id', 2, renamed => 3"))
         .hasMessageContaining("renamed");
     assertThatThrownBy(() -> columns("ic_scores", "TABLE(released), 'id', 'cosine', 'v'"))
-        .hasMessageContaining("'v'");
+        .hasMessageContaining("'cosine'");
   }
 }

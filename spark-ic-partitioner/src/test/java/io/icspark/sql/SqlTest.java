@@ -9,11 +9,14 @@ import io.icspark.testing.BruteForce;
 import io.icspark.testing.Checksum;
 import io.icspark.testing.LocalSpark;
 import io.icspark.testing.Matrices;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -79,6 +82,37 @@ class SqlTest {
     assertThat(cached.where("a.id = 0").queryExecution().executedPlan().toString())
         .contains("InMemory");
     cached.unpersist();
+  }
+
+  @Test
+  void aCachedCallIsFoundAgain() {
+    SPARK.sql(
+        "cache table graph as select * from ic_nearest(table(docs), 'id', 'v', 'cosine', 3, where => 'a.city <> b.city')");
+    Traffic traffic =
+        Traffic.of(
+            SPARK, () -> assertThat(SPARK.sql("select * from graph").collectAsList()).hasSize(180));
+    assertThat(traffic.accumulators).doesNotContainKey("icspark: tuples computed");
+    SPARK.sql("uncache table graph");
+    assertThat(SPARK.sparkContext().getPersistentRDDs().mkString()).doesNotContain("graph");
+  }
+
+  @Test
+  void textIsResolvedOnce() {
+    Dataset<Row> some =
+        SPARK.sql(
+            "select a.id, b.id from ic_tuples(table(docs), 'id', 2, where => 'rand() < 0.5')");
+    assertThat(some.count()).isEqualTo(some.count()).isEqualTo(some.collectAsList().size());
+    List<Dataset<Row>> frames = new ArrayList<>();
+    for (int factor : List.of(1, 2)) {
+      SPARK.udf().register("scaled", (UDF1<Long, Long>) x -> factor * x, DataTypes.LongType);
+      frames.add(
+          SPARK
+              .sql(
+                  "select score from ic_scores(table(select * from range(2)), 'id', score_by => 'scaled(a.id + b.id)')")
+              .cache());
+    }
+    assertThat(frames.stream().map(Dataset::first)).containsExactly(row(1.0), row(2.0));
+    frames.forEach(Dataset::unpersist);
   }
 
   @Test
@@ -175,6 +209,7 @@ class SqlTest {
         "ic_tuples(table(docs), 'id', 2, workers => null) | workers must not be null",
         "ic_tuples(table(docs), 'id', 2, sample => 0.5) | sample and seed go together",
         "ic_scores(table(docs), 'id', 'v', 'cosin') | There is no metric 'cosin'",
+        "ic_scores(table(docs), 'id', 'v', 'rbf') | rbf(gamma)",
         "ic_scores(table(docs), 'id', 'v', 'dot', top => 1, at_most => 2) | give only one of",
         "ic_nearest(table(docs), 'id', 'city', 'dot', 1) | must be an array of numbers",
         "ic_nearest(table(docs), 'id', 'v', 'dot', 0) | k must be at least 1"

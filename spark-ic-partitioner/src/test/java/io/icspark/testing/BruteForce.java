@@ -91,7 +91,10 @@ public final class BruteForce {
 
   /** Higher is better. */
   public static double merit(String metric, double[] x, double[] y) {
-    if (metric.equals("euclidean") || metric.startsWith("rbf")) {
+    if (metric.startsWith("rbf")) {
+      return 0 - differences(x, y, true);
+    }
+    if (metric.equals("euclidean")) {
       return 0 - score("euclidean", x, y);
     }
     if (metric.equals("manhattan") || metric.startsWith("laplacian")) {

@@ -13,7 +13,8 @@ import org.apache.spark.sql.types.StructType;
 public final class LocalSpark {
   public static final SparkSession SPARK =
       SparkSession.builder()
-          .master("local[2]")
+          // A task may fail once, so that tests can make it run again.
+          .master("local[2,2]")
           .config("spark.ui.enabled", "false")
           .config("spark.driver.host", "127.0.0.1")
           .config("spark.sql.shuffle.partitions", "2")

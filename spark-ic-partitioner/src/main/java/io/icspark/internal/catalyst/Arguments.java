@@ -2,7 +2,10 @@ package io.icspark.internal.catalyst;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.SparkMethod;
+import io.icspark.internal.compat.Trees;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -14,6 +17,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.FunctionTableSubqueryArgumentExpression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedArgumentExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -34,7 +38,11 @@ final class Arguments {
           "where",
           "between",
           "attach",
-          "columns");
+          "columns",
+          "__columns");
+
+  /** A table has no id if these are null. */
+  private static final Set<String> NULLABLE = Set.of("id", "against_id");
 
   private static final Set<String> TAKING_ARRAYS = Set.of("within", "between", "attach", "columns");
 
@@ -62,8 +70,15 @@ final class Arguments {
       }
     }
     for (String name : required) {
-      boolean replaced = has("score_by") && (name.equals("column") || name.equals("metric"));
-      require(replaced || has(name), "the argument %s is missing; it takes %s", name, required);
+      boolean replaced = (has("score_by") && (name.equals("column") || name.equals("metric")));
+      boolean fromPython =
+          (name.equals("column") && (has("__column") || has("__columns")))
+              || (name.equals("metric") && has("__function"));
+      require(
+          replaced || fromPython || has(name),
+          "the argument %s is missing; it takes %s",
+          name,
+          required);
       require(
           !replaced || !has(name),
           "score_by takes the place of column and metric; leave out one or the other");
@@ -87,6 +102,9 @@ final class Arguments {
         name,
         argument.sql());
     Object value = argument.eval(null);
+    if (value == null && NULLABLE.contains(name)) {
+      return;
+    }
     List<Object> items =
         value instanceof ArrayData array && TAKING_ARRAYS.contains(name)
             ? Arrays.asList(array.toObjectArray(((ArrayType) argument.dataType()).elementType()))
@@ -98,6 +116,10 @@ final class Arguments {
   private static Object toJava(Object value) {
     if (value instanceof Decimal decimal) {
       return decimal.toJavaBigDecimal();
+    }
+    // Python sends text as bytes, which no setting of Spark's parser can read another way.
+    if (value instanceof byte[] bytes) {
+      return new String(bytes, StandardCharsets.UTF_8);
     }
     return value instanceof UTF8String ? value.toString() : value;
   }
@@ -127,8 +149,37 @@ final class Arguments {
     return all(name, String.class, "a string");
   }
 
+  /**
+   * The value that a table of one row selects. Python gives bytes so, since parsing them is slow.
+   */
   byte[] bytes(String name) {
-    return all(name, byte[].class, "binary").get(0);
+    return Trees.nodes(tables(name).get(0))
+        .flatMap(node -> Plans.expressions(node).stream())
+        .flatMap(Trees::nodes)
+        .flatMap(
+            part ->
+                part instanceof Literal literal && literal.value() instanceof byte[] bytes
+                    ? Stream.of(bytes)
+                    : Stream.empty())
+        .findFirst()
+        .orElseThrow();
+  }
+
+  /** The arguments, with each table as its schema, or for bytes as itself. */
+  Map<String, List<Object>> constants() {
+    Map<String, List<Object>> constants = new HashMap<>();
+    values.forEach(
+        (name, given) ->
+            constants.put(
+                name,
+                given.stream()
+                    .map(
+                        v ->
+                            v instanceof LogicalPlan plan && !name.equals("__array")
+                                ? plan.schema()
+                                : v)
+                    .toList()));
+    return constants;
   }
 
   List<Double> numbers(String name) {

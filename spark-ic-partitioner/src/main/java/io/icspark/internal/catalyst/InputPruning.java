@@ -1,5 +1,6 @@
 package io.icspark.internal.catalyst;
 
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.Trees;
 import java.util.ArrayList;

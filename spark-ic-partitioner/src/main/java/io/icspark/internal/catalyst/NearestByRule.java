@@ -1,6 +1,7 @@
 package io.icspark.internal.catalyst;
 
 import io.icspark.internal.catalyst.NearestBy.Ranking;
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
 import io.icspark.internal.compat.Trees;

@@ -2,6 +2,7 @@ package io.icspark.internal.catalyst;
 
 import static java.util.Objects.requireNonNull;
 
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
 import io.icspark.internal.compat.Trees;

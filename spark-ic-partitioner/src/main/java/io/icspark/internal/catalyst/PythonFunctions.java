@@ -1,25 +1,23 @@
 package io.icspark.internal.catalyst;
 
-import static java.util.Objects.requireNonNull;
 import static org.apache.spark.sql.functions.lit;
 
-import io.icspark.Cost;
-import io.icspark.Scores;
-import io.icspark.Tuples;
-import io.icspark.internal.catalyst.TableFunction.Body;
 import io.icspark.internal.catalyst.TableFunction.Help;
-import io.icspark.internal.metric.Missing;
-import io.icspark.internal.metric.TileScoring;
-import io.icspark.internal.plan.ForeignResult;
+import io.icspark.internal.design.Forecast;
+import io.icspark.internal.plan.CostEstimator;
 import io.icspark.internal.plan.QueryPlanner;
-import io.icspark.internal.plan.ScoredQuery;
-import io.icspark.internal.plan.UpdatePlanner;
+import io.icspark.internal.python.ArrayProduct;
+import io.icspark.internal.python.RowIds;
+import io.icspark.internal.reduce.MatrixBlocks;
+import io.icspark.internal.reduce.MatrixProduct;
+import io.icspark.internal.reduce.MatrixRows;
+import io.icspark.internal.reduce.ScoreSum;
+import io.icspark.internal.report.CostPage;
+import io.icspark.internal.report.CostTable;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
-import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import org.apache.commons.lang3.reflect.FieldUtils;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
@@ -34,147 +32,57 @@ import org.apache.spark.unsafe.types.UTF8String;
 final class PythonFunctions {
   static final List<TableFunction> ALL =
       List.of(
-          internal(
-              "blocks",
-              (tuples, arguments, tables) -> ScoreArguments.scores(tuples, arguments).blocks()),
-          internal(
-              "matrix",
-              (tuples, arguments, tables) -> ScoreArguments.scores(tuples, arguments).matrix()),
+          internal("blocks", call -> call.scored().result(MatrixBlocks.of(call.input()))),
+          internal("matrix", call -> call.scored().result(MatrixRows.of(call.input()))),
           internal(
               "multiply",
-              (tuples, arguments, tables) ->
-                  ScoreArguments.scores(tuples, arguments)
-                      .multiply(requireNonNull(tables.get("weights")).get(0))),
-          internal(
-              "sum",
-              (tuples, arguments, tables) -> sum(tuples, ScoreArguments.scores(tuples, arguments))),
-          internal("tiles", PythonFunctions::tiles),
+              call ->
+                  call.scored()
+                      .result(MatrixProduct.of(call.input(), call.table("weights").orElseThrow()))),
+          internal("sum", call -> call.scored().result(ScoreSum.of())),
           internal(
               "product",
-              (tuples, arguments, tables) ->
-                  ForeignResult.product(
-                      scored(tuples, arguments),
-                      arguments.bytes("array"),
-                      arguments.integer("vectors").orElseThrow())),
+              call ->
+                  call.scored()
+                      .result(
+                          ArrayProduct.of(
+                              call.arguments().bytes("__array"),
+                              call.arguments().integer("vectors").orElseThrow()))),
+          internal("axes", call -> call.scored().result(RowIds.of(call.input()))),
           internal(
-              "axes", (tuples, arguments, tables) -> ForeignResult.axes(scored(tuples, arguments))),
-          internal(
-              "ids",
-              (tuples, arguments, tables) -> ForeignResult.ids(TableFunctions.plannerOf(tuples))),
-          internal(
-              "attach",
-              (tuples, arguments, tables) ->
-                  ForeignResult.attaching(
-                      TableFunctions.plannerOf(tuples),
-                      requireNonNull(tables.get("__scored")).get(0),
-                      arguments.texts("attach"))),
-          internal(
-              "clusters",
-              (tuples, arguments, tables) ->
-                  ForeignResult.clusters(
-                      TableFunctions.plannerOf(tuples),
-                      requireNonNull(tables.get("__scored")).get(0),
-                      arguments.integer("min_rows").orElseThrow())),
-          internal(
-              "void_lists",
-              (tuples, arguments, tables) ->
-                  update(TableFunctions.plannerOf(tuples), arguments, tables)
-                      .voidIds(requireNonNull(tables.get("__scored")).get(0))),
-          internal("cost", (tuples, arguments, tables) -> cost(tuples)),
-          internal(
-              "max_result_size",
-              (tuples, arguments, tables) ->
-                  maxResultSize(TableFunctions.plannerOf(tuples).input().session())),
-          internal("unpersist", (tuples, arguments, tables) -> unpersist(tuples, arguments)));
+              "graph",
+              call ->
+                  RowIds.withNearest(call.scored(), call.arguments().integer("k").orElseThrow())),
+          internal("cost", PythonFunctions::cost),
+          internal("max_result_size", call -> maxResultSize(call.input().session())),
+          internal("unpersist", PythonFunctions::unpersist));
 
   private PythonFunctions() {}
 
-  private static TableFunction internal(String name, Body body) {
+  private static TableFunction internal(String name, Function<Call, Dataset<Row>> body) {
     return TableFunction.onTuples(
         "__ic_" + name,
         List.of(),
-        ScoreArguments.namesAnd(
-            "column",
-            "metric",
-            "columns",
-            "weights",
-            "token",
-            "whole_matrix",
-            "array",
-            "vectors",
-            "min_rows",
-            "previous",
-            "k",
-            "probe",
-            "__scored"),
+        Call.scoringAnd("column", "metric", "weights", "token", "__array", "vectors", "k"),
         Help.INTERNAL,
         body);
   }
 
-  /** A column without a metric, or a list of columns, is for a function in Python. */
-  private static ScoredQuery scored(Tuples<Row> tuples, Arguments arguments) {
-    if (arguments.has("metric") || arguments.has("score_by")) {
-      return queryOf(ScoreArguments.scores(tuples, arguments));
-    }
-    QueryPlanner planner = TableFunctions.plannerOf(tuples);
-    List<String> names = arguments.texts("columns");
-    if (names.isEmpty()) {
-      names = List.of(arguments.text("column").orElseThrow());
-      planner = planner.scoring(Collections.nCopies(planner.input().tables().size(), names.get(0)));
-    }
-    Missing missing = Missing.parse(arguments.text("missing").orElse("fail"));
-    return new ScoredQuery(planner, new TileScoring(planner.input(), names, missing));
-  }
-
-  /** Read from its field, since a method for it would be part of the public API. */
-  private static ScoredQuery queryOf(Scores scores) {
-    try {
-      return (ScoredQuery) FieldUtils.readDeclaredField(scores, "scored", true);
-    } catch (IllegalAccessException e) {
-      throw new LinkageError("Scores.scored", e);
-    }
-  }
-
-  private static Dataset<Row> tiles(
-      Tuples<Row> tuples, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
-    ScoredQuery scored = scored(tuples, arguments);
-    if (arguments.has("previous")) {
-      UpdatePlanner update = update(scored.planner(), arguments, tables);
-      scored = scored.on(arguments.flag("probe") ? update.probed() : update.affected());
-    }
-    return arguments.flag("whole_matrix")
-        ? ForeignResult.matrixTiles(
-            scored, requireNonNull(tables.get("weights")).stream().findFirst().orElse(null))
-        : ForeignResult.tiles(scored);
-  }
-
-  private static UpdatePlanner update(
-      QueryPlanner planner, Arguments arguments, Map<String, List<Dataset<Row>>> tables) {
-    return new UpdatePlanner(
-        planner,
-        requireNonNull(tables.get("previous")).get(0),
-        arguments.integer("k").orElseThrow(),
-        arguments.has("between"));
-  }
-
-  private static Dataset<Row> sum(Tuples<Row> tuples, Scores scores) {
-    return oneRow(tuples, "sum double", () -> new Object[] {scores.sum()});
-  }
-
-  private static Dataset<Row> cost(Tuples<Row> tuples) {
+  private static Dataset<Row> cost(Call call) {
+    QueryPlanner tuples = call.selected();
     return oneRow(
         tuples,
         "tuples string, maxRowsPerWorker long, lowerBound long, imbalance double, replication double, text string, html string",
         () -> {
-          Cost cost = tuples.cost();
+          Forecast cost = CostEstimator.of(tuples);
           return new Object[] {
             cost.tuples().toString(),
-            cost.maxRowsPerWorker(),
+            cost.allocation().maxRowsPerWorker(),
             cost.lowerBound(),
             cost.imbalance(),
             cost.replication(),
-            cost.toString(),
-            cost.toHtml()
+            CostTable.text(cost),
+            CostPage.html(cost)
           };
         });
   }
@@ -185,20 +93,20 @@ final class PythonFunctions {
     return session.range(1).select(lit(bytes));
   }
 
-  private static Dataset<Row> unpersist(Tuples<Row> tuples, Arguments arguments) {
+  private static Dataset<Row> unpersist(Call call) {
     return oneRow(
-        tuples,
+        call.all(),
         "done boolean",
         () -> {
-          SessionPlacements.of(TableFunctions.plannerOf(tuples).input().session())
-              .unpersist(arguments.text("token").orElseThrow());
+          SessionPlacements.of(call.input().session())
+              .unpersist(call.arguments().text("token").orElseThrow());
           return new Object[] {true};
         });
   }
 
   /** A result whose values the driver computes, at the first action. */
-  private static Dataset<Row> oneRow(Tuples<Row> tuples, String schema, Supplier<Object[]> values) {
-    QueryPlanner planner = TableFunctions.plannerOf(tuples);
+  private static Dataset<Row> oneRow(
+      QueryPlanner planner, String schema, Supplier<Object[]> values) {
     return planner.lazily(
         "summary",
         StructType.fromDDL(schema),

@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -22,11 +21,11 @@ import org.apache.spark.sql.types.StructType;
 final class ReshapeCall implements Operation {
   private final String name;
   private final StructType input;
-  private final Set<String> read;
+  private final List<String> read;
   private final UnaryOperator<Dataset<Row>> reshape;
 
   private ReshapeCall(
-      String name, StructType input, Set<String> read, UnaryOperator<Dataset<Row>> reshape) {
+      String name, StructType input, List<String> read, UnaryOperator<Dataset<Row>> reshape) {
     this.name = name;
     this.input = input;
     this.read = read;
@@ -45,7 +44,13 @@ final class ReshapeCall implements Operation {
 
   static LogicalPlan fromLong(Arguments arguments, SparkSession session) {
     List<String> columns =
-        Stream.of("id", "key", "value").map(role -> arguments.text(role).orElseThrow()).toList();
+        Stream.of("id", "key", "value")
+            .map(
+                role ->
+                    arguments
+                        .text(role)
+                        .orElseThrow(() -> new IllegalArgumentException("id must name a column")))
+            .toList();
     return analyze(
         "ic_from_long",
         arguments,
@@ -67,9 +72,8 @@ final class ReshapeCall implements Operation {
         "rows is a stream, but all its rows are needed; use foreachBatch on each batch");
     Dataset<Row> empty = Catalyst.empty(session, rows.schema());
     String[] columns = empty.columns();
-    Set<String> read =
-        ordinalsRead.apply(empty).stream().map(i -> columns[i]).collect(Collectors.toSet());
-    return Plans.scan(
+    List<String> read = ordinalsRead.apply(empty).stream().map(i -> columns[i]).toList();
+    return TupleScan.of(
         new ReshapeCall(name, rows.schema(), read, reshape),
         reshape.apply(empty).schema(),
         List.of(rows));
@@ -88,6 +92,20 @@ final class ReshapeCall implements Operation {
   @Override
   public Dataset<Row> run(List<Dataset<Row>> tables, int persistedInputs) {
     return reshape.apply(tables.get(0));
+  }
+
+  /** Spark finds a cached result by this. */
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof ReshapeCall that
+        && name.equals(that.name)
+        && input.equals(that.input)
+        && read.equals(that.read);
+  }
+
+  @Override
+  public int hashCode() {
+    return name.hashCode();
   }
 
   @Override

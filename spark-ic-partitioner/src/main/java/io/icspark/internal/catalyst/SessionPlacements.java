@@ -1,26 +1,45 @@
 package io.icspark.internal.catalyst;
 
-import io.icspark.Tuples;
 import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.placement.Table;
+import io.icspark.internal.plan.QueryPlanner;
+import java.lang.ref.WeakReference;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The placements that Python has persisted in one session, by token.
+ * The placements that Python has persisted in one session, and the rows that it has numbered, by
+ * token.
  *
  * <p>It is stored among the session's extra strategies, so that it is garbage-collected with the
  * session and Spark then frees its rows. A static map from sessions would prevent that.
  */
 public final class SessionPlacements extends TupleStrategy {
-  private final Map<String, Tuples<Row>> byToken = new HashMap<>();
+  private final Map<String, QueryPlanner> byToken = new HashMap<>();
 
   /** A DataFrame made before unpersist still names its token, and must not bring it back. */
   private final Set<String> unpersisted = new HashSet<>();
+
+  /** Weak, so that numbered rows go when the last plan that names them does. */
+  private final Map<String, WeakReference<Numbering>> numberings = new HashMap<>();
+
+  /** A table without an id. Its results share its numbers, so that they can be joined. */
+  static final class Numbering {
+    private @Nullable Table table;
+
+    synchronized Table of(Dataset<Row> rows) {
+      table = table == null ? Table.of(rows, null) : table;
+      return table;
+    }
+  }
 
   private SessionPlacements() {}
 
@@ -29,21 +48,33 @@ public final class SessionPlacements extends TupleStrategy {
     return Catalyst.strategy(session, SessionPlacements.class, SessionPlacements::new);
   }
 
+  synchronized Numbering numbering(String token) {
+    numberings.values().removeIf(reference -> reference.refersTo(null));
+    WeakReference<Numbering> known = numberings.get(token);
+    Numbering numbering =
+        Objects.requireNonNullElseGet(known == null ? null : known.get(), Numbering::new);
+    numberings.put(token, new WeakReference<>(numbering));
+    return numbering;
+  }
+
   synchronized boolean has(String token) {
     return byToken.containsKey(token);
   }
 
-  synchronized Tuples<Row> persisted(String token, Supplier<Tuples<Row>> tuples) {
-    return unpersisted.contains(token)
-        ? tuples.get()
-        : byToken.computeIfAbsent(token, unused -> tuples.get().persist());
+  synchronized QueryPlanner persisted(String token, Supplier<QueryPlanner> tuples) {
+    if (unpersisted.contains(token)) {
+      return tuples.get();
+    }
+    QueryPlanner planner = byToken.computeIfAbsent(token, unused -> tuples.get());
+    planner.placements().persist();
+    return planner;
   }
 
   synchronized void unpersist(String token) {
     unpersisted.add(token);
-    Tuples<Row> tuples = byToken.remove(token);
+    QueryPlanner tuples = byToken.remove(token);
     if (tuples != null) {
-      tuples.unpersist();
+      tuples.placements().unpersist();
     }
   }
 }

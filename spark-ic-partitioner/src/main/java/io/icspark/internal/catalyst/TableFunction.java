@@ -1,10 +1,9 @@
 package io.icspark.internal.catalyst;
 
-import io.icspark.Tuples;
 import io.icspark.internal.compat.LinkCheck;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -28,7 +27,7 @@ public record TableFunction(
     BiFunction<Arguments, SparkSession, LogicalPlan> analyzer) {
   private static final String SELECTION_HELP =
       """
-      * rows, id - TABLE(...), and the name of its column of unique integers, strings, dates or timestamps.
+      * rows, id - TABLE(...), and the name of its column of unique integers, strings, dates or timestamps. With a NULL id, the rows are numbered.
       * workers, design - The number of workers, and 'auto' or 'ic'.
       * against, against_id - A second TABLE(...) to pair the rows with, and its id column.
       * restrict_to - A TABLE(...) of the ids of the only tuples wanted.
@@ -38,14 +37,6 @@ public record TableFunction(
       * where - A SQL condition on the rows a, b and so on, in a string.
       * ordered - Whether to give every ordering of each tuple.
       """;
-
-  /**
-   * Turns the selected tuples into the result, given the call's tables by their arguments' names.
-   */
-  interface Body {
-    Dataset<Row> apply(
-        Tuples<Row> tuples, Arguments arguments, Map<String, List<Dataset<Row>>> tables);
-  }
 
   /** What DESCRIBE FUNCTION says. */
   record Help(String result, String arguments, String example) {
@@ -58,11 +49,15 @@ public record TableFunction(
    * them.
    */
   static TableFunction onTuples(
-      String name, List<String> required, List<String> optional, Help help, Body body) {
+      String name,
+      List<String> required,
+      List<String> optional,
+      Help help,
+      Function<Call, Dataset<Row>> body) {
     return new TableFunction(
         name,
         Stream.concat(Stream.of("rows", "id"), required.stream()).toList(),
-        Stream.concat(optional.stream(), TableFunctionCall.OPTIONS.stream()).toList(),
+        Stream.concat(optional.stream(), Call.SELECTING.stream()).toList(),
         new Help(help.result(), SELECTION_HELP + help.arguments(), help.example()),
         (arguments, session) -> new TableFunctionCall(name, body, arguments).analyze(session));
   }

@@ -2,10 +2,7 @@ package io.icspark.internal.catalyst;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.Tuples;
 import io.icspark.internal.compat.Catalyst;
-import io.icspark.internal.expression.SqlExpression;
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.scan.TupleSource;
@@ -15,9 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -27,36 +25,26 @@ import org.jspecify.annotations.Nullable;
 
 /** One call of a table function. Its inputs are in the order of {@link #TABLES}. */
 final class TableFunctionCall implements Operation {
-  static final List<String> OPTIONS =
-      List.of(
-          "workers",
-          "design",
-          "against",
-          "against_id",
-          "restrict_to",
-          "touching",
-          "sample",
-          "seed",
-          "within",
-          "where",
-          "ordered",
-          "__placement",
-          "__whole_rows");
-
   private static final List<String> TABLES =
-      List.of("rows", "against", "restrict_to", "touching", "previous", "weights", "__scored");
+      List.of("rows", "against", "restrict_to", "touching", "previous", "weights");
 
   private final String name;
-  private final TableFunction.Body body;
+  private final Function<Call, Dataset<Row>> body;
   private final Arguments arguments;
   private final int sides;
   private final Optional<String> placement;
   private final List<LogicalPlan> plans = new ArrayList<>();
+  private final Map<String, Object> resolved = new HashMap<>();
 
-  /** For each side, the columns that the arguments' SQL texts read. Set by analysis. */
+  /** For each side, the columns that the arguments' expressions read. Set by analysis. */
   private final List<Set<String>> columnsRead = new ArrayList<>();
 
-  TableFunctionCall(String name, TableFunction.Body body, Arguments arguments) {
+  /**
+   * For each side, the numbered rows that it shares with other calls, if Python has asked for that.
+   */
+  private final List<Optional<SessionPlacements.Numbering>> numberings = new ArrayList<>();
+
+  TableFunctionCall(String name, Function<Call, Dataset<Row>> body, Arguments arguments) {
     this.name = name;
     this.body = body;
     this.arguments = arguments;
@@ -80,6 +68,9 @@ final class TableFunctionCall implements Operation {
         require(
             !name.equals(TableFunctions.CLUSTERS),
             "clusters need all the rows, but they are a stream; use foreachBatch on each batch");
+        require(
+            arguments.text("id").isPresent(),
+            "A stream needs an id column, since its rows cannot be numbered; name one, or use foreachBatch on each batch");
         for (String option : List.of("top", "restrict_to", "touching", "previous")) {
           require(
               !arguments.has(option),
@@ -90,40 +81,33 @@ final class TableFunctionCall implements Operation {
     }
   }
 
-  /** Checks the arguments by running the function on empty tables. */
+  /**
+   * Checks the arguments, and resolves their expressions, by running the function on empty tables.
+   */
   LogicalPlan analyze(SparkSession session) {
     checkStreams();
     List<Dataset<Row>> empty =
         inputs().stream().map(schema -> Catalyst.empty(session, schema)).toList();
-    Tuples<Row> tuples = selected(allTuples(empty), empty);
-    StructType schema = body.apply(tuples, arguments, byName(empty)).schema();
-    QueryPlanner planner = TableFunctions.plannerOf(tuples);
-    IntStream.range(0, sides).forEach(side -> columnsRead.add(columnsRead(planner, side)));
-    return Plans.scan(this, schema, plans);
+    List<Table> tables =
+        IntStream.range(0, sides).mapToObj(side -> Table.of(empty.get(side), id(side))).toList();
+    Call call = new Call(arguments, byName(empty), resolved, Call.allTuples(arguments, tables));
+    StructType schema = body.apply(call).schema();
+    for (int side = 0; side < sides; side++) {
+      String[] names = tables.get(side).schema().fieldNames();
+      columnsRead.add(
+          call.columnsRead(side).map(ordinal -> names[ordinal]).collect(Collectors.toSet()));
+      numberings.add(
+          arguments
+              .text(side == 0 ? "__numbering" : "__against_numbering")
+              .map(token -> SessionPlacements.of(session).numbering(token)));
+    }
+    return TupleScan.of(this, schema, plans);
   }
 
-  private Set<String> columnsRead(QueryPlanner planner, int side) {
-    Input input = planner.input();
-    Dataset<?> table = input.tables().get(side).data();
-    Stream<Integer> scored =
-        arguments
-            .texts(side == 1 && arguments.has("against_column") ? "against_column" : "column")
-            .stream()
-            .flatMap(text -> Table.readBy(table, text).stream());
-    Stream<SqlExpression> expressions =
-        Stream.concat(
-            planner.query().conditions().stream(),
-            arguments
-                .text("score_by")
-                .map(text -> SqlExpression.score(input.session(), input.tupleSchema(), text))
-                .stream());
-    String[] names = table.columns();
-    return Stream.concat(
-            scored,
-            expressions.flatMap(
-                e -> input.slotsOf(side).stream().flatMap(slot -> e.columns(slot).stream())))
-        .map(ordinal -> names[ordinal])
-        .collect(Collectors.toSet());
+  private @Nullable String id(int side) {
+    return arguments
+        .text(side == 1 && arguments.has("against_id") ? "against_id" : "id")
+        .orElse(null);
   }
 
   @Override
@@ -135,6 +119,7 @@ final class TableFunctionCall implements Operation {
             || (arguments.has("sample") && name.equals(TableFunctions.TUPLES));
     return input >= sides
         || wholeRows
+        || numberings.get(input).isPresent()
         || usedFields.contains(column)
         || arguments.mentions(column)
         || columnsRead.get(input).contains(column);
@@ -154,29 +139,37 @@ final class TableFunctionCall implements Operation {
 
   @Override
   public Dataset<Row> run(List<Dataset<Row>> tables, int persistedInputs) {
-    return body.apply(tuples(tables, persistedInputs), arguments, byName(tables));
+    return body.apply(call(tables, persistedInputs));
   }
 
   @Override
   public @Nullable TupleSource asTuples() {
-    return name.equals(TableFunctions.TUPLES) ? new Source() : null;
+    return name.equals(TableFunctions.TUPLES) ? new Source(this) : null;
   }
 
-  private Tuples<Row> tuples(List<Dataset<Row>> tables, int persistedInputs) {
-    if (placement.isEmpty()) {
-      return selected(allTuples(tables), tables);
-    }
-    SessionPlacements placements = SessionPlacements.of(tables.get(0).sparkSession());
-    return selected(
-        placements.persisted(
-            placement.get(),
-            () -> {
-              require(
-                  persistedInputs == 0,
-                  "This result was planned on rows that have since been unpersisted; build it again");
-              return allTuples(tables);
-            }),
-        tables);
+  private Call call(List<Dataset<Row>> tables, int persistedInputs) {
+    Supplier<QueryPlanner> all =
+        () -> {
+          require(
+              persistedInputs == 0,
+              "This result was planned on rows that have since been unpersisted; build it again");
+          return Call.allTuples(
+              arguments,
+              IntStream.range(0, sides).mapToObj(side -> table(side, tables.get(side))).toList());
+        };
+    SparkSession session = tables.get(0).sparkSession();
+    return new Call(
+        arguments,
+        byName(tables),
+        resolved,
+        placement.map(token -> SessionPlacements.of(session).persisted(token, all)).orElseGet(all));
+  }
+
+  private Table table(int side, Dataset<Row> rows) {
+    return numberings
+        .get(side)
+        .map(shared -> shared.of(rows))
+        .orElseGet(() -> Table.of(rows, id(side)));
   }
 
   private Map<String, List<Dataset<Row>>> byName(List<Dataset<Row>> tables) {
@@ -190,42 +183,22 @@ final class TableFunctionCall implements Operation {
     return named;
   }
 
-  private Tuples<Row> allTuples(List<Dataset<Row>> tables) {
-    String id = arguments.text("id").orElseThrow();
-    int size = arguments.integer("size").orElse(2);
-    require(sides == 1 || size == 2, "against gives pairs, so size must be 2, but is %s", size);
-    Tuples<Row> tuples =
-        sides == 1
-            ? Tuples.of(tables.get(0), id, size)
-            : Tuples.across(
-                tables.get(0), id, tables.get(1), arguments.text("against_id").orElse(id));
-    tuples = arguments.integer("workers").map(tuples::workers).orElse(tuples);
-    return arguments.text("design").map(tuples::design).orElse(tuples);
+  /**
+   * Spark finds a cached result by this. It compares the tables itself, but not their columns'
+   * names.
+   */
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof TableFunctionCall that
+        && name.equals(that.name)
+        && arguments.constants().equals(that.arguments.constants())
+        && inputs().equals(that.inputs())
+        && resolved.equals(that.resolved);
   }
 
-  private Tuples<Row> selected(Tuples<Row> all, List<Dataset<Row>> tables) {
-    Tuples<Row> tuples = all;
-    for (Dataset<Row> list : byName(tables).getOrDefault("restrict_to", List.of())) {
-      tuples = tuples.restrictTo(list);
-    }
-    for (Dataset<Row> ids : byName(tables).getOrDefault("touching", List.of())) {
-      tuples = tuples.touching(ids);
-    }
-    List<Double> fractions = arguments.numbers("sample");
-    List<Long> seeds = arguments.longs("seed");
-    require(
-        fractions.size() == seeds.size(),
-        "sample and seed go together, as in sample => 0.1, seed => 42");
-    for (int i = 0; i < seeds.size(); i++) {
-      tuples = tuples.sample(fractions.get(i), seeds.get(i));
-    }
-    for (String column : arguments.texts("within")) {
-      tuples = tuples.within(column);
-    }
-    for (String condition : arguments.texts("where")) {
-      tuples = tuples.where(condition);
-    }
-    return arguments.flag("ordered") ? tuples.ordered() : tuples;
+  @Override
+  public int hashCode() {
+    return name.hashCode();
   }
 
   @Override
@@ -237,25 +210,25 @@ final class TableFunctionCall implements Operation {
             arguments.integer("workers").map(String::valueOf).orElse("auto"));
   }
 
-  private final class Source implements TupleSource {
+  private record Source(TableFunctionCall function) implements TupleSource {
     @Override
     public List<StructType> inputs() {
-      return TableFunctionCall.this.inputs();
+      return function.inputs();
     }
 
     @Override
     public QueryPlanner tuples(List<Dataset<Row>> tables, int persistedInputs) {
-      return TableFunctions.plannerOf(TableFunctionCall.this.tuples(tables, persistedInputs));
+      return function.call(tables, persistedInputs).selected();
     }
 
     @Override
     public boolean isAcross() {
-      return sides == 2;
+      return function.sides == 2;
     }
 
     @Override
     public String toString() {
-      return TableFunctionCall.this.toString();
+      return function.toString();
     }
   }
 }

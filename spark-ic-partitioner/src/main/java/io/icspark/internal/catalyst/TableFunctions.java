@@ -2,16 +2,20 @@ package io.icspark.internal.catalyst;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.Scores;
-import io.icspark.Tuples;
 import io.icspark.internal.catalyst.TableFunction.Help;
-import io.icspark.internal.plan.QueryPlanner;
+import io.icspark.internal.kernel.Threshold;
+import io.icspark.internal.placement.Input;
+import io.icspark.internal.plan.TupleTable;
+import io.icspark.internal.reduce.Clusters;
+import io.icspark.internal.reduce.Listing;
+import io.icspark.internal.reduce.LogSumExp;
+import io.icspark.internal.reduce.PerRow;
+import io.icspark.internal.reduce.Reduction;
+import io.icspark.internal.reduce.Top;
+import io.icspark.internal.update.NearestUpdate;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.apache.commons.lang3.reflect.FieldUtils;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 
 /** The SQL functions. */
 public final class TableFunctions {
@@ -21,9 +25,10 @@ public final class TableFunctions {
       * against_column - The same for the second table, if it differs.
       * metric - Such as 'cosine', 'rbf(gamma=0.5)', 'levenshtein', 'set_jaccard' or 'hamming'.
       * missing - For a null, NaN or infinite value: 'fail', 'skip', 'mean' or 'pairwise'.
+      * min_periods - With 'pairwise': the fewest positions that two rows must share.
       * score_by - In place of column and metric: a SQL expression on the rows a, b and so on, in a string.
       * size, lower_is_better - For score_by: the rows in a tuple, and whether the score is a distance.
-      * between - An array of two inclusive bars. Other scores count as not selected.
+      * between - An array of two inclusive thresholds. Other scores count as not selected.
       * attach - A column, or an array of columns, to carry into the result.
       """;
 
@@ -40,68 +45,69 @@ public final class TableFunctions {
                   "Every subset of `size` rows once, in id order, as structs a, b, c and so on.",
                   "* size - The rows in a tuple, from 1 to 8.",
                   "SELECT a.id, b.id FROM _FUNC_(TABLE(people), 'id', 2) WHERE a.city <> b.city;"),
-              (tuples, arguments, tables) -> tuples.toDF()),
+              call -> new TupleTable(call.selected()).toDF()),
           TableFunction.onTuples(
               "ic_scores",
               List.of("column", "metric"),
-              ScoreArguments.namesAnd("at_least", "at_most", "top"),
+              Call.scoringAnd("at_least", "at_most", "top"),
               new Help(
                   "Tuples with their scores, as a, b and so on, and score.",
                   SCORING_HELP
                       + "* at_least, at_most, top - Keep only the scores that pass a threshold, or the best few.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', at_least => 0.9);"),
-              (tuples, arguments, tables) ->
-                  listing(ScoreArguments.scores(tuples, arguments), arguments)),
+              call -> call.scored().result(listing(call.input(), call.arguments()))),
           TableFunction.onTuples(
               "ic_nearest",
               List.of("column", "metric", "k"),
-              ScoreArguments.namesAnd("previous"),
+              Call.scoringAnd("previous"),
               new Help(
                   "Each row's k best other rows, as id, neighbor, rank and score.",
                   SCORING_HELP
                       + "* k - Neighbours per row.\n"
                       + "* previous - A TABLE(...) with an earlier result. Only what has changed since is scored.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 10, workers => 13);"),
-              (tuples, arguments, tables) -> {
-                Scores scores = ScoreArguments.scores(tuples, arguments);
-                int k = arguments.integer("k").orElseThrow();
-                List<Dataset<Row>> previous = tables.getOrDefault("previous", List.of());
-                return previous.isEmpty()
-                    ? scores.nearest(k)
-                    : scores.updateNearest(previous.get(0), k);
+              call -> {
+                int k = call.arguments().integer("k").orElseThrow();
+                return call.table("previous")
+                    .map(previous -> NearestUpdate.of(call.scored(), previous, k))
+                    .orElseGet(() -> call.scored().nearest(k));
               }),
           TableFunction.onTuples(
               CLUSTERS,
               List.of("column", "metric"),
-              ScoreArguments.namesAnd("min_rows"),
+              Call.scoringAnd("min_rows"),
               new Help(
                   "Every row's id, and as cluster the smallest id among its cluster's core rows, or null for noise.",
                   SCORING_HELP
-                      + "* min_rows - For DBSCAN: the rows within the bars of a core row, itself included. By default 1, which gives the connected components.",
+                      + "* min_rows - For DBSCAN: the rows within the thresholds of a core row, itself included. By default 1, which gives the connected components.",
                   "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 10), min_rows => 5);"),
-              (tuples, arguments, tables) ->
-                  ScoreArguments.scores(tuples, arguments)
-                      .clusters(arguments.integer("min_rows").orElse(1))),
+              call ->
+                  call.scored()
+                      .result(
+                          Clusters.of(
+                              call.input(), call.arguments().integer("min_rows").orElse(1)))),
           TableFunction.onTuples(
               "ic_per_row",
               List.of("column", "metric"),
-              ScoreArguments.namesAnd(),
+              Call.scoringAnd(),
               new Help(
                   "Every row's id, and the count, sum, min and max of the scores of the tuples that hold it.",
                   SCORING_HELP,
                   "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 5));"),
-              (tuples, arguments, tables) -> ScoreArguments.scores(tuples, arguments).perRow()),
+              call -> call.scored().result(PerRow.of(call.input()))),
           TableFunction.onTuples(
               "ic_log_sum_exp",
               List.of("column", "metric", "scale"),
-              ScoreArguments.namesAnd(),
+              Call.scoringAnd(),
               new Help(
                   "Every row's id, and as value the log of the sum of exp(scale * score) over the tuples that hold it.",
                   SCORING_HELP + "* scale - What each score is multiplied by.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 20);"),
-              (tuples, arguments, tables) ->
-                  ScoreArguments.scores(tuples, arguments)
-                      .logSumExp(arguments.number("scale").orElseThrow())),
+              call ->
+                  call.scored()
+                      .result(
+                          LogSumExp.of(
+                              call.input(), call.arguments().number("scale").orElseThrow()))),
           new TableFunction(
               "ic_by_columns",
               List.of("rows"),
@@ -132,26 +138,19 @@ public final class TableFunctions {
 
   private TableFunctions() {}
 
-  private static Dataset<Row> listing(Scores scores, Arguments arguments) {
-    List<Dataset<Row>> requested =
+  private static Reduction listing(Input input, Arguments arguments) {
+    List<Reduction> requested =
         Stream.of(
-                arguments.number("at_least").map(scores::atLeast),
-                arguments.number("at_most").map(scores::atMost),
-                arguments.integer("top").map(scores::top))
+                arguments
+                    .number("at_least")
+                    .map(least -> Listing.of(input, Threshold.atLeast(least))),
+                arguments.number("at_most").map(most -> Listing.of(input, Threshold.atMost(most))),
+                arguments.integer("top").map(k -> Top.of(input, k)))
             .flatMap(Optional::stream)
             .toList();
     require(
         requested.size() <= 1,
-        "give only one of at_least, at_most and top; for two bars, or a bar on top, use between");
-    return requested.isEmpty() ? scores.toDF() : requested.get(0);
-  }
-
-  /** Read from its field, since a method for it would be part of the public API. */
-  static QueryPlanner plannerOf(Tuples<Row> tuples) {
-    try {
-      return (QueryPlanner) FieldUtils.readDeclaredField(tuples, "planner", true);
-    } catch (IllegalAccessException e) {
-      throw new LinkageError("Tuples.planner", e);
-    }
+        "give only one of at_least, at_most and top; for two thresholds, or one with top, use between");
+    return requested.isEmpty() ? Listing.ofAll(input) : requested.get(0);
   }
 }

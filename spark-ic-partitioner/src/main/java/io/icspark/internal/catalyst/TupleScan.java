@@ -1,12 +1,16 @@
 package io.icspark.internal.catalyst;
 
 import io.icspark.internal.compat.PlanNode;
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
+import io.icspark.internal.compat.SparkMethod;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeSet;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Statistics;
+import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
+import org.apache.spark.sql.types.StructType;
 import scala.Option;
 import scala.collection.immutable.IndexedSeq;
 import scala.collection.immutable.Seq;
@@ -31,6 +35,15 @@ public final class TupleScan extends LogicalPlan implements PlanNode<LogicalPlan
     this.prunedColumns = prunedColumns;
     this.output = Scala.seq(Scala.<Attribute>list(output));
     this.children = Scala.seq(Scala.<LogicalPlan>list(children));
+  }
+
+  /** The projection on top gives Spark something to rename when the result is joined to itself. */
+  static LogicalPlan of(Operation operation, StructType schema, List<LogicalPlan> children) {
+    List<Attribute> output = SparkMethod.TO_ATTRIBUTES.list(DataTypeUtils$.MODULE$, schema);
+    TupleScan scan = new TupleScan(operation, Scala.seq(output), Scala.seq(children), 0);
+    return Plans.project(
+        output.stream().map(column -> Plans.alias(column, column.name())).toList(),
+        InputPruning.prune(scan, output));
   }
 
   @Override

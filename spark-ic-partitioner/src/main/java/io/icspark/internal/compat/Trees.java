@@ -23,9 +23,8 @@ public final class Trees {
   }
 
   /** Replaces each topmost node for which the function gives a replacement. */
-  public static Expression replace(
-      Expression root, Function<Expression, @Nullable Expression> replacement) {
-    Expression replaced = replacement.apply(root);
+  public static <T extends TreeNode<T>> T replace(T root, Function<T, @Nullable T> replacement) {
+    T replaced = replacement.apply(root);
     return replaced != null
         ? replaced
         : root.mapChildren(Scala.function(child -> replace(child, replacement)));

@@ -5,13 +5,13 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.expression.BlockRows;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +31,7 @@ public final class Block implements BlockRows {
   private final TaskProgress progress;
   private final long[] positions;
   private final UnsafeRow[] rows;
-  private final Id[] ids;
+  private final @Nullable Ids[] ids = new Ids[2];
   private List<Range> spans = List.of();
   private Iterator<Tile> tiles = Collections.emptyIterator();
   private @Nullable Block unfiltered;
@@ -48,7 +48,6 @@ public final class Block implements BlockRows {
     this.progress = progress;
     this.positions = positions;
     this.rows = rows;
-    ids = new Id[rows.length];
   }
 
   /** Sets the tiles and each slot's span, from a numbering in which row r is {@code numbers[r]}. */
@@ -215,7 +214,7 @@ public final class Block implements BlockRows {
 
   @Override
   public boolean mayPrecede(int first, int second) {
-    return first != second && (shape.ordered() || isInOrder(first, second));
+    return first != second && (shape.ordered() || shape.size() > 2 || isInOrder(first, second));
   }
 
   @Override
@@ -234,10 +233,23 @@ public final class Block implements BlockRows {
   }
 
   public Id id(int row) {
-    if (ids[row] == null) {
-      ids[row] = ShuffleRow.id(rows[row]);
+    return ShuffleRow.id(rows[row]);
+  }
+
+  /** The ids of one table's rows, under their numbers in this block. */
+  public Ids ids(int side) {
+    Ids own = ids[side];
+    if (own == null) {
+      int left = rowsBefore(shape.leftRows());
+      int from = side == 0 ? 0 : left;
+      int to = side == 0 ? left : rows();
+      own = new Ids(from < to && id(from).isText(), to);
+      for (int row = from; row < to; row++) {
+        own.set(row, id(row));
+      }
+      ids[side] = own;
     }
-    return ids[row];
+    return own;
   }
 
   /** For each row, a number that orders it among its side's rows as its id does. */
@@ -245,8 +257,8 @@ public final class Block implements BlockRows {
     if (idOrder.length != rows()) {
       idOrder = new long[rows()];
       int left = rowsBefore(shape.leftRows());
-      orderIds(0, left);
-      orderIds(left, rows());
+      orderIds(0, 0, left);
+      orderIds(1, left, rows());
     }
     return idOrder;
   }
@@ -264,10 +276,11 @@ public final class Block implements BlockRows {
         "The function failed on the tuple with ids (" + names + "): " + failure, failure);
   }
 
-  private void orderIds(int from, int to) {
+  private void orderIds(int side, int from, int to) {
     if (from < to && id(from).isText()) {
+      Ids texts = ids(side);
       List<Integer> sorted =
-          IntStream.range(from, to).boxed().sorted(Comparator.comparing(this::id)).toList();
+          IntStream.range(from, to).boxed().sorted((a, b) -> texts.compare(a, texts, b)).toList();
       for (int i = 0; i < sorted.size(); i++) {
         idOrder[sorted.get(i)] = i;
       }

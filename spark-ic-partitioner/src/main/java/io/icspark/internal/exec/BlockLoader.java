@@ -1,5 +1,6 @@
 package io.icspark.internal.exec;
 
+import io.icspark.internal.compat.MemoryReservation;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
@@ -19,7 +20,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /** Loads one task's blocks, one at a time, within its memory. */
@@ -28,9 +28,10 @@ public record BlockLoader(
     Allocation allocation,
     TupleShape shape,
     WorkProfile profile,
-    long taskBytes,
+    long blockBytes,
     WorkerTask task,
-    TaskProgress progress) {
+    TaskProgress progress,
+    MemoryReservation memory) {
   private static final int BYTES_PER_TILE = 128;
   private static final int BYTES_PER_VALUE = 192;
 
@@ -43,7 +44,9 @@ public record BlockLoader(
     }
     List<Range> share = allocation.share(task.worker());
     return Iterators.map(
-        TaskSchedule.of(allocation, task, store.index(), profile, taskBytes).blocks().iterator(),
+        TaskSchedule.of(allocation, task, store.index(), profile, shape.leftRows(), blockBytes)
+            .blocks()
+            .iterator(),
         tiles -> load(positionsUsed(share, tiles), tiles, false));
   }
 
@@ -66,7 +69,7 @@ public record BlockLoader(
           Set<Long> used = new HashSet<>();
           Map<List<Long>, Double> values = new HashMap<>();
           for (double bytes = 0;
-              bytes < (double) taskBytes / 2 && tuples.hasNext();
+              bytes < (double) blockBytes / 2 && tuples.hasNext();
               bytes += BYTES_PER_TILE) {
             ListedTuple tuple = tuples.next();
             tiles.add(Tile.single(tuple.positions()));
@@ -75,7 +78,9 @@ public record BlockLoader(
             for (long position : tuple.positions()) {
               bytes +=
                   used.add(position)
-                      ? profile.heapBytes(store.index().bytesPerRow(store.index().readAt(position)))
+                      ? store
+                          .index()
+                          .heapBytes(store.index().readAt(position), profile, shape.leftRows())
                       : 0;
             }
           }
@@ -111,12 +116,20 @@ public record BlockLoader(
             .mapToObj(reader::row)
             .map(row -> scattered ? row.copy() : row)
             .toArray(UnsafeRow[]::new);
-    long bytes =
-        (long) Arrays.stream(rows).mapToDouble(r -> profile.heapBytes(r.getSizeInBytes())).sum();
-    var metrics = TaskContext.get().taskMetrics();
-    metrics.incPeakExecutionMemory(Math.max(0, bytes - metrics.peakExecutionMemory()));
-    return new Block(shape, progress, positions, rows, !scattered)
-        .withTiles(positions, spans(tiles), tiles.iterator());
+    return block(positions, rows, !scattered).withTiles(positions, spans(tiles), tiles.iterator());
+  }
+
+  /**
+   * Reserves the memory for a block of these rows, in place of the last one's. It has no tiles yet.
+   */
+  Block block(long[] positions, UnsafeRow[] rows, boolean whole) {
+    double bytes = profile.fixedBytes();
+    for (int row = 0; row < rows.length; row++) {
+      bytes +=
+          profile.heapBytes(rows[row].getSizeInBytes(), positions[row] < shape.leftRows() ? 0 : 1);
+    }
+    memory.resize((long) bytes);
+    return new Block(shape, progress, positions, rows, whole);
   }
 
   /** For each slot, the smallest range that holds its rows. */

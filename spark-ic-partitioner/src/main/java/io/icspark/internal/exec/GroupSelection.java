@@ -7,14 +7,15 @@ import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the tuples whose rows agree on some keys.
  *
- * @param inferred whether the keys come from a condition, and not from {@code within}
+ * @param named the columns that {@code within} has named; none if the keys come from a condition
  */
-public record GroupSelection(GroupKeys groups, boolean inferred) implements Selection {
+public record GroupSelection(GroupKeys groups, List<String> named) implements Selection {
   private static final long SMALL_BYTES = 8 << 20;
 
   /** Before any sample: sampling across groups would take time for tuples that are then dropped. */
@@ -26,14 +27,16 @@ public record GroupSelection(GroupKeys groups, boolean inferred) implements Sele
   @Override
   public @Nullable Selection merge(Selection other) {
     return other instanceof GroupSelection more
-        ? new GroupSelection(groups.and(more.groups), inferred && more.inferred)
+        ? new GroupSelection(
+            groups.and(more.groups),
+            Stream.concat(named.stream(), more.named.stream()).sorted().distinct().toList())
         : null;
   }
 
-  /** An inferred group leaves a small table where it is, which saves three jobs. */
+  /** A condition's group leaves a small table where it is, which saves three jobs. */
   @Override
   public Arrangement arrangement() {
-    return new Arrangement.ByGroup(groups, inferred ? SMALL_BYTES : 0);
+    return new Arrangement.ByGroup(groups, named.isEmpty() ? SMALL_BYTES : 0);
   }
 
   @Override
@@ -50,6 +53,11 @@ public record GroupSelection(GroupKeys groups, boolean inferred) implements Sele
   @Override
   public boolean isProportional(Allocation allocation) {
     return allocation instanceof Grouped;
+  }
+
+  @Override
+  public String toString() {
+    return "within " + String.join(", ", named);
   }
 
   @Override

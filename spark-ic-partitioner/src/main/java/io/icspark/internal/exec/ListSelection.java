@@ -43,7 +43,7 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
         ids.schema().size(),
         Arrays.asList(ids.columns()));
     IntStream.range(0, input.size())
-        .forEach(slot -> input.tableAt(slot).requireSameIds(new Table(ids, slot)));
+        .forEach(slot -> input.tableAt(slot).requireSameIds("restrictTo", new Table(ids, slot)));
     return new ListSelection(List.of(ids), false);
   }
 

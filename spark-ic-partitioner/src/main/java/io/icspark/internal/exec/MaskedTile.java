@@ -1,9 +1,6 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.kernel.Rectangle;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.IntBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,38 +13,43 @@ import org.jspecify.annotations.Nullable;
  */
 public final class MaskedTile {
   /** From experiment: a tile of scores should stay in the processor's cache. */
-  private static final long MAX_VOLUME = 1 << 18;
+  public static final int MAX_VOLUME = 1 << 18;
 
   /** A call from Python costs about as much as this many cheap scores. */
   private static final long VOLUME_OF_A_CALL = 1 << 10;
 
   /** Tuples that differ only in the last slot, whose rows ascend. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  record Line(int[] prefix, int[] last) {}
+  public record Line(int[] prefix, int[] last) {}
 
   private final List<Line> lines = new ArrayList<>();
 
-  /** Each slot's rows, ascending. */
   private int[][] rows;
-
-  private long tuples;
 
   /** The volume of the tiles that were gathered into this one. */
   private long volumeOfParts;
 
   private MaskedTile(int[][] rows) {
     this.rows = rows;
-    tuples = volume(rows);
-    volumeOfParts = tuples;
+    volumeOfParts = volume(rows);
   }
 
-  /** Every pair of a rectangle. */
-  public static MaskedTile of(Rectangle area) {
-    return new MaskedTile(
-        new int[][] {
-          IntStream.range(area.rowFrom(), area.rowTo()).toArray(),
-          IntStream.range(area.columnFrom(), area.columnTo()).toArray()
-        });
+  /** Every pair of a rectangle, or only those above the diagonal. */
+  public static MaskedTile of(Rectangle area, boolean aboveDiagonal) {
+    int[] columns = IntStream.range(area.columnFrom(), area.columnTo()).toArray();
+    MaskedTile tile =
+        new MaskedTile(
+            new int[][] {IntStream.range(area.rowFrom(), area.rowTo()).toArray(), columns});
+    for (int row = area.rowFrom(); row < area.rowTo(); row++) {
+      int first = aboveDiagonal ? Math.max(0, row + 1 - area.columnFrom()) : 0;
+      if (first < columns.length) {
+        tile.lines.add(
+            new Line(
+                new int[] {row},
+                first == 0 ? columns : Arrays.copyOfRange(columns, first, columns.length)));
+      }
+    }
+    return tile;
   }
 
   /** The lines share their first row, and ascend in the second if that is not the last. */
@@ -60,15 +62,14 @@ public final class MaskedTile {
       Arrays.setAll(rows[1], i -> lines.get(i).prefix()[1]);
     }
     int[] last = lines.get(0).last();
-    long tuples = 0;
+
     for (Line line : lines) {
       last = union(last, line.last());
-      tuples += line.last().length;
     }
     rows[prefix.length] = last;
     MaskedTile tile = new MaskedTile(rows);
     tile.lines.addAll(lines);
-    tile.tuples = tuples;
+
     return tile;
   }
 
@@ -82,44 +83,28 @@ public final class MaskedTile {
     }
     rows = both;
     volumeOfParts = parts;
-    tuples += other.tuples;
+
     lines.addAll(other.lines);
     return this;
   }
 
-  /**
-   * Little-endian ints for the number of rows in each slot and then for the rows. Unless every
-   * combination counts, a bit for each follows, row-major, with each line padded to whole bytes.
-   */
-  public byte[] encode() {
-    byte[] mask = tuples == volume(rows) ? new byte[0] : mask();
-    int ints = Arrays.stream(rows).mapToInt(slot -> 1 + slot.length).sum();
-    ByteBuffer out =
-        ByteBuffer.allocate(ints * Integer.BYTES + mask.length).order(ByteOrder.LITTLE_ENDIAN);
-    IntBuffer numbers = out.asIntBuffer();
-    Arrays.stream(rows).forEach(slot -> numbers.put(slot.length));
-    Arrays.stream(rows).forEach(numbers::put);
-    return out.put(ints * Integer.BYTES, mask).array();
+  /** Each slot's rows, ascending. */
+  public int[][] rows() {
+    return rows;
   }
 
-  private byte[] mask() {
-    int[] columns = rows[rows.length - 1];
-    int width = (columns.length + Byte.SIZE - 1) / Byte.SIZE;
-    byte[] mask = new byte[Math.toIntExact(volume(rows) / columns.length * width)];
-    for (Line line : lines) {
-      int index = 0;
-      for (int slot = 0; slot < line.prefix().length; slot++) {
-        index = index * rows[slot].length + Arrays.binarySearch(rows[slot], line.prefix()[slot]);
-      }
-      int column = 0;
-      for (int row : line.last()) {
-        while (columns[column] < row) {
-          column++;
-        }
-        mask[index * width + (column >> 3)] |= (byte) (1 << (column & 7));
-      }
-    }
-    return mask;
+  /** The combinations that count. */
+  public List<Line> lines() {
+    return lines;
+  }
+
+  public long tuples() {
+    return lines.stream().mapToLong(line -> line.last().length).sum();
+  }
+
+  /** The number of all the combinations. */
+  public int volume() {
+    return (int) volume(rows);
   }
 
   private static long volume(int[][] rows) {

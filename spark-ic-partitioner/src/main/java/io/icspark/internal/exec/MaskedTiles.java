@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Covers a block's pairs or triples with {@link MaskedTile}s, each tuple once.
  *
- * <p>Rows are in the slots that a {@link TupleCursor} gives them, except that an unordered pair may
- * come either way round. The tuples of each first row make a tile of just the rows that they use,
- * so a selective condition saves calls and scores. Neighbouring tiles are then gathered.
+ * <p>Rows are in the slots that a {@link TupleCursor} gives them, unless pairs may come either way
+ * round. The tuples of each first row make a tile of just the rows that they use, so a selective
+ * condition saves calls and scores. Neighbouring tiles are then gathered.
  */
 public final class MaskedTiles {
   private static final int SIDE_OF_PAIRS = 512;
@@ -28,6 +28,7 @@ public final class MaskedTiles {
   private final Block block;
   private final int size;
   private final boolean ordered;
+  private final boolean eitherWay;
   private final long[] idOrder;
   private final @Nullable TupleTest condition;
   private final int side;
@@ -40,7 +41,8 @@ public final class MaskedTiles {
   private final int[] tuple;
   private int[] lastRun = {};
 
-  private MaskedTiles(Block block) {
+  private MaskedTiles(Block block, boolean eitherWay) {
+    this.eitherWay = eitherWay;
     this.block = block;
     size = block.shape().size();
     ordered = block.shape().ordered();
@@ -54,8 +56,8 @@ public final class MaskedTiles {
   }
 
   /** Uses up the block's tiles. */
-  public static Iterator<MaskedTile> of(Block block) {
-    MaskedTiles cover = new MaskedTiles(block);
+  public static Iterator<MaskedTile> of(Block block, boolean eitherWay) {
+    MaskedTiles cover = new MaskedTiles(block, eitherWay);
     return Iterators.joinAdjacent(
         Iterators.flatMap(block.tiles(), cover::inTile), MaskedTile::gather);
   }
@@ -107,13 +109,9 @@ public final class MaskedTiles {
     return bands;
   }
 
-  private boolean isUnorderedPair() {
-    return size == 2 && !ordered;
-  }
-
   private boolean meets(Tile tile, List<Range> box) {
     List<Range> ascending = new ArrayList<>(box);
-    if (!isUnorderedPair()) {
+    if (!eitherWay) {
       ascending.sort(Comparator.comparingLong(Range::from));
     }
     Tile part = tile;
@@ -126,7 +124,7 @@ public final class MaskedTiles {
   /** Where ids decide the slots, rows with close ids have nearly the same partners. */
   private Iterator<Integer> firstRows(Range band) {
     Iterator<Integer> rows = Iterators.range((int) band.from(), (int) band.to());
-    return size == 2 || ordered
+    return eitherWay || ordered
         ? rows
         : Iterators.toList(rows).stream()
             .sorted(Comparator.comparingLong(row -> idOrder[row]))
@@ -152,14 +150,12 @@ public final class MaskedTiles {
 
   private void addLine(Tile tile, Range band, List<Line> lines) {
     int count = completions(tile, band);
-    if (count > 0 && !ordered && size == 3) {
-      count = moveEarlierIds(tuple[1], count);
+    if (count > 0 && !ordered && !eitherWay) {
+      count = moveEarlierIds(tuple[size - 2], count);
     }
     if (count > 0 && condition != null) {
       count =
-          isUnorderedPair()
-              ? keepInIdOrder(condition, count)
-              : condition.keep(tuple, size - 1, run, count);
+          eitherWay ? keepInIdOrder(condition, count) : condition.keep(tuple, size - 1, run, count);
     }
     if (count > 0) {
       lastRun =
@@ -176,7 +172,7 @@ public final class MaskedTiles {
     int high = Math.max(tuple[0], tuple[size - 2]);
     int count = 0;
     // The gap is the place that the last row takes among the others, by position.
-    for (int gap = isUnorderedPair() ? 1 : 0; gap < size; gap++) {
+    for (int gap = eitherWay ? 1 : 0; gap < size; gap++) {
       long from = Math.max(band.from(), tile.from(gap));
       long to = Math.min(band.to(), tile.to(gap));
       for (int item = 0; item < size - 1; item++) {

@@ -14,7 +14,8 @@ public final class RowDecoder<T> implements Serializable {
 
   @SuppressWarnings("unchecked") // Tuples<T> is made from Dataset<T>s only.
   public RowDecoder(List<Table> tables) {
-    sides = tables.stream().map(table -> Catalyst.deserializer((Dataset<T>) table.data())).toList();
+    sides =
+        tables.stream().map(table -> Catalyst.deserializer((Dataset<T>) table.source())).toList();
   }
 
   public DecodedTuples<T> decode(Block block) {

@@ -86,7 +86,8 @@ record StripeLoader(BlockLoader loader, RowCopies copies) {
 
   /** The block is whole, since each pair of a row from either span has a copied row. */
   private Block block(Rows rows, long[] numbers, Tile tile) {
-    return new Block(loader.shape(), loader.progress(), rows.positions, rows.rows, true)
+    return loader
+        .block(rows.positions, rows.rows, true)
         .withTiles(numbers, List.of(tile.range(0), tile.range(1)), List.of(tile).iterator());
   }
 
@@ -103,9 +104,9 @@ record StripeLoader(BlockLoader loader, RowCopies copies) {
   private List<Range> cut(ChunkStore store, Range rows) {
     List<Range> ranges = new ArrayList<>();
     for (long from = rows.from(), to = from; from < rows.to(); from = to) {
-      for (double room = (double) loader.taskBytes() / 2; room > 0 && to < rows.to(); ) {
+      for (double room = (double) loader.blockBytes() / 2; room > 0 && to < rows.to(); ) {
         int read = store.index().readAt(to);
-        double rowBytes = loader.profile().heapBytes(store.index().bytesPerRow(read));
+        double rowBytes = loader.profile().heapBytes(store.index().bytesPerRow(read), 0);
         long end = Math.min(rows.to(), store.index().positions(read).to());
         long taken = Math.min(end - to, (long) Math.ceil(room / rowBytes));
         room -= (double) taken * rowBytes;

@@ -42,7 +42,8 @@ public final class TaskSchedule {
       WorkerTask task,
       ChunkIndex index,
       WorkProfile profile,
-      long taskBytes) {
+      long leftRows,
+      long blockBytes) {
     List<Range> runs = new ArrayList<>();
     double total = 0;
     for (Range range : allocation.share(task.worker())) {
@@ -50,18 +51,18 @@ public final class TaskSchedule {
         int read = index.readAt(from);
         Range run = new Range(from, Math.min(range.to(), index.positions(read).to()));
         runs.add(run);
-        total += (double) run.length() * profile.heapBytes(index.bytesPerRow(read));
+        total += (double) run.length() * index.heapBytes(read, profile, leftRows);
         from = run.to();
       }
     }
     // With about a block for each task, a task needs only a few of the ranges.
     double least = Math.floor(1.3 * StrictMath.pow(task.count(), 1.0 / allocation.size()));
     double rangeBytes =
-        total / Math.max(least, Math.ceil(total * allocation.size() / (double) taskBytes));
+        total / Math.max(least, Math.ceil(total * allocation.size() / (double) blockBytes));
     LongStream.Builder starts = LongStream.builder().add(0);
     double room = rangeBytes;
     for (Range run : runs) {
-      double rowBytes = profile.heapBytes(index.bytesPerRow(index.readAt(run.from())));
+      double rowBytes = index.heapBytes(index.readAt(run.from()), profile, leftRows);
       for (long row = run.from(); row < run.to(); ) {
         if (room <= 0) {
           starts.add(row);
@@ -94,7 +95,8 @@ public final class TaskSchedule {
         task.index() == task.count() - 1
             ? Double.POSITIVE_INFINITY
             : total * (task.index() + 1) / task.count();
-    // Blocks of one range come first. Tasks then start on different rows, and each finds bars for
+    // Blocks of one range come first. Tasks then start on different rows, and each finds thresholds
+    // for
     // its own rows that spare the others much of their search.
     Map<long[], List<Tile>> blocks =
         new TreeMap<>(

@@ -3,12 +3,14 @@ package io.icspark.internal.exec;
 import static io.icspark.internal.util.Checks.require;
 import static org.apache.spark.sql.functions.lit;
 
-import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Stripes;
 import io.icspark.internal.placement.Arrangement;
+import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.IdLookup;
 import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.Jobs;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowCopies;
 import io.icspark.internal.placement.ShuffleRow;
@@ -20,11 +22,7 @@ import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
-import org.apache.spark.unsafe.types.UTF8String;
+import org.apache.spark.sql.types.DataType;
 
 /**
  * Keeps the tuples that hold at least one of some rows of the first table.
@@ -50,8 +48,8 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
         "touching needs exactly one column of ids, but got %s: %s; select just the ids",
         ids.schema().size(),
         Arrays.asList(ids.columns()));
-    input.tableAt(0).requireSameIds(new Table(ids, 0));
-    return new TouchSelection(placement -> checked(placement, lookUp(placement, ids)), true);
+    input.tableAt(0).requireSameIds("touching", new Table(ids, 0));
+    return new TouchSelection(placement -> checked(placement, ids), true);
   }
 
   /** For ids that need not have a row. */
@@ -65,7 +63,8 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
   }
 
   /** Counting the matches moves no row. Only if some are lacking does a join look for the cause. */
-  private static IdLookup checked(Placement placement, IdLookup ids) {
+  private static IdLookup checked(Placement placement, Dataset<Row> given) {
+    IdLookup ids = lookUp(placement, given);
     List<Long> matches =
         placement
             .inspections()
@@ -84,41 +83,23 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
       return ids;
     }
     Table table = placement.input().tableAt(0);
-    Dataset<Row> listed =
-        Catalyst.dataFrame(
-            placement.input().session(),
-            CONTENTS,
-            new StructType().add("wire", table.wireType()).add("shown", DataTypes.StringType),
-            ids.entries(placement.jobs(), placement.resources().cores())
-                .map(
-                    entry -> pair(entry.id().value(), UTF8String.fromString(entry.id().toString())))
-                .rdd());
-    Dataset<Row> placed =
-        Catalyst.dataFrame(
-            placement.input().session(),
-            "placed ids",
-            new StructType().add("wire", table.wireType()).add("unused", DataTypes.BooleanType),
-            placement.ids().map(id -> pair(id.value(), true)).rdd());
-    List<Row> unknown =
-        placement
-            .jobs()
-            .run(
-                "find the unknown ids",
-                () ->
-                    listed
-                        .join(placed, listed.col("wire").equalTo(placed.col("wire")), "left_anti")
-                        .orderBy("wire")
-                        .takeAsList(1));
-    if (!unknown.isEmpty()) {
-      throw new BadInputException(
-          "touching lists the id %s, but column '%s' has no such row; add the row, or leave the id out",
-          unknown.get(0).getString(1), table.idName());
+    Dataset<Row> placed = placement.table(0, List.of(table.idColumn())).toDF("id");
+    DataType type = given.schema().fields()[0].dataType();
+    Dataset<Row> unknown =
+        given.toDF("id").join(placed, new String[] {"id"}, "left_anti").orderBy("id").limit(1);
+    Jobs jobs = placement.jobs();
+    List<Id> first =
+        jobs.collect(
+            "find the unknown ids",
+            jobs.run("find the unknown ids", () -> Frames.rows(unknown))
+                .map(row -> Id.of(row, 0, type, "touching")));
+    if (first.isEmpty()) {
+      // Under within, a row may be placed twice or not at all.
+      return ids;
     }
-    return ids;
-  }
-
-  private static InternalRow pair(Object first, Object second) {
-    return new GenericInternalRow(new Object[] {first, second});
+    throw new BadInputException(
+        "touching lists the id %s, but column '%s' has no such row; add the row, or leave the id out",
+        first.get(0), table.idName());
   }
 
   /** After any sample, which goes by the rows' positions, and before a bar or a condition. */

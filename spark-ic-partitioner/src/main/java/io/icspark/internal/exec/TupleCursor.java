@@ -1,7 +1,6 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Tile;
-import io.icspark.internal.expression.Evaluator;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -113,8 +112,8 @@ public final class TupleCursor {
   }
 
   /** Writes the score of each of the run's tuples. */
-  public void scoreRun(Evaluator formula, double[] scores) {
-    formula.score(current, runSlot, run, runLength, scores);
+  public void scoreRun(RunScorer scorer, double[] scores) {
+    scorer.score(current, runSlot, run, runLength, scores);
   }
 
   /** Writes the row that each of the run's tuples has in a slot, from an offset on. */
@@ -126,19 +125,8 @@ public final class TupleCursor {
     }
   }
 
-  /** The one slot in which the run's tuples differ. */
-  int runSlot() {
-    return runSlot;
-  }
-
-  /** The row that a tuple of the run has in that slot. */
-  int runRow(int index) {
-    return run[index];
-  }
-
-  /** Moves to a tuple of the run. */
-  void moveTo(int index) {
-    current[runSlot] = runRow(index);
+  private void moveTo(int index) {
+    current[runSlot] = run[index];
   }
 
   /** The block's row at a slot of the current tuple. */
@@ -148,7 +136,7 @@ public final class TupleCursor {
 
   /** The block's row at a slot of one of the run's tuples. */
   public int row(int index, int slot) {
-    return slot == runSlot ? runRow(index) : current[slot];
+    return slot == runSlot ? run[index] : current[slot];
   }
 
   /** Wraps what a user's function threw on the current tuple. */
@@ -215,7 +203,7 @@ public final class TupleCursor {
   }
 
   /** All the orderings of 0..size-1, end to end. */
-  private static int[] permutations(int size) {
+  static int[] permutations(int size) {
     List<int[]> all = List.of(new int[0]);
     for (int item = 0; item < size; item++) {
       List<int[]> longer = new ArrayList<>();

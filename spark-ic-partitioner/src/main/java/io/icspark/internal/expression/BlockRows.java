@@ -21,7 +21,7 @@ public interface BlockRows {
   /** Whether the tuples are so many that each pair of rows is likely to be in several. */
   boolean isWhole();
 
-  /** Whether a tuple may have the first row in an earlier slot than the second. */
+  /** Whether a formula may be given the first row in an earlier slot than the second. */
   boolean mayPrecede(int first, int second);
 
   void checkCancelled();

@@ -7,13 +7,16 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct$;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.Length;
 import org.apache.spark.sql.catalyst.expressions.Literal;
@@ -66,10 +69,9 @@ public record Formula(Expression tree) implements Serializable {
     return ifEvaluable(bind(expression, structs));
   }
 
-  /** The columns of a slot's table that an expression on one struct for each slot reads. */
-  public static List<Integer> columnsRead(
-      Expression expression, List<Attribute> structs, int slot) {
-    return new Formula(bind(expression, structs)).columns(slot);
+  /** As {@link #onStructs}, for an expression that will be inspected but not evaluated. */
+  static Formula bound(Expression expression, List<Attribute> structs) {
+    return new Formula(bind(expression, structs));
   }
 
   private static Expression bind(Expression expression, List<Attribute> structs) {
@@ -168,6 +170,30 @@ public record Formula(Expression tree) implements Serializable {
   public Formula onFirstSlots() {
     List<Integer> slots = slots();
     return new Formula(rebind(c -> columnOf(c) * SLOTS + slots.indexOf(slotOf(c))));
+  }
+
+  Formula swapping(int slot, int other) {
+    return new Formula(
+        rebind(
+            c ->
+                columnOf(c) * SLOTS
+                    + (slotOf(c) == slot ? other : slotOf(c) == other ? slot : slotOf(c))));
+  }
+
+  /** Gives what its tree is evaluated on, for each of a block's tuples. */
+  public Function<int[], InternalRow> inputs(BlockRows rows) {
+    List<BoundReference> columns = references().distinct().toList();
+    int width = references().mapToInt(c -> c.ordinal() + 1).max().orElse(0);
+    return tuple -> {
+      InternalRow input = new GenericInternalRow(width);
+      for (BoundReference c : columns) {
+        int row = tuple[slotOf(c)];
+        input.update(
+            c.ordinal(),
+            rows.payload(row).get(rows.columns(rows.side(row)).indexOf(columnOf(c)), c.dataType()));
+      }
+      return input;
+    };
   }
 
   /** For a function of one row: the expression on a row that holds these of its table's columns. */

@@ -28,9 +28,10 @@ public interface Int8Kernel {
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   record Codes(int[] rows, int[] columns, int depth, boolean minima) {}
 
-  /** The native kernel for this CPU, or null if there is none, in which case the log says why. */
+  /** The native kernel for this CPU, or null if there is none. */
   static @Nullable Int8Kernel get() {
-    return NativeLoader.LOADED;
+    NativeLibrary library = NativeLibrary.get();
+    return library == null ? null : new NativeInt8Kernel(library);
   }
 
   String name();

@@ -1,6 +1,7 @@
 package io.icspark.internal.kernel;
 
 import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 
@@ -47,6 +48,18 @@ public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
                 Math.min(rowTo, (band + 1) * height),
                 columnFrom,
                 columnTo));
+  }
+
+  /** The same pairs in squares of at most this side, without those below the diagonal if asked. */
+  public Iterator<Rectangle> squares(int side, boolean upperHalf) {
+    List<Rectangle> parts = new ArrayList<>();
+    for (int left = columnFrom; left < columnTo; left += side) {
+      for (int top = rowFrom; top < rowTo && (top <= left || !upperHalf); top += side) {
+        parts.add(
+            new Rectangle(top, Math.min(rowTo, top + side), left, Math.min(columnTo, left + side)));
+      }
+    }
+    return parts.iterator();
   }
 
   /** The pairs whose row comes before their column. */

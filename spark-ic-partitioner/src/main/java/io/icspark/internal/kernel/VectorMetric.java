@@ -1,7 +1,5 @@
 package io.icspark.internal.kernel;
 
-import java.io.Serializable;
-
 /**
  * A metric on vectors: prepare each row, take one {@link Sum} over the dimensions, and finish it.
  *
@@ -9,7 +7,7 @@ import java.io.Serializable;
  * ranks it: higher is better, and NaN is undefined. The methods from {@link #merits} on only add
  * speed, and a metric may leave them as they are.
  */
-public abstract class VectorMetric implements Serializable {
+public abstract class VectorMetric implements Ranking {
   private final Sum sum;
 
   /** The quantity that rises with a metric's merit, and that a prefilter can put bounds on. */
@@ -46,26 +44,17 @@ public abstract class VectorMetric implements Serializable {
 
   public abstract double merit(double sum, Vector x, Vector y);
 
-  /** Whether a lower score is the better one. If so, the merit is by default minus the score. */
+  @Override
   public boolean lowerIsBetter() {
     return false;
   }
 
-  public double scoreOfMerit(double merit) {
-    return lowerIsBetter() ? 0 - merit : merit; // Never minus zero.
-  }
-
-  public double score(double sum, Vector x, Vector y) {
+  public final double score(double sum, Vector x, Vector y) {
     return scoreOfMerit(merit(sum, x, y));
   }
 
   public final double score(Vector x, Vector y) {
     return score(sum.of(x, y), x, y);
-  }
-
-  /** The merit of a score. Where rounding blurs it, it errs upwards for +1 and downwards for -1. */
-  public double meritOfScore(double score, int direction) {
-    return lowerIsBetter() ? -score : score;
   }
 
   /** Writes sign × merit in a loop that C2 can vectorise. No vector here is extreme. */

@@ -120,6 +120,7 @@ public record BarSelection(SparkFunction function, List<Formula> arguments, doub
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
     return new BarSelector(
-        this, SearchSettings.of(placement, placement.store().stats().bytesPerRow() / Float.BYTES));
+        this,
+        SearchSettings.of(placement, placement.store().stats().bytesPerRow() / Float.BYTES, true));
   }
 }

@@ -3,6 +3,7 @@ package io.icspark.internal.metric;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Domain;
 import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.bits.BitMetric;
@@ -104,7 +105,7 @@ record BitScorer(BitMetric metric) implements BlockMetric<BitScorer.Bits> {
   }
 
   @Override
-  public double scoreOfMerit(double merit) {
-    return PanelBlock.scoreOfMerit(merit, metric.lowerIsBetter());
+  public Ranking ranking() {
+    return Ranking.of(metric.lowerIsBetter());
   }
 }

@@ -1,6 +1,7 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.placement.WorkProfile;
 import java.io.Serializable;
@@ -18,9 +19,17 @@ interface BlockMetric<V> extends Serializable {
 
   WorkProfile profile(ColumnStats stats);
 
-  double scoreOfMerit(double merit);
+  Ranking ranking();
 
-  /** The metric to use under "mean" or "pairwise", or null if the policy has no meaning for it. */
+  /** The same, with no score for a pair that shares fewer positions. Only for "pairwise". */
+  default BlockMetric<V> withMinPeriods(int positions) {
+    return this;
+  }
+
+  /**
+   * The metric to use under "mean", "pairwise" or "keep", or null if the policy has no meaning for
+   * it.
+   */
   default @Nullable BlockMetric<V> withGaps(Missing policy) {
     return null;
   }

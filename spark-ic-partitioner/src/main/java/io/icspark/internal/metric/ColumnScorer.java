@@ -3,6 +3,7 @@ package io.icspark.internal.metric;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleTest;
 import io.icspark.internal.kernel.Pruning;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
@@ -37,22 +38,8 @@ record ColumnScorer<V>(
   }
 
   @Override
-  public double scoreOfMerit(double merit) {
-    return metric.scoreOfMerit(merit);
-  }
-
-  @Override
-  public double meritOfScore(double score, int direction) {
-    return metric instanceof VectorScorer vectors
-        ? vectors.metric().meritOfScore(score, direction)
-        : metric.scoreOfMerit(score);
-  }
-
-  /** A metric that blurs merits gives a margin on any score that it can reach, such as this one. */
-  @Override
-  public boolean scoreFixesMerit() {
-    double score = scoreOfMerit(-1);
-    return meritOfScore(score, -1) == meritOfScore(score, 1);
+  public Ranking ranking() {
+    return metric.ranking();
   }
 
   @Override

@@ -1,5 +1,8 @@
 package io.icspark.internal.metric;
 
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import java.util.List;
@@ -11,10 +14,14 @@ import java.util.Locale;
  * @param name the metric's, for messages
  */
 record ColumnScoring<V>(
-    String name, BlockMetric<V> metric, List<? extends ScoredColumn<V>> columns, Missing missing)
+    String name,
+    BlockMetric<V> metric,
+    List<? extends ScoredColumn<V>> columns,
+    Missing missing,
+    int minPeriods)
     implements Scoring {
   ColumnScoring(String name, BlockMetric<V> metric, List<? extends ScoredColumn<V>> columns) {
-    this(name, metric, columns, Missing.FAIL);
+    this(name, metric, columns, Missing.FAIL, 1);
   }
 
   @Override
@@ -29,13 +36,37 @@ record ColumnScoring<V>(
         new ColumnReader<>(columns, placement.columns(), missing, request.wanted());
     ColumnStats stats = placement.inspections().once(reader);
     return new ColumnScorer<>(
-        metricFor(missing), reader, stats, SearchSettings.of(placement, stats.valuesPerRow()));
+        metricFor(missing).withMinPeriods(minPeriods),
+        reader,
+        stats,
+        SearchSettings.of(
+            placement, stats.valuesPerRow(), metric instanceof VectorScorer && !stats.isSparse()));
   }
 
   @Override
   public Scoring withMissing(Missing policy) {
     metricFor(policy);
-    return new ColumnScoring<>(name, metric, columns, policy);
+    return new ColumnScoring<>(
+        name, metric, columns, policy, policy == Missing.PAIRWISE ? minPeriods : 1);
+  }
+
+  @Override
+  public Scoring withMinPeriods(int positions) {
+    require(positions >= 1, "minPeriods must be at least 1, but is %s", positions);
+    return missing == Missing.PAIRWISE
+        ? new ColumnScoring<>(name, metric, columns, missing, positions)
+        : Scoring.super.withMinPeriods(positions);
+  }
+
+  @Override
+  public Ranking ranking() {
+    return metric.ranking();
+  }
+
+  @Override
+  public String options() {
+    return (missing == Missing.FAIL ? "" : ", missing " + missing.name().toLowerCase(Locale.ROOT))
+        + (minPeriods > 1 ? ", minPeriods " + minPeriods : "");
   }
 
   @Override

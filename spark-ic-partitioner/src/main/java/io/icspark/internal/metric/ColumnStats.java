@@ -37,6 +37,7 @@ public final class ColumnStats implements Serializable {
   private int length;
   private final long[] rowsBySide = new long[2];
   private long values;
+  private long spelledNaN;
 
   private ColumnStats(String column, String hint) {
     this.column = column;
@@ -51,7 +52,7 @@ public final class ColumnStats implements Serializable {
     return rowsBySide[0] + rowsBySide[1];
   }
 
-  double valuesPerRow() {
+  public double valuesPerRow() {
     return (double) values / (double) Math.max(1, rows());
   }
 
@@ -88,6 +89,13 @@ public final class ColumnStats implements Serializable {
           "Column '%s' has dense vectors of %s values, and the limit is %s; use sparse ML vectors,"
               + " or score(function)",
           column, total.length, MAX_DENSE_LENGTH);
+    }
+    // One such text, or a rare one, is more likely a word or a name.
+    if (values.missing() != Missing.KEEP && total.spelledNaN > Math.max(1, total.rows() / 10_000)) {
+      throw new BadInputException(
+          "Column '%s' has the text nan in %s rows, which is what PySpark makes of gaps in a pandas frame, and they would all"
+              + " match. If they are gaps, score nullif(%s, 'nan') with missing \"skip\"; if they are text, set missing to \"keep\"",
+          column, total.spelledNaN, column);
     }
     total.reportSkipped(
         placement,
@@ -138,6 +146,7 @@ public final class ColumnStats implements Serializable {
         checkLength(ShuffleRow.id(row), scored.length(value));
         rowsBySide[side]++;
         values += scored.size(value);
+        spelledNaN += scored.spellsNaN(value) ? 1 : 0;
       }
     }
   }
@@ -148,6 +157,7 @@ public final class ColumnStats implements Serializable {
     }
     Arrays.setAll(rowsBySide, side -> rowsBySide[side] + part.rowsBySide[side]);
     values += part.values;
+    spelledNaN += part.spelledNaN;
     kernels.addAll(part.kernels);
     Arrays.setAll(skippedBySide, side -> skippedBySide[side] + part.skippedBySide[side]);
   }

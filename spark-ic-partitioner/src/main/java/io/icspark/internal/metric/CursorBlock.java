@@ -1,6 +1,8 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.RunScorer;
+import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
@@ -8,69 +10,84 @@ import io.icspark.internal.kernel.Threshold;
 /**
  * A block that a {@link UserScorer} scores in the tuple loop. A batch is one of the cursor's runs.
  */
-abstract class CursorBlock implements ScoredBlock, ScoreBatches {
-  final TupleCursor cursor;
+final class CursorBlock implements ScoredBlock, ScoreBatches {
   private final Block block;
+  private final TupleCursor cursor;
   private final double sign;
   private final double[] scores = new double[TupleCursor.MAX_RUN];
+  private final int[] pair = new int[2];
+  private final int[] partner = new int[1];
+  private final double[] score = new double[1];
+  private RunScorer scorer;
 
-  CursorBlock(Block block, TupleCursor cursor, boolean lowerIsBetter) {
+  CursorBlock(Block block, RunScorer scorer, boolean lowerIsBetter) {
     this.block = block;
-    this.cursor = cursor;
+    this.scorer = scorer;
+    cursor = new TupleCursor(block);
     sign = lowerIsBetter ? -1 : 1;
   }
 
-  abstract void scoreRun(double[] out);
-
-  /** The rows may be the same one. */
-  abstract double scorePair(int first, int second);
-
   @Override
-  public final Block block() {
+  public Block block() {
     return block;
   }
 
   @Override
-  public final ScoreBatches scores(Threshold threshold) {
+  public ScoredBlock checkedBy(SymmetryCheck check) {
+    RunScorer unchecked = scorer;
+    scorer =
+        (tuple, slot, run, count, out) -> {
+          unchecked.score(tuple, slot, run, count, out);
+          check.sample(block, unchecked, tuple, slot, run, count);
+        };
     return this;
   }
 
   @Override
-  public final double[] scores() {
+  public ScoreBatches scores(Threshold threshold) {
+    return this;
+  }
+
+  @Override
+  public double[] scores() {
     return scores;
   }
 
   @Override
-  public final double score(int row, int column) {
-    return block.mayPrecede(row, column) ? scorePair(row, column) : scorePair(column, row);
+  public double score(int row, int column) {
+    boolean asGiven = block.mayPrecede(row, column);
+    pair[0] = asGiven ? row : column;
+    partner[0] = asGiven ? column : row;
+    scorer.score(pair, 1, partner, 1, score);
+    return score[0];
   }
 
   @Override
-  public final boolean isSymmetric() {
+  public boolean isSymmetric() {
     return !block.shape().ordered();
   }
 
   @Override
-  public final boolean next() {
+  public boolean next() {
     if (!cursor.nextRun()) {
       return false;
     }
-    scoreRun(scores);
+    cursor.scoreRun(scorer, scores);
     return true;
   }
 
   @Override
-  public final int to() {
+  public int to() {
     return cursor.runLength();
   }
 
   @Override
-  public final int row(int index, int slot) {
+  public int row(int index, int slot) {
     return cursor.row(index, slot);
   }
 
   @Override
-  public final double merit(int index) {
+  public double merit(int index) {
     return sign * scores[index];
   }
 }

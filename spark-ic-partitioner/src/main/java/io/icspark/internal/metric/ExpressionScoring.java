@@ -1,11 +1,12 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.CompiledFormula;
-import io.icspark.internal.expression.Evaluator;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.expression.Symmetry;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.WorkProfile;
@@ -39,6 +40,26 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
   }
 
   @Override
+  public Ranking ranking() {
+    return Ranking.of(lowerIsBetter);
+  }
+
+  @Override
+  public @Nullable SymmetryCheck symmetryCheck(int size) {
+    Formula formula = expression.formula();
+    return formula == null
+            || !formula.isDeterministic()
+            || Symmetry.isProven(List.of(formula), size)
+        ? null
+        : SymmetryCheck.ofScore("The score '" + expression + "'", List.of(formula));
+  }
+
+  @Override
+  public boolean dependsOnlyOnItsRows() {
+    return expression.resolved().dependsOnlyOnItsRows();
+  }
+
+  @Override
   public Scoring asDistance() {
     return new ExpressionScoring(expression, true);
   }
@@ -47,24 +68,7 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
       implements UserScorer {
     @Override
     public ScoredBlock open(Block block) {
-      Evaluator evaluator = formula.on(block);
-      int[] tuple = new int[2];
-      int[] run = new int[1];
-      double[] score = new double[1];
-      return new CursorBlock(block, new TupleCursor(block), lowerIsBetter) {
-        @Override
-        void scoreRun(double[] out) {
-          cursor.scoreRun(evaluator, out);
-        }
-
-        @Override
-        double scorePair(int first, int second) {
-          tuple[0] = first;
-          run[0] = second;
-          evaluator.score(tuple, 1, run, 1, score);
-          return score[0];
-        }
-      };
+      return new CursorBlock(block, formula.on(block)::score, lowerIsBetter);
     }
   }
 }

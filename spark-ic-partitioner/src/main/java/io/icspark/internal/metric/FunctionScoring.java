@@ -1,8 +1,9 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.DecodedTuples;
 import io.icspark.internal.exec.RowDecoder;
+import io.icspark.internal.exec.SymmetryCheck;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.WorkProfile;
 import java.util.List;
@@ -38,17 +39,16 @@ public record FunctionScoring<T>(
 
   @Override
   public ScoredBlock open(Block block) {
-    DecodedTuples<T> tuples = decoder.decode(block);
-    return new CursorBlock(block, tuples.cursor(), lowerIsBetter) {
-      @Override
-      void scoreRun(double[] out) {
-        tuples.scoreRun(function, out);
-      }
+    return new CursorBlock(block, decoder.decode(block).scoredBy(function), lowerIsBetter);
+  }
 
-      @Override
-      double scorePair(int first, int second) {
-        return tuples.score(function, first, second);
-      }
-    };
+  @Override
+  public Ranking ranking() {
+    return UserScorer.super.ranking();
+  }
+
+  @Override
+  public SymmetryCheck symmetryCheck(int size) {
+    return SymmetryCheck.ofScore("The function's score", List.of());
   }
 }

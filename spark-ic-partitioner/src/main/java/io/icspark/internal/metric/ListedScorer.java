@@ -1,14 +1,17 @@
 package io.icspark.internal.metric;
 
 import static java.util.Objects.requireNonNull;
+import static org.apache.spark.sql.functions.coalesce;
 import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.struct;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.ChunkCache;
 import io.icspark.internal.placement.ChunkStore;
+import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowReader;
 import io.icspark.internal.placement.ShuffleRow;
@@ -16,6 +19,8 @@ import io.icspark.internal.placement.Table;
 import io.icspark.internal.placement.WorkProfile;
 import java.util.List;
 import org.apache.spark.Dependency;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,11 +46,11 @@ final class ListedScorer implements UserScorer {
 
   private static Table diagonal(Placement placement, SqlExpression expression) {
     Table table = placement.input().tableAt(0);
+    Dataset<Row> tuples =
+        placement.table(0, table.allColumns()).select(struct(col("*")), struct(col("*")));
     return new Table(
-        placement
-            .table(0, table.allColumns())
-            .select(struct(col("*")).as("a"), struct(col("*")).as("b"))
-            .select(col("a").getField(table.idName()), expression.columnWithNaN()),
+        Table.byPosition(expression.resolved().appendTo(tuples))
+            .select(Table.at(0).getField(table.idName()), coalesce(Table.at(2), lit(Double.NaN))),
         0);
   }
 
@@ -66,27 +71,22 @@ final class ListedScorer implements UserScorer {
 
   @Override
   public ScoredBlock open(Block block) {
-    return new CursorBlock(block, new TupleCursor(block), lowerIsBetter) {
-      @Override
-      void scoreRun(double[] out) {
-        int[] tuple = new int[block.shape().size()];
-        for (int i = 0; i < cursor.runLength(); i++) {
-          for (int slot = 0; slot < tuple.length; slot++) {
-            tuple[slot] = cursor.row(i, slot);
+    RunScorer listed =
+        (tuple, slot, run, count, scores) -> {
+          int[] rows = tuple.clone();
+          for (int i = 0; i < count; i++) {
+            rows[slot] = run[i];
+            scores[i] =
+                rows.length == 2 && rows[0] == rows[1]
+                    ? onDiagonal(block.id(run[i]))
+                    : requireNonNull(block.listedValue(rows));
           }
-          out[i] = requireNonNull(block.listedValue(tuple));
-        }
-      }
+        };
+    return new CursorBlock(block, listed, lowerIsBetter);
+  }
 
-      @Override
-      double scorePair(int first, int second) {
-        if (first != second) {
-          return requireNonNull(block.listedValue(first, second));
-        }
-        RowReader reader = new RowReader(requireNonNull(diagonal));
-        return ShuffleRow.payload(reader.row(reader.positionOf(0, block.id(first))), 2)
-            .getDouble(1);
-      }
-    };
+  private double onDiagonal(Id id) {
+    RowReader reader = new RowReader(requireNonNull(diagonal));
+    return ShuffleRow.payload(reader.row(reader.positionOf(0, id)), 2).getDouble(1);
   }
 }

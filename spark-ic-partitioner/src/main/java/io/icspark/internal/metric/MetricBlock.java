@@ -19,6 +19,11 @@ public interface MetricBlock extends ScoredBlock {
     return true;
   }
 
+  @Override
+  default boolean isReproducible() {
+    return true;
+  }
+
   /** Every pair once, in the batches of {@link #entries}. */
   default ScoreBatches rows(boolean approximate) {
     return entries(rectangles(), approximate);

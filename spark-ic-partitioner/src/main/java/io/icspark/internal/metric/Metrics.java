@@ -66,7 +66,7 @@ public final class Metrics {
           set("set_jaccard", new Jaccard()),
           set("set_overlap", new Overlap()),
           vector("matern", p -> new Matern(p[0], p[1]), "nu", "length"),
-          vector("rbf", p -> new ExponentialKernel(new Euclidean(), p[0]), "gamma"),
+          vector("rbf", p -> new ExponentialKernel(new SquaredEuclidean(), p[0]), "gamma"),
           vector("laplacian", p -> new ExponentialKernel(new Manhattan(), p[0]), "gamma"),
           vector(
               "polynomial",
@@ -160,14 +160,21 @@ public final class Metrics {
 
   /** Underscores are optional, so that the Java factories' names are read too. */
   private static Definition find(String text, String name, int parameters) {
-    return ALL.stream()
-        .filter(d -> d.name().replace("_", "").equals(name.replace("_", "")))
-        .filter(d -> d.parameters().size() == parameters)
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new IllegalArgumentException(
-                    "There is no metric '" + text + "'; use " + choices()));
+    Definition found =
+        ALL.stream()
+            .filter(d -> d.name().replace("_", "").equals(name.replace("_", "")))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new IllegalArgumentException(
+                        "There is no metric '" + text + "'; use " + choices()));
+    require(
+        found.parameters().size() == parameters,
+        "The metric '%s' has the wrong number of parameters; write it as %s%s",
+        text,
+        found.signature(),
+        found.parameters().isEmpty() ? "" : ", with a number for each");
+    return found;
   }
 
   private static Named named(Definition found, double[] values) {

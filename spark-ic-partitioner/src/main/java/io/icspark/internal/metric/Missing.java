@@ -11,12 +11,14 @@ public enum Missing {
   MEAN,
 
   /** Each pair uses the positions that both its rows have. */
-  PAIRWISE;
+  PAIRWISE,
+  /** The user's function decides. For a metric on strings, the text "nan" is text. */
+  KEEP;
 
   public static Missing parse(String policy) {
     require(
-        policy != null && policy.matches("fail|skip|mean|pairwise"),
-        "missing must be \"fail\", \"skip\", \"mean\" or \"pairwise\", but is \"%s\"",
+        policy != null && policy.matches("fail|skip|mean|pairwise|keep"),
+        "missing must be \"fail\", \"skip\", \"mean\", \"pairwise\" or \"keep\", but is \"%s\"",
         policy);
     return valueOf(policy.toUpperCase(Locale.ROOT));
   }

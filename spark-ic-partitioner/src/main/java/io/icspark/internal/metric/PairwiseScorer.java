@@ -1,15 +1,19 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.vector.MinPeriods;
 import io.icspark.internal.metric.vector.Pairwise;
 import io.icspark.internal.placement.WorkProfile;
 import java.util.Arrays;
 import java.util.List;
 
-/** Scores each pair of vectors on the positions that both have. */
-record PairwiseScorer(Pairwise metric, boolean lowerIsBetter) implements BlockMetric<Vector> {
+/** Scores each pair of vectors on the positions that both have, if there are so many. */
+record PairwiseScorer(Pairwise metric, boolean lowerIsBetter, int minPeriods)
+    implements BlockMetric<Vector> {
   /** The row, its centred values, their squares and its mask. */
   private static final int BYTES_PER_VALUE = 4 * Double.BYTES;
 
@@ -17,8 +21,12 @@ record PairwiseScorer(Pairwise metric, boolean lowerIsBetter) implements BlockMe
   public MetricBlock open(Block block, List<Vector> values, ColumnStats stats, Routes routes) {
     double[][] rows =
         values.stream().map(vector -> withNaNs(vector, stats.length())).toArray(double[][]::new);
+    PanelScorer all = metric.onSharedPositions(rows, routes.kernel());
     return new PanelBlock(
-        block, metric.onSharedPositions(rows, routes.kernel()), lowerIsBetter, routes.kernel());
+        block,
+        minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all,
+        lowerIsBetter,
+        routes.kernel());
   }
 
   @Override
@@ -28,8 +36,13 @@ record PairwiseScorer(Pairwise metric, boolean lowerIsBetter) implements BlockMe
   }
 
   @Override
-  public double scoreOfMerit(double merit) {
-    return PanelBlock.scoreOfMerit(merit, lowerIsBetter);
+  public Ranking ranking() {
+    return Ranking.of(lowerIsBetter);
+  }
+
+  @Override
+  public BlockMetric<Vector> withMinPeriods(int positions) {
+    return new PairwiseScorer(metric, lowerIsBetter, positions);
   }
 
   private static double[] withNaNs(Vector vector, int length) {

@@ -1,6 +1,7 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
@@ -25,6 +26,16 @@ public interface ScoredBlock {
   /** Only the tuples whose scores are within the bars. */
   default ScoredBlock between(Threshold bars) {
     return new SelectedBlock(this, bars, null);
+  }
+
+  /** The same scores, of which some are compared with those of their rows in other orders. */
+  default ScoredBlock checkedBy(SymmetryCheck check) {
+    return this;
+  }
+
+  /** Whether another attempt of the task would find the very same tuples and scores. */
+  default boolean isReproducible() {
+    return false;
   }
 
   /** One entry of the matrix of pairs, on the diagonal or off it. */

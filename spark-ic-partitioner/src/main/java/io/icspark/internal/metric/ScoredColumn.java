@@ -38,6 +38,11 @@ public interface ScoredColumn<V> extends Serializable {
         name(), id);
   }
 
+  /** Whether it is the text that PySpark makes of a gap in a pandas column of strings. */
+  default boolean spellsNaN(V value) {
+    return false;
+  }
+
   /** The length that all the rows must share. */
   default int length(V value) {
     return ANY_LENGTH;

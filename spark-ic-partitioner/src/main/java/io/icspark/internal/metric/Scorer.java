@@ -1,6 +1,7 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.util.Iterators;
@@ -10,7 +11,7 @@ import java.util.List;
 import org.apache.spark.Dependency;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
-/** Scores blocks, on the executors. A <em>merit</em> ranks scores: higher is better. */
+/** Scores blocks, on the executors. */
 public interface Scorer extends Serializable {
   ScoredBlock open(Block block);
 
@@ -29,22 +30,7 @@ public interface Scorer extends Serializable {
   /** What computes the scores, for the log. */
   String kernel();
 
-  default double scoreOfMerit(double merit) {
-    return merit;
-  }
-
-  /**
-   * The least merit that has this score for a direction of -1, and the greatest for +1. It may err
-   * outwards. The default suits a score that is its merit or minus it.
-   */
-  default double meritOfScore(double score, int direction) {
-    return scoreOfMerit(score);
-  }
-
-  /** Whether {@link #meritOfScore} gives one merit for both directions, whatever the score. */
-  default boolean scoreFixesMerit() {
-    return true;
-  }
+  Ranking ranking();
 
   /** Whether a {@link ShuffleRow} is left out of every tuple. */
   default boolean skips(int side, UnsafeRow row) {

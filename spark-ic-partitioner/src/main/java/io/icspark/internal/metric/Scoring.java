@@ -1,7 +1,9 @@
 package io.icspark.internal.metric;
 
+import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import java.util.List;
@@ -23,6 +25,28 @@ public interface Scoring {
   /** May run jobs that check the placed rows. */
   Scorer prepare(Request request);
 
+  Ranking ranking();
+
+  /** Its options other than the defaults, each after a comma. */
+  default String options() {
+    return ranking().lowerIsBetter() ? ", lower is better" : "";
+  }
+
+  /** What tests that the order of a tuple's rows does not matter, or null if that is known. */
+  default @Nullable SymmetryCheck symmetryCheck(int size) {
+    return null;
+  }
+
+  /** Whether the same rows will get the same score tomorrow, as far as can be told. */
+  default boolean dependsOnlyOnItsRows() {
+    return true;
+  }
+
+  /** The relative difference by which two scorings of one tuple may differ. */
+  default double rounding() {
+    return 0;
+  }
+
   /** Whether it scores whole tiles much faster than their tuples one by one. */
   default boolean hasKernel() {
     return false;
@@ -38,6 +62,11 @@ public interface Scoring {
     throw new IllegalArgumentException(
         "missing applies to a Metric's column; a function or an expression sees the rows as they are,"
             + " and may return NaN to leave a tuple out");
+  }
+
+  default Scoring withMinPeriods(int positions) {
+    throw new IllegalArgumentException(
+        "minPeriods is for a metric under missing \"pairwise\"; set that first");
   }
 
   /** The same, with lower scores as the better ones. Refuses at once where that is not a choice. */

@@ -52,6 +52,11 @@ record SelectedBlock(ScoredBlock all, @Nullable Threshold bars, @Nullable TupleT
     return all.isSymmetric();
   }
 
+  @Override
+  public boolean isReproducible() {
+    return all.isReproducible() && !isRandom();
+  }
+
   /** A metric keeps its own search, in which the heaps test each pair that would enter them. */
   @Override
   public void offerTo(TopKHeaps rows, @Nullable TopKHeaps columns) {

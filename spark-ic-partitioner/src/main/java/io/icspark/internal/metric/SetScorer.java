@@ -3,6 +3,7 @@ package io.icspark.internal.metric;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.kernel.VectorMetric;
@@ -97,8 +98,8 @@ record SetScorer(VectorMetric metric) implements BlockMetric<SetScorer.Items> {
   }
 
   @Override
-  public double scoreOfMerit(double merit) {
-    return metric.scoreOfMerit(merit);
+  public Ranking ranking() {
+    return metric;
   }
 
   /** The numbers of the distinct items, ascending. */

@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.metric.text.StringMetric;
 import io.icspark.internal.placement.Id;
@@ -14,6 +15,7 @@ import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
 
 /** Scores a column of strings. */
 record StringScorer(StringMetric metric) implements BlockMetric<String> {
@@ -24,6 +26,11 @@ record StringScorer(StringMetric metric) implements BlockMetric<String> {
     @Override
     public String read(UnsafeRow payload, int field, Id id, Missing missing) {
       return payload.getUTF8String(field).toString();
+    }
+
+    @Override
+    public boolean spellsNaN(String value) {
+      return value.equals("nan") || value.equals("NaN");
     }
 
     @Override
@@ -62,6 +69,11 @@ record StringScorer(StringMetric metric) implements BlockMetric<String> {
     return new PanelBlock(block, scorer, metric.lowerIsBetter(), routes.kernel());
   }
 
+  @Override
+  public @Nullable BlockMetric<String> withGaps(Missing policy) {
+    return policy == Missing.KEEP ? this : null;
+  }
+
   /** From experiment. The edit distance takes a step for each letter and each 64 of the other's. */
   @Override
   public WorkProfile profile(ColumnStats stats) {
@@ -70,7 +82,7 @@ record StringScorer(StringMetric metric) implements BlockMetric<String> {
   }
 
   @Override
-  public double scoreOfMerit(double merit) {
-    return PanelBlock.scoreOfMerit(merit, metric.lowerIsBetter());
+  public Ranking ranking() {
+    return Ranking.of(metric.lowerIsBetter());
   }
 }

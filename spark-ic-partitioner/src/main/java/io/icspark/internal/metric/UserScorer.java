@@ -1,7 +1,9 @@
 package io.icspark.internal.metric;
 
+import io.icspark.internal.kernel.Ranking;
+
 /** Scores by the user's own definition, whose merit is the score, or minus it for a distance. */
-interface UserScorer extends Scorer {
+public interface UserScorer extends Scorer {
   boolean lowerIsBetter();
 
   @Override
@@ -10,7 +12,7 @@ interface UserScorer extends Scorer {
   }
 
   @Override
-  default double scoreOfMerit(double merit) {
-    return PanelBlock.scoreOfMerit(merit, lowerIsBetter());
+  default Ranking ranking() {
+    return Ranking.of(lowerIsBetter());
   }
 }

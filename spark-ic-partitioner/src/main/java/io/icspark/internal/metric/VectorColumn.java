@@ -47,7 +47,7 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element,
     return columns.stream().map(column -> List.of(column.ordinal())).toList();
   }
 
-  static VectorColumn of(Table table, String name) {
+  public static VectorColumn of(Table table, String name) {
     int ordinal = table.column(name);
     DataType type = table.type(ordinal);
     DataType stored = type instanceof UserDefinedType<?> custom ? custom.sqlType() : type;

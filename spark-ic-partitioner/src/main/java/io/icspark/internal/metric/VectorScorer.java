@@ -1,6 +1,7 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
@@ -55,17 +56,17 @@ public record VectorScorer(VectorMetric metric) implements BlockMetric<Vector> {
   }
 
   @Override
-  public double scoreOfMerit(double merit) {
-    return metric.scoreOfMerit(merit);
+  public Ranking ranking() {
+    return metric;
   }
 
   @Override
   public @Nullable BlockMetric<Vector> withGaps(Missing policy) {
     if (policy == Missing.PAIRWISE) {
       return metric instanceof Pairwise pairwise
-          ? new PairwiseScorer(pairwise, metric.lowerIsBetter())
+          ? new PairwiseScorer(pairwise, metric.lowerIsBetter(), 1)
           : null;
     }
-    return metric.domain().hasMean() ? this : null;
+    return policy == Missing.MEAN && metric.domain().hasMean() ? this : null;
   }
 }

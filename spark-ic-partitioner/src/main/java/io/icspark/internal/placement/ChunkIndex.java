@@ -95,6 +95,13 @@ public final class ChunkIndex implements Serializable {
     return (double) bytes(read) / (double) (readStarts[read + 1] - readStarts[read]);
   }
 
+  /**
+   * The heap that one of a read's rows takes in a block, where the first table has so many rows.
+   */
+  public double heapBytes(int read, WorkProfile profile, long leftRows) {
+    return profile.heapBytes(bytesPerRow(read), readStarts[read] < leftRows ? 0 : 1);
+  }
+
   /** For the position past the last row, this is the number of chunks. */
   public int chunkAt(long position) {
     return Sorted.floor(chunkStarts, position);

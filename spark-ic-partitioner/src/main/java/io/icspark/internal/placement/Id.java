@@ -4,7 +4,6 @@ import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Mix;
 import java.io.Serializable;
 import java.math.BigDecimal;
-import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Objects;
@@ -72,14 +71,8 @@ public final class Id implements Comparable<Id>, Serializable {
         : new Id(kind, row.getLong(field), null);
   }
 
-  public static Id read(ByteBuffer in) {
-    IdKind kind = IdKind.ofCode(in.get());
-    if (kind != IdKind.TEXT) {
-      return new Id(kind, in.getLong(), null);
-    }
-    byte[] text = new byte[in.getInt()];
-    in.get(text);
-    return ofBytes(text);
+  static Id ofNumber(long number) {
+    return new Id(IdKind.NUMBER, number, null);
   }
 
   /** Any bytes can stand as a string id, and so be hashed and compared. */
@@ -107,6 +100,10 @@ public final class Id implements Comparable<Id>, Serializable {
 
   /** As an internal row holds it in a column of the given type. */
   public Object value(DataType type) {
+    return text == null ? value(number, type) : value();
+  }
+
+  static Object value(long number, DataType type) {
     if (type instanceof DecimalType decimal) {
       return Decimal.apply(BigDecimal.valueOf(number), decimal.precision(), decimal.scale());
     }
@@ -116,21 +113,7 @@ public final class Id implements Comparable<Id>, Serializable {
     if (type instanceof ShortType) {
       return (short) number;
     }
-    return type instanceof ByteType ? Byte.valueOf((byte) number) : value();
-  }
-
-  /** The bytes that {@link #write} takes. */
-  public int encodedSize() {
-    return 1 + (text == null ? Long.BYTES : Integer.BYTES + text.length);
-  }
-
-  public void write(ByteBuffer out) {
-    out.put((byte) kind.code());
-    if (text == null) {
-      out.putLong(number);
-    } else {
-      out.putInt(text.length).put(text);
-    }
+    return type instanceof ByteType ? (Object) (byte) number : (Object) number;
   }
 
   /** The same on every JVM, and unrelated to any pattern in the ids. */

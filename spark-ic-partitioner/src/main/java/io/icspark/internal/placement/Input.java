@@ -1,5 +1,8 @@
 package io.icspark.internal.placement;
 
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.design.Planner;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -22,21 +25,47 @@ public record Input(List<Table> tables, int size, @Nullable Integer workers, boo
     this(tables, size, null, false);
   }
 
+  /** For the subsets of one table. */
+  public static Input of(Table table, int size) {
+    require(
+        size >= 1 && size <= Planner.MAX_SIZE,
+        "size must be from 1 to %s, but is %s; for larger tuples use ICPartitioner on your own keys",
+        Planner.MAX_SIZE,
+        size);
+    return new Input(List.of(table), size);
+  }
+
   public Input withWorkers(int count) {
+    require(
+        count >= 1 && count <= Planner.MAX_WORKERS,
+        "workers must be from 1 to %s, but is %s; more executors than workers are all kept busy",
+        Planner.MAX_WORKERS,
+        count);
     return new Input(tables, size, count, interweaved);
   }
 
   public Input withDesign(String design) {
+    require(
+        "auto".equals(design) || "ic".equals(design),
+        "design must be \"auto\" or \"ic\", but is \"%s\"",
+        design);
+    require(
+        design.equals("auto") || !isAcross(),
+        "The paper's design is for one table; across always uses a grid");
     return new Input(tables, size, workers, design.equals("ic"));
   }
 
-  /** Applies {@link Table#scoring} to each table and its own text. */
-  public Input scoring(List<String> columns) {
+  /** Applies {@link Table#scoring} to each table and its own value. */
+  public Input scoring(List<ScoredValue> columns) {
     List<Table> scored =
         IntStream.range(0, tables.size())
             .mapToObj(side -> tables.get(side).scoring(columns.get(side)))
             .toList();
     return new Input(scored, size, workers, interweaved);
+  }
+
+  public void requirePairs(String use, String instead) {
+    require(size == 2, "%s needs pairs, but these tuples have %s rows; use %s", use, size, instead);
   }
 
   public boolean isAcross() {

@@ -28,6 +28,9 @@ public final class Placement {
   /** The jobs that persisted rows are taken to serve. A solver asks for dozens of products. */
   private static final int JOBS_IF_PERSISTED = 20;
 
+  /** Rows that are wider than this are taken to be so for another reason than their ids. */
+  private static final int MAX_ID_BYTES = 1024;
+
   private final Input input;
   private final Layout layout;
   private final List<List<Integer>> columns;
@@ -86,6 +89,15 @@ public final class Placement {
     return tuples() * (persisted ? JOBS_IF_PERSISTED : 1);
   }
 
+  /**
+   * About the most heap that an id takes. A text is no longer than its row, and comes twice there.
+   */
+  public double idBytes() {
+    return input.tables().stream().anyMatch(Table::hasTextIds)
+        ? Math.min(store().stats().bytesPerRow() / 2, MAX_ID_BYTES)
+        : Long.BYTES;
+  }
+
   /** The most rows that a worker receives. */
   public long shareRows() {
     return shareRows;
@@ -137,15 +149,6 @@ public final class Placement {
     return cache(
         contents,
         RowShuffle.write(jobs(), description, List.of(rows), router, List.of("the " + contents)));
-  }
-
-  /** The ids of the first table's rows, read where they are placed. */
-  public JavaRDD<Id> ids() {
-    return inspections.everyRow(
-        (reader, side, positions) ->
-            Iterators.map(
-                LongStream.range(positions.from(), side == 0 ? positions.to() : 0).iterator(),
-                position -> ShuffleRow.id(reader.row(position))));
   }
 
   /**

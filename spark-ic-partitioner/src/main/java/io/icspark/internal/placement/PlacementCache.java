@@ -31,9 +31,7 @@ public final class PlacementCache {
    * expression.
    */
   private record Payload(
-      List<List<Integer>> columns,
-      List<Optional<RowExpression>> expressions,
-      RowConditions wanted) {
+      List<List<Integer>> columns, List<Optional<Object>> expressions, RowConditions wanted) {
     static Payload of(Input scored, List<List<Integer>> columns, RowConditions wanted) {
       boolean filters = IntStream.range(0, columns.size()).anyMatch(wanted::canExclude);
       return new Payload(

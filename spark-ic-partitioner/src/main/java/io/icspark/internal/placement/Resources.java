@@ -39,7 +39,7 @@ public record Resources(
     int live = Math.max(1, Executors.live(context).size());
     int cores =
         conf.contains("spark.executor.cores")
-            ? conf.getInt("spark.executor.cores", 1) / conf.getInt("spark.task.cpus", 1)
+            ? (int) (conf.getInt("spark.executor.cores", 1) / conf.getDouble("spark.task.cpus", 1))
             : Executors.taskSlots(context) / live;
     long heap = (long) context.executorMemory() << 20;
     if (isDynamic(conf)) {

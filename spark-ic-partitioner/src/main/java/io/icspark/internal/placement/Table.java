@@ -5,6 +5,7 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.struct;
 
+import io.icspark.internal.expression.ResolvedExpression;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
@@ -12,7 +13,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -31,27 +31,48 @@ public final class Table {
   private static final List<DataType> INTEGERS =
       List.of(DataTypes.ByteType, DataTypes.ShortType, DataTypes.IntegerType, DataTypes.LongType);
   private static final int LISTED_COLUMNS = 20;
-  private static final Pattern WORD = Pattern.compile("\\w*");
 
+  private final Dataset<?> source;
+  private final boolean numbered;
   private final Dataset<?> data;
   private final int idColumn;
   private final IdKind idKind;
 
   /** What the last column holds, if {@link #scoring} has added it. */
-  private final @Nullable RowExpression expression;
+  private final @Nullable ResolvedExpression expression;
 
   public Table(Dataset<?> data, String id) {
     this(data, find(data, id));
   }
 
   public Table(Dataset<?> data, int idColumn) {
-    this(data, idColumn, null);
+    this(data, false, data, idColumn, null);
   }
 
-  private Table(Dataset<?> data, int idColumn, @Nullable RowExpression expression) {
+  /** For a user's table. Without an id, its rows are numbered. */
+  public static Table of(Dataset<?> data, @Nullable String id) {
+    if (id != null) {
+      return new Table(data, id);
+    }
+    require(data != null, "The Dataset must not be null");
+    String name = "id";
+    while (named(data, name).length > 0) {
+      name = "_" + name;
+    }
+    return new Table(data, true, RowNumbers.appendedTo(data, name), data.schema().size(), null);
+  }
+
+  private Table(
+      Dataset<?> source,
+      boolean numbered,
+      Dataset<?> data,
+      int idColumn,
+      @Nullable ResolvedExpression expression) {
     require(
-        !data.isStreaming(),
+        !source.isStreaming(),
         "A streaming Dataset has no last row to pair up; use foreachBatch on each batch");
+    this.source = source;
+    this.numbered = numbered;
     this.data = data;
     this.idColumn = idColumn;
     this.expression = expression;
@@ -74,6 +95,12 @@ public final class Table {
     return type instanceof NumericType || type.equals(DataTypes.BooleanType);
   }
 
+  /** The table as the user gave it, without the columns that {@link #data} adds. */
+  public Dataset<?> source() {
+    return source;
+  }
+
+  /** The table, then the rows' numbers if it has no id, and then any scored expression. */
   public Dataset<?> data() {
     return data;
   }
@@ -103,8 +130,17 @@ public final class Table {
     return hasTextIds() ? DataTypes.StringType : DataTypes.LongType;
   }
 
+  /** Refuses what would name rows by numbers that exist only inside the library. */
+  public void requireOwnIds(String use) {
+    require(
+        !numbered,
+        "%s takes ids from outside, but the table has no id column; name one, as in Tuples.pairs(rows, \"id\")",
+        use);
+  }
+
   /** Refuses another table whose ids could never equal these. */
-  public void requireSameIds(Table other) {
+  public void requireSameIds(String use, Table other) {
+    requireOwnIds(use);
     require(
         idKind == other.idKind,
         "Column '%s' is %s, but the ids in '%s' are %s; cast it",
@@ -127,37 +163,29 @@ public final class Table {
     return find(data, name);
   }
 
-  /**
-   * A table in which {@link #column} finds this text: this one if a column has that name, and
-   * otherwise one that also has the value of the text as a SQL expression.
-   */
-  public Table scoring(String text) {
-    RowExpression added = expressionIn(data, text);
-    return added == null ? this : new Table(added.appendTo(data), idColumn, added);
-  }
-
-  /** The ordinals of the columns that scoring this text reads. */
-  public static List<Integer> readBy(Dataset<?> data, String text) {
-    RowExpression found = expressionIn(data, text);
-    return found == null ? List.of(find(data, text)) : found.reads();
+  /** A table in which {@link #column} finds the value by its name. */
+  public Table scoring(ScoredValue value) {
+    ResolvedExpression added = value.expression();
+    return added == null
+        ? this
+        : new Table(source, numbered, added.appendTo(data), idColumn, added);
   }
 
   /**
-   * Null for a name. A lone word always is one, although SQL gives a value to some, such as user.
+   * Equal for the same expression. A random one goes by its text, so that it is drawn only once.
    */
-  private static @Nullable RowExpression expressionIn(Dataset<?> data, String text) {
-    return text == null || WORD.matcher(text).matches() || named(data, text).length > 0
-        ? null
-        : RowExpression.of(data, text, noColumn(data, text));
-  }
-
-  Optional<RowExpression> expression() {
-    return Optional.ofNullable(expression);
+  Optional<Object> expression() {
+    return Optional.ofNullable(expression).map(e -> e.isDeterministic() ? e : e.toString());
   }
 
   /** The same id column and expression, on a copy of the user's rows. */
   Table on(Dataset<Row> copy) {
-    return new Table(expression == null ? copy : expression.appendTo(copy), idColumn, expression);
+    return new Table(
+        source,
+        numbered,
+        expression == null ? copy : expression.appendTo(copy),
+        idColumn,
+        expression);
   }
 
   public List<Integer> allColumns() {
@@ -230,7 +258,7 @@ public final class Table {
         : matches(names, candidate -> candidate.equalsIgnoreCase(name));
   }
 
-  private static String noColumn(Dataset<?> data, String name) {
+  static String noColumn(Dataset<?> data, String name) {
     String[] names = data.schema().fieldNames();
     return "There is no column '%s'; choose one of %s%s"
         .formatted(

@@ -18,10 +18,10 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.StructType;
 
 /** Joins input columns to a result, from the placed rows, so that the input is not read again. */
-final class AttachingJoin {
+public final class AttachingJoin {
   private AttachingJoin() {}
 
-  static JavaRDD<InternalRow> of(
+  public static JavaRDD<InternalRow> of(
       JavaRDD<InternalRow> result,
       StructType schema,
       List<AttachedColumn> columns,

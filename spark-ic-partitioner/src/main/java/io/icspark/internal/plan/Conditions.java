@@ -2,8 +2,12 @@ package io.icspark.internal.plan;
 
 import io.icspark.internal.exec.ConditionSelection;
 import io.icspark.internal.exec.GroupSelection;
+import io.icspark.internal.exec.Selection;
+import io.icspark.internal.exec.SymmetryCheck;
+import io.icspark.internal.exec.SymmetryTrials;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.expression.Symmetry;
 import io.icspark.internal.metric.BarSelection;
 import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
@@ -15,7 +19,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 
 /** Turns a query's conditions into the selections that apply each part of them most cheaply. */
@@ -27,10 +33,23 @@ final class Conditions {
   /** The conjuncts before the first random one, which are all that Spark itself would move. */
   private final List<Formula> movable;
 
-  Conditions(Query query, List<Formula> formulas) {
+  /** The user's conditions, if it is not plain that they hold for every order of the rows. */
+  private final List<Formula> unproven;
+
+  /** Takes the user's conditions, and then the filters that Spark has pushed down. */
+  Conditions(Query query, List<Formula> conditions, List<Formula> filters) {
     this.query = query;
     input = query.input();
-    conjuncts = formulas.stream().flatMap(formula -> formula.conjuncts().stream()).toList();
+    conjuncts =
+        Stream.concat(conditions.stream(), filters.stream())
+            .flatMap(formula -> formula.conjuncts().stream())
+            .toList();
+    List<Formula> own =
+        conditions.stream()
+            .flatMap(formula -> formula.conjuncts().stream())
+            .filter(Formula::isDeterministic)
+            .toList();
+    unproven = query.needsSymmetry() && !Symmetry.isProven(own, input.size()) ? own : List.of();
     movable = conjuncts.stream().takeWhile(Formula::isDeterministic).toList();
   }
 
@@ -56,8 +75,7 @@ final class Conditions {
       for (Map.Entry<List<Formula>, List<Formula>> key : equalitiesByKey().entrySet()) {
         if (joinAllSlots(key.getValue())) {
           selected =
-              selected.and(
-                  new GroupSelection(new GroupKeys(List.of(key.getKey())), /* inferred= */ true));
+              selected.and(new GroupSelection(new GroupKeys(List.of(key.getKey())), List.of()));
           rest.removeAll(key.getValue());
         }
       }
@@ -65,9 +83,20 @@ final class Conditions {
     BarSelection bar =
         bars && input.size() == 2 ? BarSelection.among(movable, input.isAcross()) : null;
     selected = bar == null ? selected : selected.and(bar);
-    return rest.isEmpty()
+    if (rest.isEmpty()) {
+      return selected;
+    }
+    selected = selected.and(new ConditionSelection(rest, onRows(), input.size()));
+    return unproven.isEmpty()
         ? selected
-        : selected.and(new ConditionSelection(rest, onRows(), input.size()));
+        : selected.and(trials(Double.MAX_VALUE)).and(trials(Double.POSITIVE_INFINITY));
+  }
+
+  private Selection trials(double order) {
+    String text =
+        query.conditions().stream().map(Object::toString).collect(Collectors.joining(" AND "));
+    return new SymmetryTrials(
+        unproven, SymmetryCheck.ofCondition("The condition '" + text + "'", unproven), order);
   }
 
   /** The conjuncts that equate two rows' keys, under the key's formula for each table. */

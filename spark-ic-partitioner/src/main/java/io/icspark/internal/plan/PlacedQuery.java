@@ -1,5 +1,6 @@
 package io.icspark.internal.plan;
 
+import io.icspark.internal.compat.MemoryReservation;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.BlockLoader;
@@ -17,10 +18,12 @@ import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.spark.Dependency;
+import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.LongAccumulator;
 import org.slf4j.Logger;
@@ -107,10 +110,25 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
         alsoRead,
         task -> {
           TaskProgress progress = new TaskProgress(computed, ruledOut);
+          MemoryReservation memory = new MemoryReservation(TaskContext.get());
+          BlockLoader loader =
+              new BlockLoader(
+                  store,
+                  allocation,
+                  shape,
+                  profile,
+                  profile.blockBytes(taskBytes),
+                  task,
+                  progress,
+                  memory);
           return consumer.consume(
-              select(
-                  selectors,
-                  new BlockLoader(store, allocation, shape, profile, taskBytes, task, progress)));
+              Iterators.concat(
+                  select(selectors, loader),
+                  () -> {
+                    // What follows, such as a sort, can use the last block's memory.
+                    memory.resize((long) profile.fixedBytes());
+                    return Collections.emptyIterator();
+                  }));
         });
   }
 

@@ -1,13 +1,16 @@
 package io.icspark.internal.plan;
 
+import io.icspark.internal.exec.GroupSelection;
 import io.icspark.internal.exec.Selection;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.expression.Symmetry;
 import io.icspark.internal.placement.Input;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which tuples are wanted.
@@ -17,23 +20,48 @@ import java.util.stream.IntStream;
  * @param ordered whether every ordering of a tuple is wanted
  * @param conditions the user's, which become selections only when a result runs
  * @param filters conditions that Spark's planner has pushed down, which come after those
+ * @param pinned if not null, every row is placed, with at least these columns of each table
  */
 public record Query(
     Input input,
     List<Selection> selections,
     boolean ordered,
     List<SqlExpression> conditions,
-    List<Formula> filters) {
+    List<Formula> filters,
+    @Nullable List<List<Integer>> pinned) {
   static Query of(Input input) {
-    return new Query(input, List.of(), false, List.of(), List.of());
+    return new Query(input, List.of(), false, List.of(), List.of(), null);
   }
 
   public Query on(Input other) {
-    return new Query(other, selections, ordered, conditions, filters);
+    return new Query(other, selections, ordered, conditions, filters, pinned);
   }
 
   Query withConditions(List<SqlExpression> others, List<Formula> otherFilters) {
-    return new Query(input, selections, ordered, others, otherFilters);
+    return new Query(input, selections, ordered, others, otherFilters, pinned);
+  }
+
+  Query pinning(List<List<Integer>> columns) {
+    return new Query(input, selections, ordered, conditions, filters, columns);
+  }
+
+  /** Whether each tuple is seen in id order only, and no condition says that this is meant. */
+  public boolean needsSymmetry() {
+    int id = input.tableAt(0).idColumn();
+    return !ordered
+        && !input.isAcross()
+        && input.size() > 1
+        && conditions.stream()
+            .flatMap(SqlExpression::parts)
+            .noneMatch(part -> Symmetry.comparesIds(part, id));
+  }
+
+  /**
+   * Whether the selections would keep the same tuples of the same rows tomorrow, among other rows.
+   */
+  public boolean dependsOnlyOnItsRows() {
+    return selections.stream().allMatch(GroupSelection.class::isInstance)
+        && conditions.stream().allMatch(condition -> condition.resolved().dependsOnlyOnItsRows());
   }
 
   public boolean wantsEveryTuple() {
@@ -58,11 +86,11 @@ public record Query(
     }
     all.add(merged);
     all.sort(Comparator.comparingDouble(Selection::order));
-    return new Query(input, List.copyOf(all), ordered, conditions, filters);
+    return new Query(input, List.copyOf(all), ordered, conditions, filters, pinned);
   }
 
   public Query inEveryOrder() {
-    return new Query(input, selections, true, conditions, filters);
+    return new Query(input, selections, true, conditions, filters, pinned);
   }
 
   int orderings() {

@@ -1,27 +1,29 @@
 package io.icspark.internal.plan;
 
-import static org.apache.spark.sql.functions.col;
-import static org.apache.spark.sql.functions.lit;
+import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
+import io.icspark.internal.compat.LinkCheck;
+import io.icspark.internal.design.Sample;
+import io.icspark.internal.exec.GroupSelection;
 import io.icspark.internal.exec.ListSelection;
+import io.icspark.internal.exec.SampleSelection;
 import io.icspark.internal.exec.Selection;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.Arrangement;
+import io.icspark.internal.placement.GroupKeys;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.PlacementCache;
-import java.util.ArrayList;
+import io.icspark.internal.placement.ScoredValue;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -42,19 +44,22 @@ public record QueryPlanner(Query query, PlacementCache placements) {
    * @param everyRow whether to ship the rows that the conditions leave out of every tuple
    * @param hasKernel whether it scores whole tiles, which a bar among the conditions would break up
    * @param listed an expression whose values the tuples must carry, or null
+   * @param checksListed whether that must not depend on the order of a tuple's rows
    */
   record Needs(
       List<List<Integer>> columns,
       boolean everyRow,
       boolean hasKernel,
-      @Nullable SqlExpression listed) {
+      @Nullable SqlExpression listed,
+      boolean checksListed) {
     static Needs of(List<List<Integer>> columns) {
-      return new Needs(columns, false, false, null);
+      return new Needs(columns, false, false, null, false);
     }
   }
 
   /** For all the tuples of an input. */
   public static QueryPlanner of(Input input) {
+    LinkCheck.require(QueryPlanner.class);
     return new QueryPlanner(Query.of(input), new PlacementCache(input));
   }
 
@@ -67,9 +72,20 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     return new QueryPlanner(query.on(other), new PlacementCache(other));
   }
 
-  /** The same query, on an input that has each table's column or expression under that text. */
-  public QueryPlanner scoring(List<String> columns) {
-    return new QueryPlanner(query.on(input().scoring(columns)), placements);
+  /** The same query, on an input in which each table has its value as a column. */
+  public QueryPlanner scoring(List<ScoredValue> values) {
+    return new QueryPlanner(query.on(input().scoring(values)), placements);
+  }
+
+  public QueryPlanner sample(double fraction, long seed) {
+    require(fraction >= 0 && fraction <= 1, "fraction must be from 0 to 1, but is %s", fraction);
+    return fraction == 1 ? this : select(new SampleSelection(new Sample(fraction + 0.0, seed)));
+  }
+
+  public QueryPlanner within(List<String> columns) {
+    return select(
+        new GroupSelection(
+            GroupKeys.of(input().tables(), columns), columns.stream().sorted().toList()));
   }
 
   public QueryPlanner select(Selection selection) {
@@ -88,7 +104,36 @@ public record QueryPlanner(Query query, PlacementCache placements) {
   }
 
   public QueryPlanner inEveryOrder() {
+    require(
+        !input().isAcross(),
+        "Pairs across two tables are always (left, right); swap the tables for the other order");
     return new QueryPlanner(query.inEveryOrder(), placements);
+  }
+
+  /**
+   * The same query, on every row with these columns and those that it selects by. All the results
+   * that need no others then share one evaluation of the input.
+   */
+  public QueryPlanner pinning(List<List<Integer>> columns) {
+    List<List<Integer>> all =
+        input()
+            .bySide(
+                side ->
+                    Stream.of(
+                            columns.get(side).stream(),
+                            columnsOf(query, side),
+                            input().slotsOf(side).stream()
+                                .flatMap(
+                                    slot ->
+                                        query.conditions().stream()
+                                            .flatMap(c -> c.columns(slot).stream())))
+                        .flatMap(some -> some));
+    return new QueryPlanner(query.pinning(all), placements);
+  }
+
+  /** Places every row with its id and the pinned columns. This evaluates the input if need be. */
+  public Placement placeEveryRow() {
+    return place(Query.of(input()), input().bySide(side -> Stream.empty()), RowConditions.NONE);
   }
 
   /** A DataFrame that is planned by its first action. */
@@ -113,18 +158,16 @@ public record QueryPlanner(Query query, PlacementCache placements) {
   /** Evaluates the input if need be, which runs jobs. */
   PlacedQuery place(Needs needs) {
     List<Formula> formulas =
-        new ArrayList<>(
-            query.conditions().stream()
-                .map(SqlExpression::formula)
-                .takeWhile(Objects::nonNull)
-                .toList());
+        query.conditions().stream()
+            .map(SqlExpression::formula)
+            .takeWhile(Objects::nonNull)
+            .toList();
     List<SqlExpression> outside =
         query.conditions().subList(formulas.size(), query.conditions().size());
     if (!outside.isEmpty() || needs.listed() != null) {
-      return placeListed(needs, new Conditions(query, formulas), outside);
+      return placeListed(needs, new Conditions(query, formulas, List.of()), outside);
     }
-    formulas.addAll(query.filters());
-    Conditions conditions = new Conditions(query, formulas);
+    Conditions conditions = new Conditions(query, formulas, query.filters());
     Query selected = conditions.selecting(!needs.hasKernel());
     boolean filtered =
         !needs.everyRow() && query.selections().stream().noneMatch(Selection::needsEveryRow);
@@ -156,35 +199,35 @@ public record QueryPlanner(Query query, PlacementCache placements) {
                                             query.filters().stream()
                                                 .flatMap(f -> f.columns(slot).stream()))))
                         .flatMap(some -> some));
-    Dataset<Row> tuples =
-        TupleTable.ofShippedColumns(
-            new PlacedQuery(first, place(first, columns, RowConditions.NONE), inside.onRows()));
-    for (SqlExpression condition : outside) {
-      tuples = tuples.where(condition.column());
-    }
-    Stream<Column> ids =
-        IntStream.range(0, input().size())
-            .mapToObj(slot -> col(Input.slotName(slot)).getField(input().tableAt(slot).idName()));
-    Column value = listed == null ? lit(0.0) : listed.columnWithNaN();
-    Dataset<Row> list = tuples.select(Stream.concat(ids, Stream.of(value)).toArray(Column[]::new));
+    Dataset<Row> list =
+        new ListedTuples(outside, listed, query.needsSymmetry(), needs.checksListed())
+            .of(new PlacedQuery(first, place(first, columns, RowConditions.NONE), inside.onRows()));
     Query given =
         new Query(
             input(),
             List.of(new ListSelection(List.of(list), true)),
             query.ordered(),
             List.of(),
-            List.of());
-    Query second = new Conditions(given, query.filters()).selecting(false);
+            List.of(),
+            query.pinned());
+    Query second = new Conditions(given, List.of(), query.filters()).selecting(false);
     return new PlacedQuery(second, place(second, columns, RowConditions.NONE), inside.onRows());
   }
 
   private Placement place(Query selected, List<List<Integer>> columns, RowConditions wanted) {
+    List<List<Integer>> pinned = query.pinned();
     Selection lowest = selected.selections().isEmpty() ? null : selected.selections().get(0);
     return placements.place(
         input(),
         input()
-            .bySide(side -> Stream.concat(columns.get(side).stream(), columnsOf(selected, side))),
-        wanted,
+            .bySide(
+                side ->
+                    Stream.of(
+                            columns.get(side).stream(),
+                            columnsOf(selected, side),
+                            pinned == null ? Stream.<Integer>empty() : pinned.get(side).stream())
+                        .flatMap(some -> some)),
+        pinned == null ? wanted : RowConditions.NONE,
         lowest == null ? Arrangement.Plain.DESIGN : lowest.arrangement(),
         selected::expectedFraction);
   }

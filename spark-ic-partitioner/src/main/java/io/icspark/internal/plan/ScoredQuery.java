@@ -1,19 +1,27 @@
 package io.icspark.internal.plan;
 
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.exec.SymmetryCheck;
+import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.kernel.Threshold;
+import io.icspark.internal.metric.ExpressionScoring;
+import io.icspark.internal.metric.Metrics;
+import io.icspark.internal.metric.ScoredBlock;
 import io.icspark.internal.metric.Scorer;
 import io.icspark.internal.metric.Scoring;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Parallelism;
+import io.icspark.internal.placement.ScoredValue;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
 import io.icspark.internal.reduce.Nearest;
-import io.icspark.internal.reduce.NearestUpdate;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.util.Iterators;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -25,13 +33,35 @@ import org.jspecify.annotations.Nullable;
 /**
  * A query, its score and the options that hold for every result.
  *
- * @param bars the scores that count as selected, or null for all of them, undefined ones included
+ * @param score what the user has asked for, in words
+ * @param range the scores that count as selected, or null for all of them, undefined ones included
  * @param attached the names of the input columns to carry into a result
  */
 public record ScoredQuery(
-    QueryPlanner planner, Scoring scoring, @Nullable Threshold bars, List<String> attached) {
-  public ScoredQuery(QueryPlanner planner, Scoring scoring) {
-    this(planner, scoring, null, List.of());
+    QueryPlanner planner,
+    Scoring scoring,
+    String score,
+    @Nullable Threshold range,
+    List<String> attached) {
+  public ScoredQuery(QueryPlanner planner, Scoring scoring, String score) {
+    this(planner, scoring, score, null, List.of());
+  }
+
+  /** Takes what is scored of each table. */
+  public static ScoredQuery byMetric(
+      QueryPlanner planner, List<ScoredValue> values, Metrics.Named metric) {
+    planner.input().requirePairs("A Metric", "scoreBy or score(function)");
+    QueryPlanner scored = planner.scoring(values);
+    List<String> names = values.stream().map(ScoredValue::name).toList();
+    return new ScoredQuery(
+        scored,
+        metric.metric().on(scored.input(), names),
+        metric.text() + " of " + names.stream().distinct().collect(Collectors.joining(" and ")));
+  }
+
+  public static ScoredQuery byExpression(QueryPlanner planner, SqlExpression expression) {
+    return new ScoredQuery(
+        planner, new ExpressionScoring(expression, false), expression.toString());
   }
 
   public Input input() {
@@ -39,11 +69,19 @@ public record ScoredQuery(
   }
 
   public ScoredQuery scoredBy(Scoring other) {
-    return new ScoredQuery(planner, other, bars, attached);
+    return new ScoredQuery(planner, other, score, range, attached);
   }
 
-  public ScoredQuery between(Threshold more) {
-    return new ScoredQuery(planner, scoring, bars == null ? more : bars.and(more), attached);
+  /** The same score and range for other tuples, with nothing attached. */
+  public ScoredQuery on(QueryPlanner tuples) {
+    return new ScoredQuery(tuples, scoring, score, range, List.of());
+  }
+
+  public ScoredQuery between(double low, double high) {
+    Threshold more = new Threshold(low, high);
+    require(low <= high, "low must be at most high, but %s is above %s; swap them", low, high);
+    return new ScoredQuery(
+        planner, scoring, score, range == null ? more : range.and(more), attached);
   }
 
   public ScoredQuery attaching(List<String> names) {
@@ -51,8 +89,26 @@ public record ScoredQuery(
     return new ScoredQuery(
         planner,
         scoring,
-        bars,
+        score,
+        range,
         Stream.concat(attached.stream(), names.stream()).distinct().toList());
+  }
+
+  /** The tuples and their score in words, which are the same whenever the same is asked. */
+  public String question() {
+    Query query = planner.query();
+    return Stream.of(
+            query.selections().stream().map(Object::toString),
+            query.conditions().stream().map(condition -> "where " + condition),
+            Stream.of("ordered").filter(word -> query.ordered()),
+            Stream.of("score " + score + scoring.options()),
+            Stream.ofNullable(range).map(r -> "between " + r.low() + " and " + r.high()))
+        .flatMap(parts -> parts)
+        .collect(Collectors.joining("; "));
+  }
+
+  public Dataset<Row> nearest(int k) {
+    return result(Nearest.of(input(), k, question()));
   }
 
   /** A DataFrame that is planned by its first action. */
@@ -60,36 +116,20 @@ public record ScoredQuery(
     return lazily(reduction, columns -> plan(reduction, columns));
   }
 
-  /** The result of {@link Nearest}, from an earlier one and the pairs that the changes affect. */
-  public Dataset<Row> updated(Dataset<Row> previous, int k) {
-    UpdatePlanner update = new UpdatePlanner(planner, previous, k, bars != null);
-    Reduction afresh = Nearest.of(input(), k);
-    return lazily(afresh, columns -> planUpdate(update, afresh, columns));
-  }
-
-  private JavaRDD<InternalRow> planUpdate(
-      UpdatePlanner update, Reduction afresh, List<AttachedColumn> columns) {
-    NearestUpdate attempt = update.firstAttempt(() -> on(update.probed()).result(afresh));
-    if (attempt == null) {
-      return plan(afresh, columns);
-    }
-    while (true) {
-      JavaRDD<InternalRow> rows =
-          on(planner.select(attempt.selection())).plan(attempt.reduction(input()), columns);
-      attempt = attempt.next();
-      if (attempt == null) {
-        return rows;
-      }
-    }
-  }
-
-  /** The same score and bars for other tuples, with nothing attached. */
-  public ScoredQuery on(QueryPlanner tuples) {
-    return new ScoredQuery(tuples, scoring, bars, List.of());
-  }
-
-  private Dataset<Row> lazily(
+  /** Checks that the result can be had, and adds the attached columns to its schema. */
+  public Dataset<Row> lazily(
       Reduction reduction, Function<List<AttachedColumn>, JavaRDD<InternalRow>> plan) {
+    if (reduction.scope() == Reduction.Scope.WHOLE_MATRIX) {
+      input().requirePairs(reduction.name(), "toDF");
+      require(
+          planner.query().wantsEveryTuple() && range == null,
+          "%s needs every pair, not a selection such as where or between; leave that out, or use toDF or perRow",
+          reduction.name());
+    }
+    require(
+        reduction.scope() != Reduction.Scope.LINKS || range != null,
+        "%s needs between, to say which scores link two rows; add between(0, 5) for a distance, say, or between(0.8, 1) for a similarity",
+        reduction.name());
     List<AttachedColumn> columns = AttachedColumn.of(input(), reduction.schema(), attached);
     StructType schema = reduction.schema();
     for (AttachedColumn column : columns) {
@@ -98,33 +138,42 @@ public record ScoredQuery(
     return planner.lazily(reduction.name(), schema, () -> plan.apply(columns));
   }
 
+  /** For each table, the columns that the score and these attached columns need. */
+  public List<List<Integer>> columns(List<AttachedColumn> columns) {
+    List<List<Integer>> scored = scoring.columns(input());
+    return input()
+        .bySide(
+            side ->
+                Stream.concat(
+                    scored.get(side).stream(),
+                    columns.stream().filter(c -> c.side() == side).map(AttachedColumn::ordinal)));
+  }
+
   /** Places and checks the rows, which runs jobs, and returns the stages that give the result. */
   private JavaRDD<InternalRow> plan(Reduction reduction, List<AttachedColumn> columns) {
-    List<List<Integer>> scored = scoring.columns(input());
-    List<List<Integer>> needed =
-        input()
-            .bySide(
-                side ->
-                    Stream.concat(
-                        scored.get(side).stream(),
-                        columns.stream()
-                            .filter(c -> c.side() == side)
-                            .map(AttachedColumn::ordinal)));
-    boolean everyRow = reduction.scope() == Reduction.Scope.EVERY_ROW;
-    boolean matrix = reduction.scope() == Reduction.Scope.WHOLE_MATRIX;
+    Reduction.Scope scope = reduction.scope();
+    boolean everyRow = scope == Reduction.Scope.EVERY_ROW || scope == Reduction.Scope.LINKS;
+    boolean symmetric =
+        planner.query().needsSymmetry() && (scope != Reduction.Scope.EVERY_TUPLE || range != null);
     PlacedQuery placed =
         planner.place(
             new QueryPlanner.Needs(
-                needed, everyRow, scoring.hasKernel(), scoring.outsideTheLoop()));
+                columns(columns),
+                everyRow,
+                scoring.hasKernel(),
+                scoring.outsideTheLoop(),
+                symmetric));
     Scorer scorer =
-        scoring.prepare(new Scoring.Request(placed.placement(), placed.wanted(), matrix));
+        scoring.prepare(
+            new Scoring.Request(
+                placed.placement(), placed.wanted(), scope == Reduction.Scope.WHOLE_MATRIX));
+    SymmetryCheck check = symmetric ? scoring.symmetryCheck(input().size()) : null;
     Reducer<?> reducer = reduction.reducer().apply(placed.placement(), scorer);
     Reducer<?> whole = columns.isEmpty() ? reducer : reducer.attaching(columns);
-    Threshold within = matrix ? null : bars;
     return whole != null
-        ? reduce(placed, reduction.name(), scorer, within, whole)
+        ? reduce(placed, reduction.name(), scorer, check, range, whole)
         : AttachingJoin.of(
-            reduce(placed, reduction.name(), scorer, within, reducer),
+            reduce(placed, reduction.name(), scorer, check, range, reducer),
             reduction.schema(),
             columns,
             placed.placement());
@@ -134,7 +183,8 @@ public record ScoredQuery(
       PlacedQuery placed,
       String name,
       Scorer scorer,
-      @Nullable Threshold bars,
+      @Nullable SymmetryCheck check,
+      @Nullable Threshold range,
       Reducer<P> reducer) {
     Stage<P> stage =
         new Stage<>(
@@ -146,7 +196,10 @@ public record ScoredQuery(
                 reducer.reduce(
                     Iterators.map(
                         scorer.openAll(blocks),
-                        block -> bars == null ? block : block.between(bars))));
+                        block -> {
+                          ScoredBlock checked = check == null ? block : block.checkedBy(check);
+                          return range == null ? checked : checked.between(range);
+                        })));
     Parallelism.Tasks tasks = placed.tasks(stage);
     return reducer.merge(placed.run(stage, tasks), tasks.cores());
   }

@@ -29,7 +29,10 @@ public final class TupleResults {
             "function",
             WorkProfile.DECODED,
             blocks ->
-                Iterators.flatMap(blocks, block -> new Outputs<>(decoder.decode(block), function)));
+                Iterators.flatMap(
+                    blocks,
+                    block ->
+                        new Outputs<>(new TupleCursor(block), decoder.decode(block), function)));
     return input
         .session()
         .createDataset(
@@ -47,8 +50,8 @@ public final class TupleResults {
     private Iterator<R> current = Collections.emptyIterator();
     private boolean ended;
 
-    Outputs(DecodedTuples<T> tuples, FlatMapFunction<List<T>, R> function) {
-      cursor = tuples.cursor();
+    Outputs(TupleCursor cursor, DecodedTuples<T> tuples, FlatMapFunction<List<T>, R> function) {
+      this.cursor = cursor;
       this.tuples = tuples;
       this.function = function;
     }
@@ -57,7 +60,7 @@ public final class TupleResults {
     public boolean hasNext() {
       for (boolean fresh = false; !ended; fresh = true, ended = !cursor.next()) {
         try {
-          current = fresh ? function.call(tuples.current()) : current;
+          current = fresh ? function.call(tuples.at(cursor)) : current;
           if (current.hasNext()) {
             return true;
           }

@@ -1,15 +1,15 @@
 package io.icspark.internal.plan;
 
-import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.SampleSelection;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.placement.Input;
+import io.icspark.internal.placement.ShuffleRow;
+import io.icspark.internal.placement.Table;
 import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
@@ -22,7 +22,6 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.jspecify.annotations.Nullable;
@@ -61,20 +60,38 @@ public record TupleTable(QueryPlanner planner) {
                     Iterators.flatMap(blocks, block -> TupleColumn.batches(block, fields, types))));
   }
 
-  /** One struct for each slot, with only the columns that have been shipped. */
-  static Dataset<Row> ofShippedColumns(PlacedQuery placed) {
-    Input input = placed.query().input();
-    StructType schema = new StructType();
-    List<Field> structs = new ArrayList<>();
-    for (int slot = 0; slot < input.size(); slot++) {
-      StructField[] all = input.tableAt(slot).schema().fields();
-      List<Integer> shipped = placed.placement().columns().get(input.sideOf(slot));
-      StructType struct =
-          new StructType(shipped.stream().map(c -> all[c]).toArray(StructField[]::new));
-      schema = schema.add(Input.slotName(slot), struct, false);
-      structs.add(new Field(slot, Field.WHOLE_ROW));
-    }
-    return Catalyst.dataFrame(input.session(), "tuples", schema, rows(placed, structs).rdd());
+  /** One struct for each slot, in which a column that has not been shipped is null. */
+  static JavaRDD<Object[]> ofShippedColumns(PlacedQuery placed) {
+    List<StructType> tables = placed.query().input().tables().stream().map(Table::schema).toList();
+    List<List<Integer>> all = placed.query().input().allColumns();
+    return placed.run(
+        new Stage<>(
+            "tuples",
+            WorkProfile.DECODED,
+            blocks ->
+                Iterators.flatMap(
+                    blocks,
+                    block -> {
+                      InternalRow[] structs = new InternalRow[block.rows()];
+                      Arrays.setAll(
+                          structs,
+                          row -> {
+                            int side = block.side(row);
+                            return ShuffleRow.select(
+                                block.payload(row),
+                                block.columns(side),
+                                all.get(side),
+                                tables.get(side).fields());
+                          });
+                      TupleCursor cursor = new TupleCursor(block);
+                      return Iterators.generate(
+                          () ->
+                              cursor.next()
+                                  ? IntStream.range(0, block.shape().size())
+                                      .mapToObj(slot -> structs[cursor.row(slot)])
+                                      .toArray()
+                                  : null);
+                    })));
   }
 
   private PlacedQuery place(List<Field> fields) {
@@ -83,7 +100,7 @@ public record TupleTable(QueryPlanner planner) {
     boolean sampled =
         planner.query().selections().stream().anyMatch(SampleSelection.class::isInstance);
     if (sampled || planner.placements().hasWholeRows()) {
-      return planner.place(new QueryPlanner.Needs(input.allColumns(), true, false, null));
+      return planner.place(new QueryPlanner.Needs(input.allColumns(), true, false, null, false));
     }
     return planner.place(
         QueryPlanner.Needs.of(

@@ -1,13 +1,18 @@
 package io.icspark.internal.reduce;
 
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.Resources;
+import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.placement.VerifiedOutput;
 import io.icspark.internal.placement.WorkProfile;
@@ -17,11 +22,13 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -29,11 +36,13 @@ import org.apache.spark.sql.types.StructType;
  * clusters are the connected components.
  *
  * <p>A task reduces each block to a {@link CoreForest}, and reports it as {@link Edge}s. One task
- * then puts those together if they fit its memory, and otherwise {@link ClustersInRounds} does.
+ * then puts those together if they fit its memory, and otherwise {@link ClustersByJoins} does.
  */
 public final class Clusters implements Reducer<byte[]> {
-  /** An id, a place in a forest, and the headers of its lists. */
-  private static final int BYTES_PER_ROW = 160;
+  /** A place in a forest, and the headers of its lists. */
+  private static final int BYTES_PER_ROW = 64;
+
+  private static final int IDS_PER_PARTIAL = 1024;
 
   private final transient Placement placement;
   private final int needed;
@@ -45,20 +54,14 @@ public final class Clusters implements Reducer<byte[]> {
 
   /** A core row has at least {@code minRows - 1} partners. */
   public static Reduction of(Input input, int minRows) {
+    require(minRows >= 1, "minRows must be at least 1, but is %s", minRows);
+    input.requirePairs("clusters", "toDF");
     DataType idType = input.tableAt(0).idType();
     return new Reduction(
         "clusters",
         new StructType().add("id", idType, false).add("cluster", idType, true),
-        Reduction.Scope.EVERY_ROW,
+        Reduction.Scope.LINKS,
         (placement, scorer) -> new Clusters(placement, minRows));
-  }
-
-  /** The result's rows, from the {@link ForeignEdges} of another run on the same ids. */
-  public static JavaRDD<InternalRow> ofEdges(Placement placement, int minRows, Dataset<Row> edges) {
-    JavaRDD<byte[]> placed = ForeignEdges.placed(edges, placement);
-    Resources resources = placement.resources();
-    return new Clusters(placement, minRows)
-        .merge(placed, resources.cores() * resources.executors());
   }
 
   @Override
@@ -67,8 +70,7 @@ public final class Clusters implements Reducer<byte[]> {
     double mostRows =
         Math.sqrt((double) placement.resources().taskBytes() / CoreForest.BYTES_PER_PARTNER);
     double listed = Math.min(needed, Math.min(mostRows, (double) placement.shareRows()));
-    return new WorkProfile(
-        0, BYTES_PER_ROW / 2.0 + listed * CoreForest.BYTES_PER_PARTNER, 0, Edge.BYTES);
+    return new WorkProfile(0, BYTES_PER_ROW + listed * CoreForest.BYTES_PER_PARTNER, 0, Edge.BYTES);
   }
 
   @Override
@@ -120,30 +122,108 @@ public final class Clusters implements Reducer<byte[]> {
         VerifiedOutput.of(placement.jobs(), "find the clusters' pairs", partials, cores);
     long rows = placement.allocation().rows();
     long taskBytes = placement.resources().taskBytes();
-    ClusterLabels labels =
-        new ClusterLabels(placement.positions(0).to(), placement.input().tableAt(0).idType());
     double listed = Math.min((double) rows * needed, 2.0 * (double) edges.bytes() / Edge.BYTES);
-    double idBytes =
-        placement.input().tables().stream().anyMatch(Table::hasTextIds)
-            ? Math.min(256, placement.store().stats().bytesPerRow())
-            : 0;
     double bytes =
-        (double) rows * (BYTES_PER_ROW + idBytes) + listed * CoreForest.BYTES_PER_PARTNER;
-    JavaRDD<Partial> ids = IdRuns.of(placement);
+        (double) rows * (BYTES_PER_ROW + placement.idBytes())
+            + listed * CoreForest.BYTES_PER_PARTNER;
+    List<DataType> idTypes = placement.input().idTypes();
     if (bytes <= (double) taskBytes && rows < Integer.MAX_VALUE / 2) {
-      return Partial.shuffle(ids, 1, position -> 0, runs -> runs)
+      int leftRows = (int) placement.positions(0).to();
+      List<Boolean> text = placement.input().tables().stream().map(Table::hasTextIds).toList();
+      return Partial.shuffle(runsOfIds(text), 1, position -> 0, runs -> runs)
           .zipPartitions(
-              edges.read(1), (runs, arrays) -> inOneTask((int) rows, runs, arrays, labels));
+              edges.read(1),
+              (runs, arrays) ->
+                  inOneTask(
+                      leftRows,
+                      (int) rows,
+                      idsBySide(runs, text, leftRows, (int) rows),
+                      arrays,
+                      idTypes.get(0)));
     }
-    return new ClustersInRounds(placement.jobs(), new NodeJoin(cores), needed, labels, taskBytes)
-        .of(ids, edges.read(cores).flatMap(Edge::decode));
+    JavaRDD<InternalRow> edgeRows =
+        edges
+            .read(cores)
+            .flatMap(Edge::decode)
+            .map(edge -> Reducer.row(edge.a(), edge.b(), edge.merit()));
+    Dataset<Row> table =
+        Catalyst.dataFrame(
+            placement.input().session(),
+            "edges",
+            StructType.fromDDL("a long, b long, merit double"),
+            edgeRows.rdd());
+    return placement
+        .jobs()
+        .run(
+            "join the clusters",
+            () -> Frames.rows(ClustersByJoins.of(nodes(idTypes), table, needed, rows, taskBytes)));
+  }
+
+  /** Each row's position, and its id under the name of its side. */
+  private Dataset<Row> nodes(List<DataType> idTypes) {
+    StructType schema =
+        new StructType()
+            .add("node", DataTypes.LongType, false)
+            .add("left", idTypes.get(0))
+            .add("right", idTypes.get(1));
+    JavaRDD<InternalRow> rows =
+        placement
+            .inspections()
+            .everyRow(
+                (reader, side, positions) ->
+                    Iterators.map(
+                        LongStream.range(positions.from(), positions.to()).iterator(),
+                        position -> {
+                          InternalRow row = Reducer.row(position, null, null);
+                          row.update(
+                              1 + side,
+                              ShuffleRow.id(reader.row(position)).value(idTypes.get(side)));
+                          return row;
+                        }));
+    return Catalyst.dataFrame(placement.input().session(), "positions", schema, rows.rdd());
+  }
+
+  /** The ids of all the rows, many to a partial, whose key is the position of its first. */
+  private JavaRDD<Partial> runsOfIds(List<Boolean> text) {
+    return placement
+        .inspections()
+        .everyRow(
+            (reader, side, positions) ->
+                Iterators.map(
+                    LongStream.iterate(
+                            positions.from(),
+                            first -> first < positions.to(),
+                            first -> first + IDS_PER_PARTIAL)
+                        .iterator(),
+                    first -> {
+                      Ids ids =
+                          new Ids(
+                              text.get(side),
+                              (int) Math.min(IDS_PER_PARTIAL, positions.to() - first));
+                      for (int i = 0; i < ids.size(); i++) {
+                        ids.set(i, ShuffleRow.id(reader.row(first + i)));
+                      }
+                      return new Partial(first, new int[0], new double[0], List.of(ids));
+                    }));
+  }
+
+  /** For each table, its ids under their positions. */
+  private static List<Ids> idsBySide(
+      Iterator<Partial> runs, List<Boolean> text, int leftRows, int rows) {
+    List<Ids> sides =
+        List.of(
+            new Ids(text.get(0), leftRows),
+            new Ids(text.get(text.size() - 1), rows > leftRows ? rows : 0));
+    runs.forEachRemaining(
+        run ->
+            sides
+                .get(run.key() < leftRows ? 0 : 1)
+                .copy((int) run.key(), run.ids().get(0), 0, run.ids().get(0).size()));
+    return sides;
   }
 
   private Iterator<InternalRow> inOneTask(
-      int rows, Iterator<Partial> runs, Iterator<byte[]> arrays, ClusterLabels labels) {
-    Id[] ids = new Id[rows];
-    runs.forEachRemaining(
-        run -> System.arraycopy(run.ids(), 0, ids, (int) run.key(), run.ids().length));
+      int leftRows, int rows, List<Ids> sides, Iterator<byte[]> arrays, DataType idType) {
     CoreForest forest = new CoreForest(rows, needed, false);
     for (Iterator<Edge> edges = Iterators.flatMap(arrays, Edge::decode); edges.hasNext(); ) {
       Edge edge = edges.next();
@@ -154,34 +234,43 @@ public final class Clusters implements Reducer<byte[]> {
       }
     }
     forest.finish();
-    int[] roots = new int[(int) labels.leftRows()];
-    int[] namers = new int[rows];
-    Arrays.fill(namers, -1);
-    for (int row = 0; row < roots.length; row++) {
-      int core = forest.isCore(row) ? row : bestCorePartner(row, forest, ids);
+    Ids ids = sides.get(0);
+    int[] roots = new int[leftRows];
+    int[] nameRows = new int[rows];
+    Arrays.fill(nameRows, -1);
+    for (int row = 0; row < leftRows; row++) {
+      int core =
+          forest.isCore(row)
+              ? row
+              : bestCorePartner(row, forest, sides.get(rows > leftRows ? 1 : 0));
       roots[row] = core < 0 ? -1 : forest.root(core);
-      int rival = core < 0 ? -1 : namers[roots[row]];
+      int rival = core < 0 ? -1 : nameRows[roots[row]];
+      // A border row names a cluster only if all its core rows are in the right table.
       if (core >= 0
           && (rival < 0
-              || ClusterLabels.namesBefore(
-                  forest.isCore(row), ids[row], forest.isCore(rival), ids[rival]))) {
-        namers[roots[row]] = row;
+              || (forest.isCore(row) == forest.isCore(rival)
+                  ? ids.compare(row, ids, rival) < 0
+                  : forest.isCore(row)))) {
+        nameRows[roots[row]] = row;
       }
     }
     return Iterators.map(
-        Iterators.range(0, roots.length),
-        row -> labels.row(ids[row], roots[row] < 0 ? null : ids[namers[roots[row]]]));
+        Iterators.range(0, leftRows),
+        row ->
+            Reducer.row(
+                ids.value(row, idType),
+                roots[row] < 0 ? null : ids.value(nameRows[roots[row]], idType)));
   }
 
   /** Or -1, if it has none. */
-  private static int bestCorePartner(int row, CoreForest forest, Id[] ids) {
+  private static int bestCorePartner(int row, CoreForest forest, Ids ids) {
     int best = -1;
     double bestMerit = 0;
     for (int i = 0; i < forest.count(row); i++) {
       int partner = forest.partner(row, i);
       double merit = forest.merit(row, i);
       if (forest.isCore(partner)
-          && (best < 0 || ClusterLabels.ranksBefore(merit, ids[partner], bestMerit, ids[best]))) {
+          && (best < 0 || Ranking.beats(merit, bestMerit, ids.compare(partner, ids, best)))) {
         best = partner;
         bestMerit = merit;
       }

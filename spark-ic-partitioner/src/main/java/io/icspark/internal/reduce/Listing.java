@@ -18,7 +18,15 @@ import org.jspecify.annotations.Nullable;
 public record Listing(
     List<DataType> idTypes, @Nullable Threshold threshold, List<AttachedColumn> attached)
     implements Reducer<InternalRow> {
-  public static Reduction of(Input input, @Nullable Threshold threshold) {
+  public static Reduction ofAll(Input input) {
+    return new Reduction(
+        "scores",
+        Reduction.idsAndScore(input),
+        Reduction.Scope.EVERY_TUPLE,
+        (placement, scorer) -> new Listing(input.idTypes(), null, List.of()));
+  }
+
+  public static Reduction of(Input input, Threshold threshold) {
     return new Reduction(
         "scores",
         Reduction.idsAndScore(input),

@@ -1,5 +1,7 @@
 package io.icspark.internal.reduce;
 
+import static io.icspark.internal.util.Checks.require;
+
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
@@ -7,7 +9,6 @@ import java.util.Arrays;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Each row's log Σ exp(scale × score). A partial has a shift, and the sum of the terms over
@@ -25,11 +26,12 @@ public final class LogSumExp extends RowAggregate {
   private final double scale;
 
   private LogSumExp(Placement placement, double scale) {
-    super(placement);
+    super(placement, 2);
     this.scale = scale;
   }
 
   public static Reduction of(Input input, double scale) {
+    require(Double.isFinite(scale), "scale must be a finite number, but is %s", scale);
     StructType schema =
         new StructType()
             .add("id", input.tableAt(0).idType(), false)
@@ -47,12 +49,12 @@ public final class LogSumExp extends RowAggregate {
   }
 
   @Override
-  void add(double[] totals, double[] more) {
-    addTerms(totals, 0, more[0], more[1]);
+  protected void add(double[] totals, int at, double[] more, int from) {
+    addTerms(totals, at, more[from], more[from + 1]);
   }
 
   @Override
-  InternalRow row(Object id, double[] totals) {
+  protected InternalRow row(Object id, double[] totals) {
     return Reducer.row(id, totals.length == 0 ? null : totals[0] + Math.log(totals[1]));
   }
 
@@ -117,12 +119,12 @@ public final class LogSumExp extends RowAggregate {
     }
 
     @Override
-    public double @Nullable [] of(int row) {
-      double[] totals = Arrays.copyOfRange(shifted, 2 * row, 2 * row + 2);
+    public boolean write(int row, double[] totals, int at) {
+      System.arraycopy(shifted, 2 * row, totals, at, 2);
       if (plain[row] > 0) {
-        addTerms(totals, 0, Math.log(plain[row]), 1);
+        addTerms(totals, at, Math.log(plain[row]), 1);
       }
-      return totals[1] == 0 ? null : totals;
+      return totals[at + 1] != 0;
     }
   }
 }

@@ -6,15 +6,11 @@ import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
-import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Dependency;
 import org.apache.spark.sql.Dataset;
@@ -22,7 +18,6 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.types.ArrayType;
-import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
@@ -30,21 +25,20 @@ import org.apache.spark.sql.types.StructType;
  * The matrix times one or several vectors, without the matrix. A partial has a row's id and its
  * sums.
  */
-public final class MatrixProduct extends RowReducer {
+public final class MatrixProduct extends RowTotals {
   /** Plain loops add this many terms in about a tenth of a second. */
   private static final double SHORT_JOB_TERMS = 5e7;
 
   private final WeightColumn weights;
   private final double pairs;
   private final boolean asArray;
-  private final DataType idType;
 
-  private MatrixProduct(Placement placement, Scorer scorer, Table table, boolean asArray) {
-    super(placement);
-    weights = new WeightColumn(placement, scorer, table);
+  private MatrixProduct(Placement placement, WeightColumn weights, boolean asArray) {
+    // Without vectors, a row still needs a number to be listed.
+    super(placement, Math.max(1, weights.vectors()), /* listsEveryRow= */ false);
+    this.weights = weights;
     pairs = placement.tuplesOfAllJobs();
     this.asArray = asArray;
-    idType = placement.input().tableAt(0).idType();
   }
 
   public static Reduction of(Input input, Dataset<Row> weights) {
@@ -58,7 +52,8 @@ public final class MatrixProduct extends RowReducer {
         "multiply",
         schema,
         Reduction.Scope.WHOLE_MATRIX,
-        (placement, scorer) -> new MatrixProduct(placement, scorer, table, asArray));
+        (placement, scorer) ->
+            new MatrixProduct(placement, new WeightColumn(placement, scorer, table), asArray));
   }
 
   @Override
@@ -66,7 +61,7 @@ public final class MatrixProduct extends RowReducer {
     return profile(weights.vectors());
   }
 
-  static WorkProfile profile(int vectors) {
+  public static WorkProfile profile(int vectors) {
     return new WorkProfile(0, 4.0 * Double.BYTES * vectors, 2e-9, (double) Double.BYTES * vectors);
   }
 
@@ -76,16 +71,14 @@ public final class MatrixProduct extends RowReducer {
   }
 
   @Override
-  protected Iterator<Partial> partials(ScoredBlock scored) {
-    Block block = scored.block();
-    double[][] sums = sums(scored, weights.of(block), pairs);
-    return Iterators.map(
-        Iterators.range(0, block.rowsBefore(block.shape().leftRows())),
-        row ->
-            new Partial(
-                block.position(row),
-                new Id[] {block.id(row)},
-                Arrays.stream(sums).mapToDouble(sum -> sum[row]).toArray()));
+  protected OfBlock totals(ScoredBlock scored) {
+    double[][] sums = sums(scored, weights.of(scored.block()), pairs);
+    return (row, totals, at) -> {
+      for (int v = 0; v < sums.length; v++) {
+        totals[at + v] = sums[v][row];
+      }
+      return true;
+    };
   }
 
   /**
@@ -93,7 +86,7 @@ public final class MatrixProduct extends RowReducer {
    *
    * @param pairs those of all the jobs on these rows
    */
-  static double[][] sums(ScoredBlock scored, double[][] given, double pairs) {
+  public static double[][] sums(ScoredBlock scored, double[][] given, double pairs) {
     Block block = scored.block();
     int vectors = given.length;
     // SIMD code is far slower than a plain loop until the JVM has compiled it.
@@ -140,14 +133,18 @@ public final class MatrixProduct extends RowReducer {
   }
 
   @Override
-  protected Partial combine(Partial a, Partial b) {
-    Arrays.setAll(a.values(), v -> a.values()[v] + b.values()[v]);
-    return a;
+  protected void add(double[] totals, int at, double[] more, int from) {
+    for (int v = 0; v < weights.vectors(); v++) {
+      totals[at + v] += more[from + v];
+    }
   }
 
   @Override
-  protected Iterator<InternalRow> finish(Partial row) {
-    Object value = asArray ? UnsafeArrayData.fromPrimitiveArray(row.values()) : row.values()[0];
-    return List.of(Reducer.row(row.ids()[0].value(idType), value)).iterator();
+  protected InternalRow row(Object id, double[] totals) {
+    return Reducer.row(
+        id,
+        asArray
+            ? UnsafeArrayData.fromPrimitiveArray(Arrays.copyOf(totals, weights.vectors()))
+            : (Object) totals[0]);
   }
 }

@@ -1,11 +1,13 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.TopKHeaps;
 import io.icspark.internal.metric.ScoredBlock;
 import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.IdLookup;
+import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.Resources;
@@ -14,71 +16,100 @@ import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+import org.apache.spark.Dependency;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Each row's k best partners. A partial has their merits, best first, and the ids of the row and of
- * them.
- */
+/** Each row's k best partners. A row's values are their merits, best first. */
 public final class Nearest extends RowReducer {
+  /** The keys under which the column of scores says how it was made. Parquet keeps them. */
+  public static final String QUESTION = "icspark.question";
+
+  public static final String K = "icspark.k";
+
+  /** An integer id and a merit. */
+  public static final int SHUFFLED_BYTES_PER_NEIGHBOR = 16;
+
+  private static final int MAX_K = 100_000;
+
   /** A heap entry, and the prefilter's candidates. */
   private static final int HEAP_BYTES_PER_NEIGHBOR = 40;
 
-  /** An integer id and a merit. */
-  public static final int SHUFFLED_BYTES_PER_NEIGHBOR = 17;
-
   private final int k;
-  private final Scorer scorer;
+  private final Ranking ranking;
   private final List<DataType> idTypes;
-  private final KthScoreCache bars;
+  private final PooledThresholds pool;
+  private final @Nullable IdLookup kthScores;
 
-  private Nearest(Placement placement, Scorer scorer, int k) {
-    super(placement);
-    this.k = (int) Math.max(1, Math.min(k, placement.allocation().rows()));
-    this.scorer = scorer;
+  private Nearest(Placement placement, Scorer scorer, int k, @Nullable IdLookup kthScores) {
+    super(
+        placement,
+        (int) Math.max(1, Math.min(k, placement.positions(placement.input().sideOf(1)).length())),
+        /* hasPartners= */ true);
+    this.k = shape.width();
+    this.kthScores = kthScores;
+    ranking = scorer.ranking();
     idTypes = placement.input().idTypes();
     Resources resources = placement.resources();
     long workersPerExecutor = Math.max(1, placement.allocation().workers() / resources.executors());
-    bars =
-        new KthScoreCache(
+    pool =
+        new PooledThresholds(
             this.k,
             Math.min(placement.positions(0).length(), placement.shareRows() * workersPerExecutor),
             resources);
   }
 
-  public static Reduction of(Input input, int k) {
+  public static Reduction of(Input input, int k, String question) {
+    return of(input, k, question, placement -> null);
+  }
+
+  /** The same, where some rows want only partners that reach a score, which the lookup gives. */
+  public static Reduction of(
+      Input input, int k, String question, Function<Placement, @Nullable IdLookup> kthScores) {
+    Reduction.checkCount(k, MAX_K);
+    input.requirePairs("nearest", "top");
     StructType schema =
         new StructType()
             .add("id", input.tableAt(0).idType(), false)
             .add("neighbor", input.tableAt(1).idType(), false)
             .add("rank", DataTypes.IntegerType, false)
-            .add("score", DataTypes.DoubleType, false);
+            .add(
+                "score",
+                DataTypes.DoubleType,
+                false,
+                new MetadataBuilder().putString(QUESTION, question).putLong(K, k).build());
     return new Reduction(
-        "nearest", schema, (placement, scorer) -> new Nearest(placement, scorer, k));
+        "nearest",
+        schema,
+        (placement, scorer) -> new Nearest(placement, scorer, k, kthScores.apply(placement)));
   }
 
-  public static WorkProfile profile(int k) {
-    return new WorkProfile(
-        0, (k + 2.0) * HEAP_BYTES_PER_NEIGHBOR, 0, (k + 2.0) * SHUFFLED_BYTES_PER_NEIGHBOR);
+  public static WorkProfile profile(int k, double pooledBytes) {
+    return WorkProfile.ofResults(
+        (k + 1.0) * HEAP_BYTES_PER_NEIGHBOR,
+        (k + 1.0) * SHUFFLED_BYTES_PER_NEIGHBOR,
+        0,
+        pooledBytes);
   }
 
   @Override
   public WorkProfile profile() {
-    return profile(k);
+    return profile(k, pool.bytesPerTask());
   }
 
   @Override
-  public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
-    return Iterators.map(super.reduce(blocks), this::aboveBar);
+  public List<Dependency<?>> dependencies() {
+    return kthScores == null ? List.of() : kthScores.dependencies();
   }
 
   @Override
-  protected Iterator<Partial> partials(ScoredBlock scored) {
+  Iterator<Partial> partials(ScoredBlock scored) {
+    pool.open(scored.isReproducible());
     Block block = scored.block();
     Rectangle sides = block.sides();
     TopKHeaps rows = heaps(block, sides);
@@ -93,78 +124,97 @@ public final class Nearest extends RowReducer {
   }
 
   private TopKHeaps heaps(Block block, Rectangle sides) {
+    IdLookup.Reader known = kthScores == null ? null : kthScores.reader();
+    double[] thresholds = new double[sides.height()];
+    for (int i = 0; i < thresholds.length; i++) {
+      thresholds[i] = pool.threshold(block.position(sides.rowFrom() + i));
+      double score = known == null ? Double.NaN : known.get(block.id(sides.rowFrom() + i));
+      if (!Double.isNaN(score)) {
+        thresholds[i] = Math.max(thresholds[i], ranking.meritOfScore(score, -1));
+      }
+    }
     return new TopKHeaps(
-        k,
-        IntStream.range(sides.rowFrom(), sides.rowTo())
-            .mapToDouble(row -> bars.bar(block.position(row)))
-            .toArray(),
-        Arrays.copyOfRange(block.idOrder(), sides.columnFrom(), sides.columnTo()));
+        k, thresholds, Arrays.copyOfRange(block.idOrder(), sides.columnFrom(), sides.columnTo()));
   }
 
   private Iterator<Partial> lists(Block block, Rectangle sides, TopKHeaps heaps) {
-    return Iterators.map(
-        Iterators.range(0, heaps.rows()),
-        row -> {
-          if (heaps.size(row) == 0) {
-            return null;
+    Ids partners = block.ids(block.sideOf(1));
+    return pages(
+        block,
+        sides.rowFrom(),
+        sides.rowTo(),
+        (row, page, at) -> {
+          int own = row - sides.rowFrom();
+          int count = heaps.size(own);
+          heaps.sort(own);
+          for (int i = 0; i < count; i++) {
+            page.values[at + i] = heaps.merit(own, i);
+            page.partners.set(at + i, partners, sides.columnFrom() + heaps.partner(own, i));
           }
-          heaps.sort(row);
-          Partial list =
-              new Partial(
-                  block.position(sides.rowFrom() + row),
-                  new Id[heaps.size(row) + 1],
-                  new double[heaps.size(row)]);
-          list.ids()[0] = block.id(sides.rowFrom() + row);
-          for (int i = 0; i < heaps.size(row); i++) {
-            list.ids()[i + 1] = block.id(sides.columnFrom() + heaps.partner(row, i));
-            list.values()[i] = heaps.merit(row, i);
-          }
-          bars.add(list.key(), list.values());
-          return list;
+          pool.add(block.position(row), page.values, at, count);
+          return count;
         });
   }
 
   /** Drops the partners that other tasks on this executor have beaten. */
-  private @Nullable Partial aboveBar(Partial list) {
-    double bar = bars.bar(list.key());
-    int kept = list.values().length;
-    while (kept > 0 && list.values()[kept - 1] < bar) {
-      kept--;
+  @Override
+  void beforeShuffle(RowPage page, long firstPosition) {
+    for (int i = 0; i < page.size; i++) {
+      int row = page.listed[i];
+      double threshold = pool.threshold(firstPosition + row);
+      while (page.counts[row] > 0 && page.values[row * k + page.counts[row] - 1] < threshold) {
+        page.counts[row]--;
+      }
     }
-    return kept == 0
-        ? null
-        : new Partial(
-            list.key(), Arrays.copyOf(list.ids(), kept + 1), Arrays.copyOf(list.values(), kept));
+  }
+
+  /** Merges from the worst end, so that it can be done in place. */
+  @Override
+  void combine(RowPage page, int row, Partial more, int from, int count) {
+    Ids partners = more.ids().get(1);
+    int start = row * k;
+    int old = start + page.counts[row] - 1;
+    for (int added = from + count - 1, target = old + count; added >= from; target--) {
+      double merit = more.values()[added];
+      boolean oldIsWorse =
+          old >= start
+              && Ranking.beats(
+                  merit, page.values[old], partners.compare(added, page.partners, old));
+      if (target < start + k) {
+        page.values[target] = oldIsWorse ? page.values[old] : merit;
+        page.partners.set(target, oldIsWorse ? page.partners : partners, oldIsWorse ? old : added);
+      }
+      old -= oldIsWorse ? 1 : 0;
+      added -= oldIsWorse ? 0 : 1;
+    }
+    page.counts[row] = Math.min(k, page.counts[row] + count);
   }
 
   @Override
-  protected Partial combine(Partial a, Partial b) {
-    int size = Math.min(k, a.values().length + b.values().length);
-    Partial both = new Partial(a.key(), Arrays.copyOf(a.ids(), size + 1), new double[size]);
-    for (int next = 0, i = 0, j = 0; next < size; next++) {
-      boolean fromA = j == b.values().length || (i < a.values().length && comesFirst(a, i, b, j));
-      both.values()[next] = fromA ? a.values()[i++] : b.values()[j++];
-      both.ids()[next + 1] = fromA ? a.ids()[i] : b.ids()[j];
-    }
-    return both;
-  }
+  Iterator<InternalRow> finish(Partial page) {
+    Object[] fields = new Object[4];
+    InternalRow line = Reducer.row(fields);
+    return new Iterator<>() {
+      private int row = -1;
+      private int rank;
+      private int entry;
 
-  private static boolean comesFirst(Partial a, int i, Partial b, int j) {
-    return a.values()[i] == b.values()[j]
-        ? a.ids()[i + 1].compareTo(b.ids()[j + 1]) < 0
-        : a.values()[i] > b.values()[j];
-  }
+      @Override
+      public boolean hasNext() {
+        return entry < page.values().length;
+      }
 
-  @Override
-  protected Iterator<InternalRow> finish(Partial list) {
-    Object id = list.ids()[0].value(idTypes.get(0));
-    return Iterators.map(
-        Iterators.range(1, list.ids().length),
-        rank ->
-            Reducer.row(
-                id,
-                list.ids()[rank].value(idTypes.get(1)),
-                rank,
-                scorer.scoreOfMerit(list.values()[rank - 1])));
+      @Override
+      public InternalRow next() {
+        while (row < 0 || rank == page.numbers()[2 * row + 1]) {
+          fields[0] = page.ids().get(0).value(++row, idTypes.get(0));
+          rank = 0;
+        }
+        fields[1] = page.ids().get(1).value(entry, idTypes.get(1));
+        fields[2] = ++rank;
+        fields[3] = ranking.scoreOfMerit(page.values()[entry++]);
+        return line;
+      }
+    };
   }
 }

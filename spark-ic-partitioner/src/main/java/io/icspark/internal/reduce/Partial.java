@@ -2,18 +2,17 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.compat.Shuffles;
 import io.icspark.internal.compat.Sorting;
-import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Iterator;
-import java.util.stream.LongStream;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FlatMapFunction;
-import org.apache.spark.api.java.function.Function;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.codegen.UnsafeRowWriter;
 import org.apache.spark.sql.types.DataTypes;
@@ -21,29 +20,31 @@ import org.apache.spark.sql.types.StructType;
 import scala.Tuple2;
 
 /**
- * A partial result on its way through a sort or a shuffle. Its reducer says what the ids and values
- * mean.
+ * Part of a result on its way through a sort or a shuffle: a few columns, whose meaning its reducer
+ * defines. It holds many rows or tuples, so that few records are sorted.
  *
- * @param key what it is sorted and merged by, such as a row's position
+ * @param key what it is sorted and merged by
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
-public record Partial(long key, Id[] ids, double[] values) {
+public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
+  /** From experiment: about so many bytes make a record cheap to sort, and keep it in the cache. */
+  private static final int BYTES = 1 << 18;
+
   private static final StructType SCHEMA =
       new StructType().add("key", DataTypes.LongType).add("bytes", DataTypes.BinaryType);
 
-  /** For each row of the first table, one with its position and id, and no values. */
-  static JavaRDD<Partial> forEveryRow(Placement placement) {
-    return placement
-        .inspections()
-        .everyRow(
-            (reader, side, positions) ->
-                Iterators.map(
-                    LongStream.range(positions.from(), side == 0 ? positions.to() : 0).iterator(),
-                    position ->
-                        new Partial(
-                            position,
-                            new Id[] {ShuffleRow.id(reader.row(position))},
-                            new double[0])));
+  /** How many entries of an id and a value one should hold. */
+  static int capacity(Placement placement) {
+    return (int)
+        Math.max(
+            1,
+            Math.min(BYTES, placement.resources().taskBytes() / 16)
+                / (placement.idBytes() + Double.BYTES));
+  }
+
+  /** By ranges of positions, so that a task sends to the few reducers of the rows that it holds. */
+  public static int reducerOf(long position, long rows, int reducers) {
+    return (int) (position * reducers / rows);
   }
 
   /** Sorts by key in Spark's accounted memory, spilling as needed. */
@@ -55,7 +56,7 @@ public record Partial(long key, Id[] ids, double[] values) {
   static <T> JavaRDD<T> shuffle(
       JavaRDD<Partial> partials,
       int partitions,
-      Function<Long, Integer> partitionOf,
+      org.apache.spark.api.java.function.Function<Long, Integer> partitionOf,
       FlatMapFunction<Iterator<Partial>, T> merge) {
     JavaPairRDD<Integer, UnsafeRow> keyed =
         partials.mapToPair(p -> new Tuple2<>(partitionOf.call(p.key), p.encode()));
@@ -65,24 +66,21 @@ public record Partial(long key, Id[] ids, double[] values) {
 
   private static Iterator<Partial> sortEncoded(Iterator<UnsafeRow> rows) {
     return Iterators.map(
-        Sorting.sort(rows, SCHEMA, Runtime.getRuntime().maxMemory(), row -> row.getLong(0), null),
+        Sorting.sort(
+            rows, SCHEMA, 4 * Runtime.getRuntime().maxMemory(), row -> row.getLong(0), null),
         Partial::decode);
   }
 
   private UnsafeRow encode() {
-    int size = 2 * Integer.BYTES + values.length * Double.BYTES;
-    for (Id id : ids) {
-      size += id.encodedSize();
-    }
-    ByteBuffer out =
-        ByteBuffer.allocate(size)
-            .order(ByteOrder.LITTLE_ENDIAN)
-            .putInt(ids.length)
-            .putInt(values.length);
-    for (Id id : ids) {
-      id.write(out);
-    }
-    out.asDoubleBuffer().put(values);
+    int size =
+        (3 + numbers.length) * Integer.BYTES
+            + values.length * Double.BYTES
+            + ids.stream().mapToInt(Ids::encodedSize).sum();
+    ByteBuffer out = ByteBuffer.allocate(size).order(ByteOrder.LITTLE_ENDIAN);
+    out.putInt(numbers.length).putInt(values.length).putInt(ids.size()).asIntBuffer().put(numbers);
+    out.position(out.position() + numbers.length * Integer.BYTES).asDoubleBuffer().put(values);
+    out.position(out.position() + values.length * Double.BYTES);
+    ids.forEach(column -> column.write(out));
     UnsafeRowWriter writer = new UnsafeRowWriter(SCHEMA.size(), size + Long.BYTES);
     writer.reset();
     writer.write(0, key);
@@ -92,12 +90,16 @@ public record Partial(long key, Id[] ids, double[] values) {
 
   private static Partial decode(UnsafeRow row) {
     ByteBuffer in = ByteBuffer.wrap(row.getBinary(1)).order(ByteOrder.LITTLE_ENDIAN);
-    Id[] ids = new Id[in.getInt()];
+    int[] numbers = new int[in.getInt()];
     double[] values = new double[in.getInt()];
-    for (int i = 0; i < ids.length; i++) {
-      ids[i] = Id.read(in);
-    }
-    in.asDoubleBuffer().get(values);
-    return new Partial(row.getLong(0), ids, values);
+    int columns = in.getInt();
+    in.asIntBuffer().get(numbers);
+    in.position(in.position() + numbers.length * Integer.BYTES).asDoubleBuffer().get(values);
+    in.position(in.position() + values.length * Double.BYTES);
+    return new Partial(
+        row.getLong(0),
+        numbers,
+        values,
+        Stream.generate(() -> Ids.read(in)).limit(columns).toList());
   }
 }

@@ -2,11 +2,9 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
-import java.util.Arrays;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 
 /** Each row's count, sum, least and greatest score. */
 public final class PerRow extends RowAggregate {
@@ -17,7 +15,7 @@ public final class PerRow extends RowAggregate {
   private static final int FIELDS = 4;
 
   private PerRow(Placement placement) {
-    super(placement);
+    super(placement, FIELDS);
   }
 
   public static Reduction of(Input input) {
@@ -54,23 +52,23 @@ public final class PerRow extends RowAggregate {
       }
 
       @Override
-      public double @Nullable [] of(int row) {
-        int at = row * FIELDS;
-        return all[at + COUNT] == 0 ? null : Arrays.copyOfRange(all, at, at + FIELDS);
+      public boolean write(int row, double[] totals, int at) {
+        System.arraycopy(all, row * FIELDS, totals, at, FIELDS);
+        return totals[at + COUNT] > 0;
       }
     };
   }
 
   @Override
-  void add(double[] totals, double[] more) {
-    totals[COUNT] += more[COUNT];
-    totals[SUM] += more[SUM];
-    totals[MIN] = Math.min(totals[MIN], more[MIN]);
-    totals[MAX] = Math.max(totals[MAX], more[MAX]);
+  protected void add(double[] totals, int at, double[] more, int from) {
+    totals[at + COUNT] += more[from + COUNT];
+    totals[at + SUM] += more[from + SUM];
+    totals[at + MIN] = Math.min(totals[at + MIN], more[from + MIN]);
+    totals[at + MAX] = Math.max(totals[at + MAX], more[from + MAX]);
   }
 
   @Override
-  InternalRow row(Object id, double[] totals) {
+  protected InternalRow row(Object id, double[] totals) {
     return totals.length == 0
         ? Reducer.row(id, 0L, null, null, null)
         : Reducer.row(id, (long) totals[COUNT], totals[SUM], totals[MIN], totals[MAX]);

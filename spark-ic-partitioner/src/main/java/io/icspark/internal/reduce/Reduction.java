@@ -1,5 +1,7 @@
 package io.icspark.internal.reduce;
 
+import static io.icspark.internal.util.Checks.require;
+
 import io.icspark.internal.metric.Scorer;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
@@ -21,8 +23,12 @@ public record Reduction(
   /** What a result covers. */
   public enum Scope {
     SELECTED_TUPLES,
+    /** Lists each selected tuple with its rows in their slots, so their order is plain to see. */
+    EVERY_TUPLE,
     /** Also the rows that are in no selected tuple. */
     EVERY_ROW,
+    /** The same, for a result that takes each pair within {@code between} as a link. */
+    LINKS,
     /** Every pair whatever its score, and each row with itself. */
     WHOLE_MATRIX
   }
@@ -30,6 +36,11 @@ public record Reduction(
   public Reduction(
       String name, StructType schema, BiFunction<Placement, Scorer, Reducer<?>> reducer) {
     this(name, schema, Scope.SELECTED_TUPLES, reducer);
+  }
+
+  static void checkCount(int k, int most) {
+    require(k >= 1, "k must be at least 1, but is %s", k);
+    require(k <= most, "k must be at most %s, but is %s; use a threshold, or sort toDF()", most, k);
   }
 
   /** Columns a, b and so on for a tuple's ids, and its score. */

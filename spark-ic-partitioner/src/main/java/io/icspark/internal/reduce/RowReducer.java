@@ -1,36 +1,122 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.ScoredBlock;
+import io.icspark.internal.placement.Ids;
+import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.util.Iterators;
+import io.icspark.internal.util.Lookahead;
 import java.util.Iterator;
+import java.util.List;
+import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 
 /**
- * A reducer with one result for each row, or for each left row of two tables. Partial results are
- * keyed by the row's position, and combined in each task and again after one shuffle. Both steps
- * sort and spill, so memory holds only one row's at a time.
+ * A reducer with a result for each row, or for each left row of two tables. Partial results go by
+ * {@link RowPage}, and are combined in each task and again after one shuffle. Both steps sort and
+ * spill, so memory holds only one page at a time.
  */
-public abstract class RowReducer implements Reducer<Partial> {
+abstract class RowReducer implements Reducer<Partial> {
+  final RowPage.Shape shape;
   private final long rows;
 
-  protected RowReducer(Placement placement) {
-    rows = Math.max(1, placement.positions(0).length());
+  /** Writes the values of one of a block's rows into a page, and returns their number. */
+  interface RowWriter {
+    int write(int row, RowPage page, int at);
   }
 
-  /** At most one for each of the block's rows. */
-  protected abstract Iterator<Partial> partials(ScoredBlock scored);
+  /** Takes the most values of a row, and whether each comes with a partner. */
+  RowReducer(Placement placement, int width, boolean hasPartners) {
+    Input input = placement.input();
+    rows = Math.max(1, placement.positions(0).length());
+    // Several pages for each core, so that merging is shared evenly.
+    long even = rows / 8 / placement.resources().cores() / placement.resources().executors();
+    int pageRows = (int) Math.max(1, Math.min(even, Partial.capacity(placement) / (width + 1)));
+    shape =
+        new RowPage.Shape(
+            pageRows,
+            width,
+            input.tableAt(0).hasTextIds(),
+            hasPartners,
+            input.tableAt(1).hasTextIds());
+  }
 
-  /** Must be associative and commutative. It may reuse its arguments' arrays. */
-  protected abstract Partial combine(Partial a, Partial b);
+  /** A block's results, from {@link #pages}. */
+  abstract Iterator<Partial> partials(ScoredBlock scored);
 
-  /** The result's rows for one input row. */
-  protected abstract Iterator<InternalRow> finish(Partial whole);
+  /**
+   * Adds {@code count} values of a partial, from an index on, to those that a row of a page has. It
+   * must be associative and commutative.
+   */
+  abstract void combine(RowPage page, int row, Partial more, int from, int count);
+
+  /** The result's rows for a page. */
+  abstract Iterator<InternalRow> finish(Partial page);
+
+  /** The last chance to drop values from a page that is about to leave its task. */
+  void beforeShuffle(RowPage page, long firstPosition) {}
+
+  /** Packs what some of a block's rows have. A row without values is left out. */
+  final Iterator<Partial> pages(Block block, int from, int to, RowWriter writer) {
+    RowPage page = new RowPage(shape);
+    int[] next = {from};
+    return Iterators.generate(
+        () -> {
+          long first = 0;
+          for (; next[0] < to; next[0]++) {
+            long position = block.position(next[0]);
+            if (position < first || position >= first + shape.rows()) {
+              if (page.size > 0) {
+                break;
+              }
+              first = position / shape.rows() * shape.rows();
+            }
+            int row = (int) (position - first);
+            int count = writer.write(next[0], page, row * shape.width());
+            if (count > 0) {
+              page.list(row, block.ids(0), next[0]);
+              page.counts[row] = count;
+            }
+          }
+          return page.size == 0 ? null : page.drain(first / shape.rows());
+        });
+  }
+
+  /** Every row of the first table, with no values. */
+  final JavaRDD<Partial> everyRow(Placement placement) {
+    int pageRows = shape.rows();
+    boolean text = shape.textIds();
+    return placement
+        .inspections()
+        .everyRow(
+            (reader, side, positions) ->
+                Iterators.map(
+                    LongStream.rangeClosed(
+                            positions.from() / pageRows,
+                            side == 0 ? (positions.to() - 1) / pageRows : -1)
+                        .iterator(),
+                    page -> {
+                      long from = Math.max(positions.from(), page * pageRows);
+                      Ids ids =
+                          new Ids(
+                              text, (int) (Math.min(positions.to(), (page + 1) * pageRows) - from));
+                      int[] numbers = new int[2 * ids.size()];
+                      for (int i = 0; i < ids.size(); i++) {
+                        numbers[2 * i] = (int) (from - page * pageRows) + i;
+                        ids.set(i, ShuffleRow.id(reader.row(from + i)));
+                      }
+                      return new Partial(
+                          page, numbers, new double[0], List.of(ids, new Ids(false, 0)));
+                    }));
+  }
 
   @Override
   public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
-    return combineByRow(Partial.sort(Iterators.flatMap(blocks, this::partials)));
+    return combineByPage(
+        Partial.sort(Iterators.flatMap(blocks, this::partials)), /* leaving= */ true);
   }
 
   @Override
@@ -39,16 +125,44 @@ public abstract class RowReducer implements Reducer<Partial> {
     return Partial.shuffle(
         partials,
         reducers,
-        position -> reducerOf(position, rows, reducers),
-        sorted -> Iterators.flatMap(combineByRow(sorted), this::finish));
+        page -> Partial.reducerOf(page * shape.rows(), rows, reducers),
+        sorted -> Iterators.flatMap(combineByPage(sorted, /* leaving= */ false), this::finish));
   }
 
-  /** By ranges of positions, so that a task sends to the few reducers of the rows that it holds. */
-  public static int reducerOf(long position, long rows, int reducers) {
-    return (int) (position * reducers / rows);
+  private Iterator<Partial> combineByPage(Iterator<Partial> sorted, boolean leaving) {
+    RowPage page = new RowPage(shape);
+    Lookahead<Partial> partials = new Lookahead<>(sorted);
+    return Iterators.generate(
+        () -> {
+          if (!partials.hasCurrent()) {
+            return null;
+          }
+          long number = partials.current().key();
+          for (; partials.hasCurrent() && partials.current().key() == number; partials.advance()) {
+            add(page, partials.current());
+          }
+          if (leaving) {
+            beforeShuffle(page, number * shape.rows());
+          }
+          return page.drain(number);
+        });
   }
 
-  private Iterator<Partial> combineByRow(Iterator<Partial> sorted) {
-    return Iterators.joinAdjacent(sorted, (a, b) -> a.key() == b.key() ? combine(a, b) : null);
+  private void add(RowPage page, Partial more) {
+    int[] numbers = more.numbers();
+    for (int i = 0, from = 0; 2 * i < numbers.length; i++) {
+      int row = numbers[2 * i];
+      int count = numbers[2 * i + 1];
+      page.list(row, more.ids().get(0), i);
+      if (page.counts[row] == 0) {
+        page.counts[row] = count;
+        System.arraycopy(more.values(), from, page.values, row * shape.width(), count);
+        page.partners.copy(
+            row * shape.width(), more.ids().get(1), from, shape.hasPartners() ? count : 0);
+      } else if (count > 0) {
+        combine(page, row, more, from, count);
+      }
+      from += count;
+    }
   }
 }

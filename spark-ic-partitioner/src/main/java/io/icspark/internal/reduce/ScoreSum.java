@@ -2,10 +2,13 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.metric.ScoredBlock;
+import io.icspark.internal.placement.Jobs;
 import java.util.DoubleSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -17,6 +20,14 @@ public record ScoreSum() implements Reducer<InternalRow> {
         "sum",
         new StructType().add("sum", DataTypes.DoubleType, false),
         (placement, scorer) -> new ScoreSum());
+  }
+
+  /** Runs the job, and adds up the tasks' sums. */
+  public static double total(Dataset<Row> byTask) {
+    return new Jobs(byTask.sparkSession())
+        .run("sum the scores", byTask::collectAsList).stream()
+            .mapToDouble(row -> row.getDouble(0))
+            .sum();
   }
 
   @Override

@@ -6,7 +6,6 @@ import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.metric.ScoredBlock;
 import io.icspark.internal.placement.WorkProfile;
 import io.icspark.internal.util.Iterators;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -35,7 +34,7 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
   static Iterator<Submatrix> of(ScoredBlock scored) {
     return Iterators.map(
         Iterators.flatMap(
-            MatrixAreas.of(scored).iterator(), area -> cut(area, scored.isMirrored())),
+            MatrixAreas.of(scored).iterator(), area -> area.squares(SIDE, scored.isMirrored())),
         area -> compute(scored, area));
   }
 
@@ -75,23 +74,6 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
       }
     }
     return array;
-  }
-
-  private static Iterator<Rectangle> cut(Rectangle area, boolean upperHalf) {
-    List<Rectangle> parts = new ArrayList<>();
-    for (int left = area.columnFrom(); left < area.columnTo(); left += SIDE) {
-      for (int top = area.rowFrom();
-          top < area.rowTo() && (top <= left || !upperHalf);
-          top += SIDE) {
-        parts.add(
-            new Rectangle(
-                top,
-                Math.min(area.rowTo(), top + SIDE),
-                left,
-                Math.min(area.columnTo(), left + SIDE)));
-      }
-    }
-    return parts.iterator();
   }
 
   private static Submatrix compute(ScoredBlock scored, Rectangle area) {

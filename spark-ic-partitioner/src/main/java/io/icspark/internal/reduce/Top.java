@@ -1,16 +1,23 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
 import io.icspark.internal.metric.ScoredBlock;
+import io.icspark.internal.metric.Scorer;
 import io.icspark.internal.placement.Id;
+import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -18,55 +25,86 @@ import org.apache.spark.sql.types.DataType;
 
 /**
  * The k best tuples of all, best first. Each task keeps its own k best, and a tree of merges keeps
- * the k best of those. A partial is one tuple: its ids, then its merit and its score.
+ * the k best of those. A partial has some tuples' merits, and a column of ids for each slot.
  */
 public final class Top implements Reducer<Partial> {
+  private static final int MAX_K = 1_000_000;
+
   /** The most tasks whose output one merging task reads. */
   private static final int FAN_IN = 32;
 
-  private static final Comparator<Partial> WORST_FIRST =
-      (a, b) ->
-          merit(a) == merit(b) ? Arrays.compare(b.ids(), a.ids()) : merit(a) > merit(b) ? 1 : -1;
+  /** An entry, its place in a queue and in a list, and the headers of its arrays. */
+  private static final int BYTES_PER_TUPLE = 48;
+
+  private static final int BYTES_PER_ID = 32;
 
   private final int k;
   private final List<DataType> idTypes;
+  private final Ranking ranking;
+  private final int perPartial;
+  private final double bytes;
 
   /** The whole result counts as row 0. */
-  private final KthScoreCache bars;
+  private final PooledThresholds pool;
 
-  private Top(Placement placement, int k) {
+  /** Ordered from the worst tuple to the best. */
+  @SuppressWarnings("ArrayRecordComponent") // Never tested for equality.
+  private record Entry(double merit, Id[] ids) implements Comparable<Entry> {
+    @Override
+    public int compareTo(Entry other) {
+      return merit == other.merit ? Arrays.compare(other.ids, ids) : merit > other.merit ? 1 : -1;
+    }
+  }
+
+  private Top(Placement placement, Scorer scorer, int k) {
     this.k = k;
     idTypes = placement.input().idTypes();
-    bars = new KthScoreCache(k, 1, placement.resources());
+    ranking = scorer.ranking();
+    perPartial = Math.max(1, Partial.capacity(placement) / idTypes.size());
+    pool = new PooledThresholds(k, 1, placement.resources());
+    bytes =
+        pool.bytesPerTask()
+            + Math.min(k, placement.tuples())
+                * (BYTES_PER_TUPLE + idTypes.size() * (BYTES_PER_ID + placement.idBytes()));
   }
 
   public static Reduction of(Input input, int k) {
+    Reduction.checkCount(k, MAX_K);
     return new Reduction(
-        "top", Reduction.idsAndScore(input), (placement, scorer) -> new Top(placement, k));
+        "top", Reduction.idsAndScore(input), (placement, scorer) -> new Top(placement, scorer, k));
+  }
+
+  @Override
+  public WorkProfile profile() {
+    return WorkProfile.ofResults(0, 0, 0, bytes);
   }
 
   @Override
   public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
-    PriorityQueue<Partial> best = new PriorityQueue<>(WORST_FIRST);
+    PriorityQueue<Entry> best = new PriorityQueue<>();
     blocks.forEachRemaining(scored -> search(scored, best));
-    List<Partial> sorted = bestFirst(best);
-    bars.add(0, sorted.stream().mapToDouble(Top::merit).toArray());
-    double bar = bars.bar(0);
-    return sorted.stream().takeWhile(tuple -> merit(tuple) >= bar).iterator();
+    if (best.isEmpty()) {
+      return Collections.emptyIterator();
+    }
+    List<Entry> sorted = bestFirst(best);
+    pool.add(0, sorted.stream().mapToDouble(Entry::merit).toArray(), 0, sorted.size());
+    double threshold = pool.threshold(0);
+    return partials(sorted.stream().takeWhile(tuple -> tuple.merit >= threshold).toList());
   }
 
-  private void search(ScoredBlock scored, PriorityQueue<Partial> best) {
+  private void search(ScoredBlock scored, PriorityQueue<Entry> best) {
+    pool.open(scored.isReproducible());
     ScoreBatches batch = scored.scores(Threshold.NONE);
-    double bar = Math.max(bars.bar(0), barOf(best));
-    for (batch.raiseBar(bar); batch.next(); batch.raiseBar(bar)) {
+    double threshold = Math.max(pool.threshold(0), kthMerit(best));
+    for (batch.raiseBar(threshold); batch.next(); batch.raiseBar(threshold)) {
       for (int i = batch.from(); i < batch.to(); i++) {
-        if (batch.merit(i) >= bar && !Double.isNaN(batch.scores()[i])) {
+        if (batch.merit(i) >= threshold) {
           Id[] ids = new Id[idTypes.size()];
           for (int slot = 0; slot < ids.length; slot++) {
             ids[slot] = scored.block().id(batch.row(i, slot));
           }
-          offer(best, new Partial(0, ids, new double[] {batch.merit(i), batch.scores()[i]}));
-          bar = Math.max(bar, barOf(best));
+          offer(best, new Entry(batch.merit(i), ids));
+          threshold = Math.max(threshold, kthMerit(best));
         }
       }
     }
@@ -81,26 +119,60 @@ public final class Top implements Reducer<Partial> {
               level,
               (level.getNumPartitions() + FAN_IN - 1) / FAN_IN,
               key -> TaskContext.getPartitionId() / FAN_IN,
-              tuples -> {
-                PriorityQueue<Partial> best = new PriorityQueue<>(WORST_FIRST);
-                tuples.forEachRemaining(tuple -> offer(best, tuple));
-                return bestFirst(best).iterator();
-              });
+              this::bestOf);
     } while (level.getNumPartitions() > 1);
-    return level.map(this::row);
+    return level.flatMap(
+        some -> Iterators.map(Iterators.range(0, some.values().length), i -> row(some, i)));
   }
 
-  private InternalRow row(Partial tuple) {
+  private Iterator<Partial> bestOf(Iterator<Partial> partials) {
+    PriorityQueue<Entry> best = new PriorityQueue<>();
+    partials.forEachRemaining(
+        some -> {
+          for (int i = 0; i < some.values().length && some.values()[i] >= kthMerit(best); i++) {
+            int tuple = i;
+            offer(
+                best,
+                new Entry(
+                    some.values()[i],
+                    some.ids().stream().map(slot -> slot.get(tuple)).toArray(Id[]::new)));
+          }
+        });
+    return partials(bestFirst(best));
+  }
+
+  private Iterator<Partial> partials(List<Entry> bestFirst) {
+    return Iterators.map(
+        Iterators.range(0, (bestFirst.size() + perPartial - 1) / perPartial),
+        part -> {
+          List<Entry> some =
+              bestFirst.subList(
+                  part * perPartial, Math.min(bestFirst.size(), (part + 1) * perPartial));
+          List<Ids> ids =
+              Stream.of(some.get(0).ids).map(id -> new Ids(id.isText(), some.size())).toList();
+          for (int i = 0; i < some.size(); i++) {
+            for (int slot = 0; slot < ids.size(); slot++) {
+              ids.get(slot).set(i, some.get(i).ids[slot]);
+            }
+          }
+          return new Partial(
+              part, new int[0], some.stream().mapToDouble(Entry::merit).toArray(), ids);
+        });
+  }
+
+  private InternalRow row(Partial some, int tuple) {
     Object[] fields = new Object[idTypes.size() + 1];
     Arrays.setAll(
         fields,
         slot ->
-            slot < idTypes.size() ? tuple.ids()[slot].value(idTypes.get(slot)) : tuple.values()[1]);
+            slot < idTypes.size()
+                ? some.ids().get(slot).value(tuple, idTypes.get(slot))
+                : ranking.scoreOfMerit(some.values()[tuple]));
     return Reducer.row(fields);
   }
 
-  private void offer(PriorityQueue<Partial> best, Partial tuple) {
-    if (best.size() < k || WORST_FIRST.compare(tuple, best.element()) > 0) {
+  private void offer(PriorityQueue<Entry> best, Entry tuple) {
+    if (best.size() < k || tuple.compareTo(best.element()) > 0) {
       best.add(tuple);
       if (best.size() > k) {
         best.remove();
@@ -108,15 +180,11 @@ public final class Top implements Reducer<Partial> {
     }
   }
 
-  private double barOf(PriorityQueue<Partial> best) {
-    return best.size() < k ? Double.NEGATIVE_INFINITY : merit(best.element());
+  private double kthMerit(PriorityQueue<Entry> best) {
+    return best.size() < k ? Double.NEGATIVE_INFINITY : best.element().merit;
   }
 
-  private static List<Partial> bestFirst(PriorityQueue<Partial> best) {
-    return best.stream().sorted(WORST_FIRST.reversed()).toList();
-  }
-
-  private static double merit(Partial tuple) {
-    return tuple.values()[0];
+  private static List<Entry> bestFirst(PriorityQueue<Entry> best) {
+    return best.stream().sorted(Comparator.reverseOrder()).toList();
   }
 }

@@ -67,7 +67,7 @@ final class WeightColumn implements Serializable {
         Table.holdsNumbers(type instanceof ArrayType list ? list.elementType() : type),
         "A weight must be a number or an array of numbers, but is %s; cast it",
         type.simpleString());
-    input.tableAt(1).requireSameIds(new Table(weights, 0));
+    input.tableAt(1).requireSameIds("A table of weights", new Table(weights, 0));
     Column values = (asArray ? Table.at(1) : array(Table.at(1))).cast(DOUBLES);
     return new Table(
         Table.byPosition(weights).select(Table.at(0).as("id of the weights"), values), 0);

@@ -6,11 +6,13 @@ import static org.apache.spark.sql.functions.col;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.placement.Id;
 import io.icspark.internal.placement.Jobs;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
+import io.icspark.internal.util.Lookahead;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
@@ -78,14 +80,17 @@ public final class LongTable {
   }
 
   private JavaRDD<InternalRow> plan(Jobs jobs) {
+    // Shuffled once, so that the keys and the cells come from one evaluation.
     Dataset<Row> cells =
-        Table.byPosition(table.data())
-            .select(
-                Table.at(table.idColumn()).as("id"),
-                Table.at(key).as("key"),
-                Table.at(value).cast(DataTypes.DoubleType).as("value"));
+        Frames.shared(
+            Table.byPosition(table.data())
+                .select(
+                    Table.at(table.idColumn()).as("id"),
+                    Table.at(key).as("key"),
+                    Table.at(value).cast(DataTypes.DoubleType).as("value"))
+                .repartition(col("id")));
     String keyName = table.schema().fields()[key].name();
-    JavaRDD<InternalRow> keys = internalRows(cells.select("key").distinct().orderBy("key"));
+    JavaRDD<InternalRow> keys = Frames.rows(cells.select("key").distinct().orderBy("key"));
     List<KeyCount> counts =
         jobs.collect("count the keys", keys.mapPartitions(rows -> count(rows, keyName)));
     long length = counts.stream().mapToLong(KeyCount::keys).sum();
@@ -101,11 +106,7 @@ public final class LongTable {
             .repartition(col("id"))
             .sortWithinPartitions("id", "position");
     Assembler assembler = new Assembler(table.idName(), table.idType(), keyName, (int) length);
-    return internalRows(sorted).mapPartitions(assembler::rows);
-  }
-
-  private static JavaRDD<InternalRow> internalRows(Dataset<Row> data) {
-    return data.queryExecution().toRdd().toJavaRDD();
+    return Frames.rows(sorted).mapPartitions(assembler::rows);
   }
 
   private static Iterator<KeyCount> count(Iterator<InternalRow> keys, String keyName) {
@@ -183,7 +184,7 @@ public final class LongTable {
     private void add(Values values, Id id, InternalRow cell) {
       if (cell.isNullAt(POSITION)) {
         throw new BadInputException(
-            "The keys in column '%s' changed between two readings of the table; checkpoint it or"
+            "The keys in column '%s' changed when Spark recomputed part of the table; checkpoint it or"
                 + " write it out first",
             keyName);
       }

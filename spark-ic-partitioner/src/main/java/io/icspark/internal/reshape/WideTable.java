@@ -13,6 +13,7 @@ import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
+import io.icspark.internal.util.Lookahead;
 import java.io.Serializable;
 import java.util.HashSet;
 import java.util.Iterator;

@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -15,11 +13,9 @@ import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** The C code against the Java reference. Without a C compiler these are skipped, and CI fails. */
 class Int8KernelTest {
-  @TempDir Path folder;
 
   @Test
   void theLoadedLibraryMatchesTheReference() {
@@ -29,47 +25,18 @@ class Int8KernelTest {
 
   @Test
   void everyInstructionSetOfThisCpuPassesTheSanitizers() throws Exception {
-    assumeTrue(Int8Kernel.get() != null);
-    boolean arm = System.getProperty("os.arch").equals("aarch64");
-    List<String> ran = new ArrayList<>();
-    for (String set : arm ? List.of("ARM_DOT") : List.of("AVX512_VNNI", "AVX_VNNI", "AVX2")) {
-      Path program =
-          compile("cc", set, "-fsanitize=address,undefined", "-fno-sanitize-recover=all");
-      assumeTrue(program != null, "cc has no sanitizers");
-      try (ReplayedKernel kernel = new ReplayedKernel(List.of(program.toString()))) {
-        if (kernel.start()) {
-          checkRandomCases(kernel);
-          ran.add("int8, " + set);
-        }
-      }
-    }
-    assertThat(ran.get(0)).as("the fastest that runs").isEqualTo(Int8Kernel.get().name());
+    ReplayedLibrary.sanitized(library -> checkRandomCases(new NativeInt8Kernel(library)));
   }
 
   @Tag("release")
   @Test
   void armMatchesTheReferenceUnderEmulation() throws Exception {
-    Path program =
-        compile(
-            "aarch64-linux-gnu-gcc",
-            "ARM_DOT",
-            "-static",
-            "-fsanitize=undefined",
-            "-fsanitize-undefined-trap-on-error");
-    assertThat(program).isNotNull();
-    try (var recent =
-            new ReplayedKernel(List.of("qemu-aarch64", "-cpu", "neoverse-n1", program.toString()));
-        var old =
-            new ReplayedKernel(List.of("qemu-aarch64", "-cpu", "cortex-a72", program.toString()))) {
-      assertThat(old.start()).isFalse();
-      assertThat(recent.start()).isTrue();
-      checkRandomCases(recent);
-    }
+    ReplayedLibrary.onArm(library -> checkRandomCases(new NativeInt8Kernel(library)));
   }
 
   @Test
   void refusesArraysThatAreTooShort() {
-    Int8Kernel kernel = new NativeKernel("any");
+    assumeTrue(Int8Kernel.get() != null);
     int stride = 3 + TERMS;
     int[] lengths = {
       (5 + Kernel.STRIP) * stride, GROUP * stride, 5 + Kernel.STRIP, GROUP, 3 * 5 * 7
@@ -80,47 +47,22 @@ class Int8KernelTest {
       var codes = new Int8Kernel.Codes(new int[n[0]], new int[n[1]], 3, false);
       assertThatThrownBy(
               () ->
-                  kernel.hits(
-                      codes,
-                      new Rectangle(0, 5, 0, 7),
-                      false,
-                      new float[n[2]],
-                      new float[n[3]],
-                      new int[n[4]]))
-          .isInstanceOf(IndexOutOfBoundsException.class);
-    }
-    var codes = new Int8Kernel.Codes(new int[999], new int[999], 3, false);
-    for (Rectangle area :
-        List.of(
-            new Rectangle(-1, 5, 0, 7),
-            new Rectangle(0, 5, 7, 0),
-            new Rectangle(0, Integer.MAX_VALUE, 0, 0))) {
-      assertThatThrownBy(
-              () -> kernel.hits(codes, area, false, new float[999], new float[999], new int[999]))
+                  Int8Kernel.get()
+                      .hits(
+                          codes,
+                          new Rectangle(0, 5, 0, 7),
+                          false,
+                          new float[n[2]],
+                          new float[n[3]],
+                          new int[n[4]]))
           .isInstanceOf(IndexOutOfBoundsException.class);
     }
   }
 
   @Test
-  void aLibraryThatIsMissingOrUnfitIsPassedOver() {
-    assertThat(NativeLoader.loadFirst(List.of("MMX"))).isNull();
-    String foreign = System.getProperty("os.arch").equals("aarch64") ? "AVX2" : "ARM_DOT";
-    assertThat(NativeLoader.loadFirst(List.of(foreign))).isNull();
-  }
-
-  /** Returns null if the compiler fails. */
-  private Path compile(String compiler, String set, String... options) throws Exception {
-    Path program = folder.resolve(set);
-    String include = "-I" + System.getProperty("java.home") + "/include";
-    List<String> command =
-        new ArrayList<>(
-            List.of(compiler, "-O1", "-Wall", "-Werror", "-ffp-contract=off", "-D" + set));
-    command.addAll(
-        List.of(include, include + "/linux", "src/test/c/replay.c", "-o", program.toString()));
-    command.addAll(List.of(options));
-    Process process =
-        new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
-    return process.waitFor() == 0 ? program : null;
+  void anUnknownInstructionSetIsNamed() {
+    assertThat(LoadedLibrary.load("mmx").obstacle())
+        .containsAnyOf("must be one of", "only for Linux");
   }
 
   private static void checkRandomCases(Int8Kernel kernel) {

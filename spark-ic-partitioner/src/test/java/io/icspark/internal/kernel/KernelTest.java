@@ -45,7 +45,7 @@ class KernelTest {
           Map.entry("sqeuclidean", new SquaredEuclidean()),
           Map.entry("matern", new Matern(1.5, 2)),
           Map.entry("manhattan", new Manhattan()),
-          Map.entry("rbf(0.05)", new ExponentialKernel(new Euclidean(), 0.05)),
+          Map.entry("rbf(0.05)", new ExponentialKernel(new SquaredEuclidean(), 0.05)),
           Map.entry("laplacian(0.05)", new ExponentialKernel(new Manhattan(), 0.05)),
           Map.entry("polynomial(2, 0.5, -1)", new Polynomial(2, 0.5, -1)),
           Map.entry("polynomial(3, 0.1, 1)", new Polynomial(3, 0.1, 1)));

@@ -9,12 +9,13 @@ import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.kernel.VectorMetric;
 
 /**
- * exp(−gamma × a distance's sum): RBF on the Euclidean distance, and Laplacian on the Manhattan. It
- * ranks by the distance, which still tells pairs apart when their scores underflow to zero.
+ * exp(−gamma × a distance's sum): RBF on the squared Euclidean distance, and Laplacian on the
+ * Manhattan. It ranks by that sum, which still tells pairs apart when their scores underflow to
+ * zero.
  */
 public final class ExponentialKernel extends VectorMetric {
   private final VectorMetric distance;
-  private final boolean squared;
+
   private final double gamma;
 
   public ExponentialKernel(VectorMetric distance, double gamma) {
@@ -22,7 +23,7 @@ public final class ExponentialKernel extends VectorMetric {
     require(
         gamma > 0 && Double.isFinite(gamma), "gamma must be positive and finite, but is %s", gamma);
     this.distance = distance;
-    squared = distance.sum() == Sum.SQUARED_DIFFERENCES;
+
     this.gamma = gamma;
   }
 
@@ -38,14 +39,7 @@ public final class ExponentialKernel extends VectorMetric {
 
   @Override
   public double scoreOfMerit(double merit) {
-    return StrictMath.exp(squared ? gamma * merit * -merit : gamma * merit);
-  }
-
-  @Override
-  public double score(double sum, Vector x, Vector y) {
-    return Euclidean.isOutOfRange(sum, x, y)
-        ? super.score(sum, x, y)
-        : StrictMath.exp(-gamma * sum);
+    return StrictMath.exp(gamma * merit);
   }
 
   @Override
@@ -55,8 +49,7 @@ public final class ExponentialKernel extends VectorMetric {
     if (widened <= 0 || widened >= 1) {
       return widened <= 0 ? Double.NEGATIVE_INFINITY : 0;
     }
-    double exponent = -Math.log(widened);
-    return squared ? -Math.sqrt(exponent) / Math.sqrt(gamma) : -exponent / gamma;
+    return Math.log(widened) / gamma;
   }
 
   @Override
@@ -77,6 +70,6 @@ public final class ExponentialKernel extends VectorMetric {
 
   @Override
   public double gaussianRate() {
-    return squared ? gamma : Double.NaN;
+    return sum() == Sum.SQUARED_DIFFERENCES ? gamma : Double.NaN;
   }
 }

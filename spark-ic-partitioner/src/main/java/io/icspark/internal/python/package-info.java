@@ -1,0 +1,2 @@
+/** What serves only the Python package: NumPy functions as scorers, and results as arrays. */
+package io.icspark.internal.python;

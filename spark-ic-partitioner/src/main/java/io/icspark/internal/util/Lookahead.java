@@ -1,0 +1,28 @@
+package io.icspark.internal.util;
+
+import java.util.Iterator;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Shows an iterator's current value without copying it, although the iterator may reuse it. */
+public final class Lookahead<T> {
+  private final Iterator<T> values;
+  private @Nullable T current;
+
+  public Lookahead(Iterator<T> values) {
+    this.values = values;
+    advance();
+  }
+
+  public boolean hasCurrent() {
+    return current != null;
+  }
+
+  public T current() {
+    return Objects.requireNonNull(current);
+  }
+
+  public void advance() {
+    current = values.hasNext() ? values.next() : null;
+  }
+}
