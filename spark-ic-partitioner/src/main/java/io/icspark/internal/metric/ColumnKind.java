@@ -24,7 +24,9 @@ public enum ColumnKind {
     if (element instanceof StringType) {
       return "; for lists of items, use set_jaccard or set_overlap";
     }
-    if (type instanceof BinaryType || element instanceof BooleanType) {
+    if (type instanceof BinaryType
+        || element instanceof BooleanType
+        || type instanceof IntegralType) {
       return "; for bits, use hamming or jaccard";
     }
     if (element instanceof IntegralType) {

@@ -2,6 +2,7 @@ package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Ranking;
+import io.icspark.internal.kernel.Domain;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
@@ -22,6 +23,11 @@ public record VectorScorer(VectorMetric metric) implements BlockMetric<Vector> {
 
   /** Takes the metric's name for messages, and the column's name in each table. */
   public static Scoring scoring(String name, VectorMetric metric, Input input, List<String> names) {
+    for (int side = 0;
+        metric.domain() == Domain.LATITUDE_AND_LONGITUDE && side < names.size();
+        side++) {
+      PlaceNames.check(input.tables().get(side), names.get(side));
+    }
     List<VectorColumn> columns =
         VectorColumn.of(input, names).stream()
             .map(column -> column.within(metric.domain()))
