@@ -8,6 +8,7 @@ import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import org.apache.spark.util.ShutdownHookManager;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -54,9 +55,19 @@ public final class Main {
     var out =
         new PrintWriter(new BufferedWriter(new OutputStreamWriter(stream, StandardCharsets.UTF_8)));
     var err = new PrintWriter(new OutputStreamWriter(System.err, StandardCharsets.UTF_8), true);
-    int status = run(out, err, arguments);
-    // On YARN, an exit with status 0 counts as a failure.
-    if (status != 0) {
+    // A signal stops Spark under the job, which then fails in ways that explain nothing.
+    Thread interrupted = new Thread(() -> err.println("icspark: interrupted"));
+    Runtime.getRuntime().addShutdownHook(interrupted);
+    int status;
+    try {
+      status = run(out, err, arguments);
+    } finally {
+      if (!ShutdownHookManager.inShutdown()) {
+        Runtime.getRuntime().removeShutdownHook(interrupted);
+      }
+    }
+    // On YARN, an exit with status 0 counts as a failure. A signal has a status of its own.
+    if (status != 0 && !ShutdownHookManager.inShutdown()) {
       System.exit(status);
     }
   }
@@ -86,6 +97,9 @@ public final class Main {
   }
 
   private static int report(Exception failure, CommandLine command, PrintWriter err) {
+    if (ShutdownHookManager.inShutdown()) {
+      return FAILURE;
+    }
     Throwable cause = BadInputException.behind(failure);
     boolean badInput = cause != null || failure instanceof IllegalArgumentException;
     boolean explained = badInput || failure instanceof OutputException;
