@@ -27,7 +27,7 @@ build() {
   mkdir -p "$root/$1/target"
   local log=$root/$1/target/launch.log
   (cd "$root" && mvn -B -q -pl "$1" -am -Dmaven.test.skip package dependency:build-classpath \
-    -DincludeScope=compile -DexcludeGroupIds=info.picocli,org.codehaus.guessencoding,io.icspark \
+    -DincludeScope=compile -DexcludeGroupIds=info.picocli,org.eclipse.jgit,io.icspark \
     -Dmdep.outputFile=target/classpath) >"$log" 2>&1 || {
     cat "$log" >&2
     exit 1

@@ -25,10 +25,11 @@
       <optional>true</optional>
     </dependency>
     <dependency>
-      <!-- Tells UTF-8, UTF-16 and Windows-1252 apart by their bytes. Relocated too. -->
-      <groupId>org.codehaus.guessencoding</groupId>
-      <artifactId>guessencoding</artifactId>
-      <version>1.4</version>
+      <!-- For one call, which decodes a line as UTF-8 or else Windows-1252, or fails. Relocated too.
+           In the 5.x line that call needs two classes; from 6.0 it loads Git's configuration classes. -->
+      <groupId>org.eclipse.jgit</groupId>
+      <artifactId>org.eclipse.jgit</artifactId>
+      <version>5.13.5.202508271544-r</version>
       <optional>true</optional>
       <exclusions>
         <exclusion>
@@ -183,8 +184,8 @@
                   <shadedPattern>io.icspark.internal.shaded.picocli</shadedPattern>
                 </relocation>
                 <relocation>
-                  <pattern>com.glaforge.i18n.io</pattern>
-                  <shadedPattern>io.icspark.internal.shaded.guessencoding</shadedPattern>
+                  <pattern>org.eclipse.jgit</pattern>
+                  <shadedPattern>io.icspark.internal.shaded.jgit</shadedPattern>
                 </relocation>
               </relocations>
               <filters>
@@ -195,10 +196,13 @@
                   </excludes>
                 </filter>
                 <filter>
-                  <artifact>org.codehaus.guessencoding:guessencoding</artifact>
-                  <excludes>
-                    <exclude>META-INF/**</exclude>
-                  </excludes>
+                  <artifact>org.eclipse.jgit:org.eclipse.jgit</artifact>
+                  <includes>
+                    <include>org/eclipse/jgit/util/RawParseUtils.class</include>
+                    <include>org/eclipse/jgit/errors/BinaryBlobException.class</include>
+                    <!-- Its licence. -->
+                    <include>about.html</include>
+                  </includes>
                 </filter>
               </filters>
             </configuration>

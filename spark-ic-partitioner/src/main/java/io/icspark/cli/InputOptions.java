@@ -4,12 +4,17 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.input.InputTable;
 import io.icspark.internal.input.Inputs;
+import io.icspark.internal.input.Quoting;
 import io.icspark.internal.input.ReadOptions;
+import io.icspark.internal.input.ReadOptions.Bits;
 import io.icspark.internal.metric.ColumnKind;
+import io.icspark.internal.metric.Metrics;
+import io.icspark.internal.metric.bits.BitMetric;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.commons.lang3.EnumUtils;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -60,10 +65,23 @@ final class InputOptions {
   @Nullable String format;
 
   @Option(
+      names = "--bits",
+      paramLabel = "FORM",
+      description =
+          "For hamming and jaccard: hex for hex digits, or packed for eight bits a number.")
+  @Nullable String bits;
+
+  @Option(
       names = "--separator",
       paramLabel = "CHAR",
       description = "A character, tab or space. Default: detected.")
   @Nullable String separator;
+
+  @Option(
+      names = "--quotes",
+      paramLabel = "STYLE",
+      description = "double, backslash, or none if quotes are text. Default: detected.")
+  @Nullable String quotes;
 
   @Option(
       names = "--decimal",
@@ -86,7 +104,7 @@ final class InputOptions {
   @Option(
       names = "--encoding",
       paramLabel = "NAME",
-      description = "Default: UTF-8, UTF-16 or Windows-1252, as detected.")
+      description = "Default: UTF-16 by its byte-order mark, or else UTF-8 or Windows-1252.")
   @Nullable String encoding;
 
   @Option(names = "--keep-total", description = "A last row named Total is data.")
@@ -96,19 +114,30 @@ final class InputOptions {
     return against == null ? List.of(input) : List.of(input, against);
   }
 
-  List<InputTable> read(SparkSession spark, ColumnKind kind, boolean refuseMissing)
+  List<InputTable> read(SparkSession spark, Metrics.Named metric, boolean refuseMissing)
       throws IOException {
+    boolean takesBits =
+        EnumUtils.isValidEnumIgnoreCase(BitMetric.class, metric.text()) && !byColumns;
+    require(
+        bits == null || (takesBits && bits.matches("hex|packed")),
+        "--bits must be hex or packed, with --metric hamming or jaccard, and without --by-columns");
+    Bits form = takesBits ? EnumUtils.getEnumIgnoreCase(Bits.class, bits, Bits.LONE_COLUMN) : null;
+    ColumnKind kind = form == Bits.HEX ? ColumnKind.STRING : metric.input();
     require(columns.isEmpty() || exclude.isEmpty(), "Give either --columns or --exclude, not both");
     require(skipLines == null || skipLines >= 0, "--skip-lines must not be negative");
     require(
-        encoding == null || (encoding.matches("\\w[\\w.:+-]*") && Charset.isSupported(encoding)),
+        encoding == null
+            || encoding.equals("mixed")
+            || (encoding.matches("\\w[\\w.:+-]*") && Charset.isSupported(encoding)),
         "--encoding %s is unknown; try UTF-8 or Shift_JIS",
         String.valueOf(encoding));
+    Quoting quoting = EnumUtils.getEnumIgnoreCase(Quoting.class, quotes);
+    require(quotes == null || quoting != null, "--quotes must be double, backslash or none");
     ReadOptions.Text text =
-        new ReadOptions.Text(separator, decimal, header, skipLines, encoding, keepTotal);
+        new ReadOptions.Text(separator, quoting, decimal, header, skipLines, encoding, keepTotal);
     return Inputs.read(
         spark,
         paths(),
-        new ReadOptions(format, id, columns, exclude, kind, refuseMissing, byColumns, text));
+        new ReadOptions(format, id, columns, exclude, kind, form, refuseMissing, byColumns, text));
   }
 }

@@ -9,8 +9,10 @@ import io.icspark.Tuples;
 import io.icspark.internal.input.InputTable;
 import io.icspark.internal.input.Inputs;
 import io.icspark.internal.metric.Metrics;
+import io.icspark.internal.metric.PlaceNames;
 import io.icspark.internal.output.ResultWriter;
 import io.icspark.internal.output.StagedOutputs;
+import io.icspark.internal.util.BadInputException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Iterator;
@@ -121,7 +123,7 @@ abstract class ScoreCommand implements Callable<Integer> {
           new ResultWriter(outputs, output, verbatim, spec.commandLine().getOut());
       reserve(writer);
       Metrics.Named named = Metrics.parse(metric);
-      List<InputTable> tables = input.read(session.spark(), named.input(), missing.equals("fail"));
+      List<InputTable> tables = input.read(session.spark(), named, missing.equals("fail"));
       if (named.text().equals("haversine")) {
         tables.forEach(ScoreCommand::checkCoordinates);
       }
@@ -147,21 +149,22 @@ abstract class ScoreCommand implements Callable<Integer> {
     return 0;
   }
 
-  /** Swapped columns often stay in range, and only their names can show it. */
   private static void checkCoordinates(InputTable table) {
     List<String> names = table.names();
-    if (names.isEmpty() || table.hasArrays()) {
-      return;
-    }
     require(
-        names.size() == 2,
+        names.isEmpty() || table.hasArrays() || names.size() == 2,
         "haversine takes two columns, not %s; name the latitude and then the longitude with --columns",
         names.size());
-    require(
-        !names.get(0).matches("(?i)(.*[^a-z])?(lon|lng|long)|.*longitude.*"),
-        "haversine takes the latitude first; use --columns %s,%s",
-        names.get(1),
-        names.get(0));
+    if (PlaceNames.areSwapped(names)) {
+      throw new BadInputException(
+          "haversine takes the latitude first, but was given %s; %s, or rename columns whose names mislead",
+          String.join(" and then ", names),
+          names.size() == 2
+              ? "use --columns '%s,%s'"
+                  .formatted(names.get(1), names.get(0))
+                  .replaceAll("'([\\w,]+)'$", "$1")
+              : "save it as two columns");
+    }
   }
 
   private static Tuples<Row> pairs(List<InputTable> tables) {

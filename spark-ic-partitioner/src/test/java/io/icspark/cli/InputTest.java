@@ -349,9 +349,10 @@ class InputTest {
                   List.of(numeric),
                   List.of(),
                   ColumnKind.NUMBERS,
+                  null,
                   false,
                   false,
-                  new ReadOptions.Text(null, null, null, null, null, false));
+                  new ReadOptions.Text(null, null, null, null, null, null, false));
           List<Row> rows =
               Inputs.read(
                       SPARK,

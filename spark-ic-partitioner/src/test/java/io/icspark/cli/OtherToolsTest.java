@@ -23,6 +23,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 class OtherToolsTest {
   private static final Path CASES = TestFiles.RESOURCES.resolve("cases");
   private static final String NEAREST = "nearest --k 1 --metric cosine";
+  private static final String EDITS =
+      "pairs --metric levenshtein --id id --columns name --at-most ";
+  private static final String PLACES = "nearest --k 1 --metric haversine --id id";
 
   @TempDir Path folder;
 
@@ -50,9 +53,32 @@ class OtherToolsTest {
     "half-floats.npy, half-floats, " + NEAREST,
     "nanoseconds.parquet, half-floats, " + NEAREST + " --id id --exclude created",
     "great-circle.csv, great-circle, nearest --k 1 --metric haversine --id id",
-    "names.csv, names, pairs --metric levenshtein --at-most 1 --id id"
+    "names.csv, names, pairs --metric levenshtein --at-most 1 --id id",
+    "unquoted-tabs.tsv, unquoted-tabs, " + EDITS + 2,
+    "written-by-spark.csv, written-by-spark, " + EDITS + 2,
+    "r-missing-names.csv, r-missing-names, pairs --metric jaro_winkler --at-least 0.9 --id id --missing skip",
+    "composed-and-decomposed.csv, composed-and-decomposed, " + EDITS + 1,
+    "mixed-encodings.csv, mixed-encodings, " + EDITS + 2,
+    "mixed-encodings-refused.csv, mixed-encodings-refused, " + EDITS + 2,
+    "bit-strings.csv, bit-strings, pairs --metric jaccard --id id",
+    "long-bit-strings.csv, long-bit-strings, pairs --metric jaccard --id id",
+    "integer-hashes.parquet, integer-hashes, pairs --metric hamming --at-most 8 --id id",
+    "hex-fingerprints.csv, hex-fingerprints, pairs --metric jaccard --id id --bits hex",
+    "packed-bits.npy, packed-bits, pairs --metric hamming --at-most 8 --bits packed"
   })
   void givesTheExpectedFile(String input, String answer, String command) {
+    assertGives(input, answer, command);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"longitude-first, 'lat_deg,lon_deg'", "x-y-places, 'Y,X'"})
+  void placesWithTheLongitudeFirstGetAFlagThatWorks(String name, String columns) {
+    Run.of(PLACES + " --input", CASES.resolve(name + ".csv"))
+        .isRefused("use --columns " + columns + ",");
+    assertGives(name + ".csv", name, PLACES + " --columns " + columns);
+  }
+
+  private static void assertGives(String input, String answer, String command) {
     List<String> lines =
         Run.of(command + " --input", CASES.resolve(input))
             .succeeds()
@@ -62,8 +88,8 @@ class OtherToolsTest {
             .toList();
     List<String[]> expected = TestFiles.records(CASES.resolve(answer + ".expected.csv"), ",");
     assertThat(lines).hasSameSizeAs(expected);
-    // The file's distances are on a sphere of 6371 km, and the metric's on one of 6371.0088 km.
-    double scale = command.contains("haversine") ? 6371.0088 / 6371 : 1;
+    // That file's distances are on a sphere of 6371 km, and the metric's on one of 6371.0088 km.
+    double scale = input.startsWith("great-circle") ? 6371.0088 / 6371 : 1;
     for (int r = 0; r < lines.size(); r++) {
       String[] found = lines.get(r).split(",", -1);
       int score = found.length - 1;
@@ -121,7 +147,7 @@ class OtherToolsTest {
       value = {
         "STRING | t.txt | Smith, J./\"Al\" Jones//# 1/sum | | 0 Smith, J.; 1 \"Al\" Jones; 2 # 1; 3 sum",
         "STRING | t.txt | name/ann lee/bo li | --header | 0 ann lee; 1 bo li",
-        "STRING | t.csv | name/ann lee/NA/Total | --columns name | 0 ann lee; 1 NA; 2 Total",
+        "STRING | t.csv | name/ann lee/\"NA\"/Total | --columns name | 0 ann lee; 1 NA; 2 Total",
         "STRING | t.txt | \"s\" \"n\"/\"1\" \"a b\" 3/\"2\" \"c\" 4 | --columns s | 0 a b; 1 c",
         "STRING | t.csv | #1/007 | --no-header | 0 #1; 1 007",
         "STRING | t.csv | k,name/a,ann/b,//c,1.50 | --id k | a ann; b null; c 1.50",

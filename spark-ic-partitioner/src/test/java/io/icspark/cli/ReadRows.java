@@ -4,10 +4,12 @@ import static io.icspark.testing.LocalSpark.SPARK;
 
 import io.icspark.internal.input.InputTable;
 import io.icspark.internal.metric.ColumnKind;
+import io.icspark.internal.metric.Metrics;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -19,23 +21,40 @@ final class ReadRows {
 
   /** The last table that the flags name, with missing values let through. */
   static InputTable table(Path file, ColumnKind kind, String flags) throws IOException {
+    String metric =
+        switch (kind) {
+          case NUMBERS -> "dot";
+          case STRING -> "levenshtein";
+          case SET -> "set_jaccard";
+        };
+    return table(file, metric, flags);
+  }
+
+  static InputTable table(Path file, String metric, String flags) throws IOException {
     String[] words =
         Stream.concat(Stream.of("--input", file.toString()), Arrays.stream(flags.split(" ", -1)))
             .filter(w -> !w.isEmpty())
             .toArray(String[]::new);
-    List<InputTable> tables = parse(words).read(SPARK, kind, false);
+    List<InputTable> tables = parse(words).read(SPARK, Metrics.parse(metric), false);
     return tables.get(tables.size() - 1);
   }
 
   /** Each row as its id and its value, with semicolons between rows. */
   static String text(Path file, ColumnKind kind, String flags) throws IOException {
-    return table(file, kind, flags).rows().collectAsList().stream()
+    return text(table(file, kind, flags));
+  }
+
+  static String text(InputTable table) {
+    return table.rows().collectAsList().stream()
         .map(row -> row.get(0) + " " + value(row))
         .collect(Collectors.joining("; "));
   }
 
   private static String value(Row row) {
-    return row.isNullAt(1) || row.get(1) instanceof String
+    if (row.get(1) instanceof byte[] bytes) {
+      return HexFormat.of().formatHex(bytes);
+    }
+    return row.isNullAt(1) || row.get(1) instanceof String || row.get(1) instanceof Number
         ? String.valueOf(row.get(1))
         : new ArrayList<>(row.getList(1)).toString();
   }

@@ -14,6 +14,8 @@ class ReleasedFlagsTest {
   private static final List<String> SCORING_FLAGS =
       List.of(
           "--against other.csv",
+          "--bits hex",
+          "--bits packed",
           "--by-columns",
           "--columns x,y",
           "--decimal comma",
@@ -28,6 +30,9 @@ class ReleasedFlagsTest {
           "--no-header",
           "--output out.csv",
           "--overwrite",
+          "--quotes backslash",
+          "--quotes double",
+          "--quotes none",
           "--separator ;",
           "--skip-lines 1",
           "--verbatim",

@@ -25,7 +25,7 @@ class SubmitIT {
         Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator, -1))
             .filter(entry -> !Path.of(entry).startsWith(TestFiles.ROOT))
             // The jar must bring its own copies of these.
-            .filter(entry -> !entry.contains("picocli") && !entry.contains("guessencoding"))
+            .filter(entry -> !entry.contains("picocli") && !entry.contains("jgit"))
             .collect(Collectors.joining(File.pathSeparator));
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());

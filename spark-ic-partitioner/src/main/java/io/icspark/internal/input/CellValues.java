@@ -2,6 +2,7 @@ package io.icspark.internal.input;
 
 import io.icspark.internal.util.BadInputException;
 import java.io.Serializable;
+import java.text.Normalizer;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,16 @@ record CellValues(ReadOptions options) implements Serializable {
   /** Returns null for a missing string. */
   @Nullable String string(@Nullable String cell, String column, Supplier<String> location) {
     options.checkPresent(cell, column, location);
-    return cell;
+    return normalized(cell);
+  }
+
+  /** Text that looks the same gets one spelling: NFC, with plain spaces for no-break ones. */
+  static @Nullable String normalized(@Nullable String text) {
+    return text == null
+        ? null
+        : Normalizer.normalize(text, Normalizer.Form.NFC)
+            .replace('\u00a0', ' ')
+            .replace('\u202f', ' ');
   }
 
   /** The elements stay as typed, so that long integers keep their digits. */
@@ -31,7 +41,7 @@ record CellValues(ReadOptions options) implements Serializable {
           location.get(), column, quote(cell));
     }
     checkWhole(cell, items, column, location);
-    return items.toArray();
+    return items.stream().map(CellValues::normalized).toArray();
   }
 
   /** The numbers of a list in one cell. */

@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.metric.ColumnKind;
 import java.io.Serializable;
+import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -145,7 +146,8 @@ record ColumnSelection(List<String> names, int id, List<Integer> values, List<St
 
   /** Names match regardless of letter case, and of spaces, underscores or hyphens between words. */
   static String normalize(String name) {
-    return WORD_BREAK.matcher(name).replaceAll(" ").strip().toLowerCase(Locale.ROOT);
+    String composed = Normalizer.normalize(name, Normalizer.Form.NFC);
+    return WORD_BREAK.matcher(composed).replaceAll(" ").strip().toLowerCase(Locale.ROOT);
   }
 
   static String abbreviate(List<String> names) {

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** CSV, TSV and their relatives. */
 final class CsvInput {
+  /** What R, databases and spreadsheets write for a missing string. In quotes, it is text. */
+  private static final Set<String> NO_STRING = Set.of("NA", "<NA>", "#N/A", "NaN", "NULL", "\\N");
+
   private CsvInput() {}
 
   static InputTable read(TextLines text, ReadOptions options) throws IOException {
@@ -30,8 +34,11 @@ final class CsvInput {
               .equals(ColumnSelection.normalize(layout.names()));
       require(
           other.separator.equals(layout.separator)
+              && (layout.quoting != Quoting.NONE
+                  || other.quoting == null
+                  || other.quoting == Quoting.NONE)
               && (other.hasHeader ? sameNames : other.width == layout.width),
-          "%s and %s differ in their columns or their separator; read them one at a time, or make them alike",
+          "%s and %s differ in their columns, separator or quoting; read them one at a time, or make them alike",
           name,
           file.name());
       linesBeforeData.put(file.name(), other.linesBeforeData());
@@ -45,13 +52,30 @@ final class CsvInput {
     Set<Integer> lettered = letteredColumns(layout, numberColumns);
     List<String> sample = numberColumns.stream().limit(200).flatMap(layout::sample).toList();
     var numbers = NumberStyle.detect(sample, layout.separator, options.text().decimal(), name);
-    CsvSplitter splitter = new CsvSplitter(layout.separator);
+    String separator = layout.separator;
+    boolean flagged = options.text().quotes() != null;
+    // The head of a file from Spark looks like any other until a cell holds a quote.
+    var splitter =
+        new CsvSplitter(
+            separator, flagged || layout.quoting != Quoting.DOUBLE ? layout.quoting : null);
+    boolean mayBeUnquoted = !flagged && (layout.quoting == null || separator.equals("\t"));
+    int strings = options.kind() == ColumnKind.STRING ? columns.values().get(0) : -1;
     var records =
         text.read(splitter::endsInQuotes)
             .filter(line -> line.number() > linesBeforeData.getOrDefault(line.file(), 0L))
             .mapPartitions(splitter::records)
             .filter(record -> !isComment(record, width))
-            .map(record -> checked(record, width, blank, lettered));
+            .map(
+                record -> {
+                  if (mayBeUnquoted && record.mayBeSeveralRows(separator, width)) {
+                    throw new BadInputException(
+                        "%s: quotes join the lines up to %s, which may be rows of their own; add --quotes none if they are, or else --quotes %s",
+                        record.line().location(),
+                        record.lastLine(),
+                        record.quoting().name().toLowerCase(Locale.ROOT));
+                  }
+                  return checked(record, width, blank, lettered, strings);
+                });
     List<String> names = layout.hasHeader ? columns.valueNames() : List.of();
     return new TextTable(
             columns, names, listLengths, numbers, numeric && !options.text().keepTotal(), options)
@@ -89,6 +113,7 @@ final class CsvInput {
     return "text separated by "
         + Map.of("\t", "tabs", CsvSplitter.SPACES, "spaces")
             .getOrDefault(layout.separator, "'" + layout.separator + "'")
+        + (layout.quoting == Quoting.NONE ? ", with quotes as text" : "")
         + (layout.hasHeader ? ", with a header" : ", with no header")
         + (layout.shortHeader ? " that has no cell for the row names" : "")
         + (layout.titleLines() > 0 ? ", starting on line " + (layout.titleLines() + 1) : "")
@@ -104,10 +129,10 @@ final class CsvInput {
 
   /** Columns that were left out for being blank must stay blank. */
   private static TextTable.Cells checked(
-      CsvRecord record, int width, Set<Integer> blank, Set<Integer> lettered) {
+      CsvRecord record, int width, Set<Integer> blank, Set<Integer> lettered, int strings) {
     if (!record.quotesClosed()) {
       throw new BadInputException(
-          "%s: a quote opens here and never closes; close it, or double it",
+          "%s: a quote opens here and never closes; close it, or add --quotes none if quotes are text",
           record.line().location());
     }
     for (int c = 0; c < Math.max(width, record.cells().size()); c++) {
@@ -124,7 +149,9 @@ final class CsvInput {
     List<@Nullable String> cells = new ArrayList<>(width);
     for (int c = 0; c < width; c++) {
       String cell = record.cell(c);
-      cells.add(cell.isEmpty() ? null : lettered.contains(c) ? NumberStyle.spellOut(cell) : cell);
+      boolean missing =
+          cell.isEmpty() || (c == strings && NO_STRING.contains(record.typed().get(c)));
+      cells.add(missing ? null : lettered.contains(c) ? NumberStyle.spellOut(cell) : cell);
     }
     return new TextTable.Cells(record.line(), cells);
   }

@@ -6,7 +6,7 @@ import io.icspark.internal.input.CsvSplitter.CsvRecord;
 import io.icspark.internal.input.TextLines.Line;
 import io.icspark.internal.metric.ColumnKind;
 import io.icspark.internal.util.BadInputException;
-import java.util.ArrayList;
+import io.icspark.internal.util.Iterators;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -18,6 +18,7 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the title and the header in the head of a delimited file. */
 final class CsvLayout {
@@ -29,6 +30,10 @@ final class CsvLayout {
           ListCell::isList);
 
   final String separator;
+
+  /** As flagged or detected. Null if the head does not show it. */
+  final @Nullable Quoting quoting;
+
   final int width;
   final boolean hasHeader;
 
@@ -45,8 +50,12 @@ final class CsvLayout {
     int skipped = Objects.requireNonNullElse(options.text().skipLines(), 0);
     List<Line> lines = head.stream().skip(skipped).toList();
     separator = CsvSeparator.of(lines, options);
-    records = split(lines, separator);
-    require(!records.isEmpty(), "%s has no rows", file);
+    Quoting flag = options.text().quotes();
+    List<CsvRecord> trial = split(lines, separator, flag);
+    require(!trial.isEmpty(), "%s has no rows", file);
+    quoting = flag != null ? flag : Quoting.detect(trial, separator, commonestWidth(trial));
+    records =
+        quoting == flag || quoting == Quoting.DOUBLE ? trial : split(lines, separator, quoting);
     width = commonestWidth(records);
     // Strings that look like numbers say nothing of a header.
     boolean onlyStrings = options.kind() == ColumnKind.STRING && width == 1;
@@ -97,10 +106,8 @@ final class CsvLayout {
         .collect(Collectors.toSet());
   }
 
-  static List<CsvRecord> split(List<Line> lines, String separator) {
-    List<CsvRecord> records = new ArrayList<>();
-    new CsvSplitter(separator).records(lines.iterator()).forEachRemaining(records::add);
-    return records;
+  static List<CsvRecord> split(List<Line> lines, String separator, @Nullable Quoting quoting) {
+    return Iterators.toList(new CsvSplitter(separator, quoting).records(lines.iterator()));
   }
 
   /** The second half of the records, which is clear of any title. */

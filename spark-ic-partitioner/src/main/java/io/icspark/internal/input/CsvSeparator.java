@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the separator of a delimited file. */
 final class CsvSeparator {
@@ -21,7 +22,7 @@ final class CsvSeparator {
     String flag = options.text().separator();
     String separator =
         flag == null
-            ? detect(lines, options.kind())
+            ? detect(lines, options.kind(), options.text().quotes())
             : Map.of("tab", "\t", "\\t", "\t", "space", CsvSplitter.SPACES)
                 .getOrDefault(flag, flag);
     require(
@@ -36,24 +37,25 @@ final class CsvSeparator {
     return MARKS.stream()
         .map(
             mark ->
-                CsvLayout.split(lines, mark).stream()
+                CsvLayout.split(lines, mark, null).stream()
                     .map(r -> r.cells().size())
                     .distinct()
                     .toList())
         .anyMatch(widths -> widths.size() == 1 && widths.get(0) > 1);
   }
 
-  private static String detect(List<Line> lines, ColumnKind kind) {
+  private static String detect(List<Line> lines, ColumnKind kind, @Nullable Quoting quoting) {
     List<String> candidates = new ArrayList<>(MARKS);
     if (blanksMaySeparate(lines, kind)) {
       candidates.add(CsvSplitter.SPACES);
     }
-    List<Double> scores = candidates.stream().map(s -> score(CsvLayout.split(lines, s))).toList();
+    List<Double> scores =
+        candidates.stream().map(s -> score(CsvLayout.split(lines, s, quoting))).toList();
     double best = Collections.max(scores);
     if (best > 0) {
       return candidates.get(scores.indexOf(best));
     }
-    return cutsLists(CsvLayout.split(lines, ",")) ? "\t" : ",";
+    return cutsLists(CsvLayout.split(lines, ",", quoting)) ? "\t" : ",";
   }
 
   /** Not in unquoted names, nor in NumPy's lists, which wrap into lines full of numbers. */
@@ -63,7 +65,7 @@ final class CsvSeparator {
     }
     return lines.stream().noneMatch(line -> line.text().contains("\"["))
         || MARKS.stream()
-            .flatMap(mark -> CsvLayout.split(lines, mark).stream())
+            .flatMap(mark -> CsvLayout.split(lines, mark, null).stream())
             .filter(record -> record.lastLine() > record.line().number())
             .noneMatch(record -> record.cells().stream().anyMatch(ListCell::isList));
   }

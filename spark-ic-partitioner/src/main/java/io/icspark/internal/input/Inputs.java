@@ -60,7 +60,8 @@ public final class Inputs {
       tables.set(
           1, read(formats.get(1), inputs.get(1), options.withColumns(tables.get(0).names())));
     }
-    return tables;
+    ReadOptions.Bits bits = options.bits();
+    return bits == null ? tables : tables.stream().map(table -> BitInput.of(table, bits)).toList();
   }
 
   private static InputTable read(String format, InputFiles input, ReadOptions options)

@@ -15,11 +15,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.IntUnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.DataTypes;
 
 /**
  * One NumPy .npy file: a short text header, then a matrix of any numeric type in either order.
@@ -62,16 +64,21 @@ record NpyInput(
     }
     var columns =
         ColumnSelection.choose(ColumnSelection.numbered(first.width), options, first.file.name());
+    boolean bits =
+        options.takesAsBits(columns)
+            && splits.stream().allMatch(s -> s.matrix().dtype.charAt(1) != 'f');
     var rows =
         input
             .tasks(splits.size())
-            .flatMap(s -> splits.get(s).matrix().read(input, splits.get(s), columns, options));
+            .flatMap(
+                s -> splits.get(s).matrix().read(input, splits.get(s), columns, options, bits));
     String description = input.describe() + " as .npy:\n  " + columns.describe(count);
-    return InputTable.unnamed(input, rows, InputTable.DENSE, count, description);
+    return InputTable.unnamed(
+        input, rows, bits ? DataTypes.LongType : InputTable.DENSE, count, description);
   }
 
   private Iterator<Row> read(
-      InputFiles input, Split split, ColumnSelection columns, ReadOptions options)
+      InputFiles input, Split split, ColumnSelection columns, ReadOptions options, boolean bits)
       throws IOException {
     InputStream in = input.openInTask(file, 0);
     int blocks = (int) ((split.end() - split.start() - 1) / blockRows() + 1);
@@ -84,19 +91,25 @@ record NpyInput(
           return Iterators.map(
               Iterators.range(0, height),
               row -> {
+                IntUnaryOperator at =
+                    column -> fortranOrder ? column * height + row : row * width + column;
+                long id = split.firstId() + start + row;
+                if (bits) {
+                  return RowFactory.create(
+                      id, integer(items, at.applyAsInt(columns.values().get(0))));
+                }
                 double[] values = new double[columns.values().size()];
                 Arrays.setAll(
                     values,
                     k -> {
                       int column = columns.values().get(k);
-                      double value =
-                          item(items, fortranOrder ? column * height + row : row * width + column);
+                      double value = item(items, at.applyAsInt(column));
                       return options.checkMissing(
                           value,
                           columns.names().get(column),
                           () -> file.name() + ", row " + (start + row));
                     });
-                return RowFactory.create(split.firstId() + start + row, values);
+                return RowFactory.create(id, values);
               });
         });
   }
@@ -154,7 +167,6 @@ record NpyInput(
   }
 
   private double item(ByteBuffer items, int index) {
-    boolean signed = dtype.charAt(1) != 'u';
     int at = index * itemBytes();
     if (dtype.charAt(1) == 'f') {
       return switch (itemBytes()) {
@@ -163,14 +175,21 @@ record NpyInput(
         default -> halfFloat(items.getShort(at));
       };
     }
-    long value =
-        switch (itemBytes()) {
-          case 8 -> items.getLong(at);
-          case 4 -> signed ? items.getInt(at) : Integer.toUnsignedLong(items.getInt(at));
-          case 2 -> signed ? items.getShort(at) : Short.toUnsignedLong(items.getShort(at));
-          default -> signed ? items.get(at) : Byte.toUnsignedLong(items.get(at));
-        };
-    return signed ? (double) value : (double) (value >>> 1) * 2 + (double) (value & 1);
+    long value = integer(items, index);
+    return dtype.charAt(1) != 'u'
+        ? (double) value
+        : (double) (value >>> 1) * 2 + (double) (value & 1);
+  }
+
+  private long integer(ByteBuffer items, int index) {
+    boolean signed = dtype.charAt(1) != 'u';
+    int at = index * itemBytes();
+    return switch (itemBytes()) {
+      case 8 -> items.getLong(at);
+      case 4 -> signed ? items.getInt(at) : Integer.toUnsignedLong(items.getInt(at));
+      case 2 -> signed ? items.getShort(at) : Short.toUnsignedLong(items.getShort(at));
+      default -> signed ? items.get(at) : Byte.toUnsignedLong(items.get(at));
+    };
   }
 
   /** IEEE 754 binary16: a sign, five bits of exponent and ten of fraction. */

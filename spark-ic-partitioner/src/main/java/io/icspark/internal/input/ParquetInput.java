@@ -66,7 +66,10 @@ record ParquetInput(
     for (String name : columns.valueNames()) {
       types.add(typeOf(name, table, footer, input));
     }
-    DataType valueType = valueType(columns.valueNames(), types, options.kind(), input.given);
+    DataType valueType =
+        options.takesAsBits(columns) && holdsBits(table, columns.valueNames().get(0), types.get(0))
+            ? types.get(0)
+            : valueType(columns.valueNames(), types, options.kind(), input.given);
 
     if (valueType.equals(InputTable.DENSE)) {
       checkNotSets(table, columns.valueNames(), input.given);
@@ -179,6 +182,14 @@ record ParquetInput(
     return InputTable.DENSE;
   }
 
+  /** A string may hold a list instead, which only its rows can show. */
+  private static boolean holdsBits(Dataset<Row> table, String name, DataType type) {
+    return type instanceof StringType
+        ? table.select(quoted(name)).na().drop().takeAsList(1).stream()
+            .noneMatch(row -> ListCell.isList(row.getString(0)))
+        : type instanceof NumericType;
+  }
+
   /** Once they are doubles, ragged lists of item ids could not be told from damaged vectors. */
   private static void checkNotSets(Dataset<Row> table, List<String> names, String file) {
     for (String name : names) {
@@ -217,6 +228,10 @@ record ParquetInput(
       value = vector(row, location);
     } else if (options.kind() == ColumnKind.SET && value instanceof String text) {
       value = new CellValues(options).set(text, names.get(0), location);
+    } else if (value instanceof String text) {
+      value = CellValues.normalized(text);
+    } else if (value != null && valueType.sameType(InputTable.STRINGS)) {
+      value = row.<String>getList(FIRST_VALUE).stream().map(CellValues::normalized).toArray();
     } else {
       options.checkPresent(value, names.get(0), location);
     }

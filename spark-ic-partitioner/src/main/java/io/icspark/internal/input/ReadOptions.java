@@ -14,14 +14,23 @@ public record ReadOptions(
     List<String> columns,
     List<String> exclude,
     ColumnKind kind,
+    @Nullable Bits bits,
     boolean refuseMissing,
     boolean byColumns,
     Text text)
     implements Serializable {
 
+  /** How a metric on bits finds them. LONE_COLUMN takes an integer, or a string of 0 and 1. */
+  public enum Bits {
+    LONE_COLUMN,
+    HEX,
+    PACKED
+  }
+
   /** The flags that apply only to text files. */
   public record Text(
       @Nullable String separator,
+      @Nullable Quoting quotes,
       @Nullable String decimal,
       @Nullable Boolean header,
       @Nullable Integer skipLines,
@@ -30,7 +39,8 @@ public record ReadOptions(
       implements Serializable {}
 
   ReadOptions withColumns(List<String> names) {
-    return new ReadOptions(format, id, names, List.of(), kind, refuseMissing, byColumns, text);
+    return new ReadOptions(
+        format, id, names, List.of(), kind, bits, refuseMissing, byColumns, text);
   }
 
   /** Returns the value, unless it is missing and {@code --missing} does not allow that. */
@@ -47,9 +57,14 @@ public record ReadOptions(
   void checkPresent(@Nullable Object value, String column, Supplier<String> location) {
     if (refuseMissing && value == null) {
       throw new BadInputException(
-          "%s, column '%s': the value is blank or null; mend it, or add --missing skip",
+          "%s, column '%s': the value is blank, null or an unquoted mark such as NA; mend or quote it, or add --missing skip",
           location.get(), column);
     }
+  }
+
+  /** Whether the compared columns are bits, provided that they hold no lists. */
+  boolean takesAsBits(ColumnSelection chosen) {
+    return bits == Bits.LONE_COLUMN && chosen.values().size() == 1;
   }
 
   /** Whether a flag names a column. */

@@ -1,34 +1,38 @@
 package io.icspark.internal.input;
 
-import static io.icspark.internal.util.Checks.require;
+import static java.nio.charset.CodingErrorAction.REPLACE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.glaforge.i18n.io.CharsetToolkit;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import java.io.SequenceInputStream;
 import java.io.Serializable;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.charset.CodingErrorAction;
+import java.nio.charset.CharsetDecoder;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Scanner;
 import java.util.regex.Pattern;
+import org.apache.commons.io.ByteOrderMark;
+import org.apache.commons.io.input.BOMInputStream;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.hadoop.io.Text;
 import org.apache.hadoop.util.LimitInputStream;
 import org.apache.hadoop.util.LineReader;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FilterFunction;
+import org.eclipse.jgit.util.RawParseUtils;
 
 /** The numbered lines of text files. */
 record TextLines(InputFiles input, ReadOptions.Text options) implements Serializable {
@@ -37,6 +41,9 @@ record TextLines(InputFiles input, ReadOptions.Text options) implements Serializ
   private static final int MAX_SPLIT_BYTES = 16 << 20;
   private static final int HEAD_LINES = 300;
   private static final int HEAD_CHARS = 8 << 20;
+
+  /** Stands for bytes that are not text. Unicode reserves it for such use inside programs. */
+  private static final String UNREADABLE = "\uFFFF";
 
   /** Numbered from 1 in its file. The ending is kept for quoted cells that span lines. */
   record Line(String file, long number, String text, String ending, Charset charset) {
@@ -53,21 +60,17 @@ record TextLines(InputFiles input, ReadOptions.Text options) implements Serializ
     int limit = HEAD_LINES + Objects.requireNonNullElse(options.skipLines(), 0);
     List<Line> head = new ArrayList<>();
     try (InputStream in = input.open(file, 0)) {
-      Iterator<Line> lines = decode(file, in, 1 << 20, CodingErrorAction.REPLACE, 0);
+      Iterator<Line> lines = decode(file, in, 0);
       for (long chars = 0; head.size() < limit && chars < HEAD_CHARS && lines.hasNext(); ) {
         head.add(lines.next());
         chars += head.get(head.size() - 1).text().length();
       }
     }
-    require(
-        head.isEmpty() || !head.get(0).text().matches("(?s)(\0|.\0(.\0|$)).*"),
-        "%s has NUL characters on line 1; if it is text, add --encoding UTF-16LE or --encoding UTF-16BE",
-        file.name());
     return head;
   }
 
   /** Reads large files in parallel, unless some line's record continues on the next line. */
-  JavaRDD<Line> read(FilterFunction<String> continues) throws IOException {
+  JavaRDD<Line> read(FilterFunction<Line> continues) throws IOException {
     long splitBytes = Math.min(MAX_SPLIT_BYTES, input.maxPartitionBytes());
     List<Split> splits = new ArrayList<>();
     for (InputFiles.File file : input.files()) {
@@ -97,14 +100,14 @@ record TextLines(InputFiles input, ReadOptions.Text options) implements Serializ
     long start = nextLineStart(split.file(), split.start());
     long length = nextLineStart(split.file(), split.end()) - start;
     InputStream in = new LimitInputStream(input.openInTask(split.file(), start), length);
-    return decode(split.file(), in, 2 * MAX_SPLIT_BYTES, CodingErrorAction.REPORT, linesBefore);
+    return decode(split.file(), in, linesBefore);
   }
 
   /** Returns -1 if a record spans lines, since a split might then start inside one. */
-  private long count(Split split, FilterFunction<String> continues) throws Exception {
+  private long count(Split split, FilterFunction<Line> continues) throws Exception {
     long count = 0;
     for (Iterator<Line> lines = read(split, 0); lines.hasNext(); count++) {
-      if (continues.call(lines.next().text())) {
+      if (continues.call(lines.next())) {
         return -1;
       }
     }
@@ -114,7 +117,7 @@ record TextLines(InputFiles input, ReadOptions.Text options) implements Serializ
   /** Splits end at newline bytes, which compressed data and UTF-16 do not keep apart. */
   private boolean isSplittable(InputFiles.File file) throws IOException {
     return !input.isCompressed(file)
-        && new String(new byte[] {'\n'}, charset(input.head(file))).equals("\n");
+        && new String(new byte[] {'\n'}, declaredCharset(file).orElse(UTF_8)).equals("\n");
   }
 
   private long nextLineStart(InputFiles.File file, long offset) throws IOException {
@@ -126,47 +129,83 @@ record TextLines(InputFiles input, ReadOptions.Text options) implements Serializ
     }
   }
 
-  private Charset charset(byte[] sample) {
-    return options.encoding() != null
-        ? Charset.forName(options.encoding())
-        : new CharsetToolkit(sample, WINDOWS_1252).guessEncoding();
+  /** The encoding that --encoding or a UTF-16 byte-order mark gives to the whole file. */
+  private Optional<Charset> declaredCharset(InputFiles.File file) throws IOException {
+    if (options.encoding() != null) {
+      return Optional.of(options.encoding()).filter(e -> !e.equals("mixed")).map(Charset::forName);
+    }
+    var marks =
+        BOMInputStream.builder().setByteOrderMarks(ByteOrderMark.UTF_16LE, ByteOrderMark.UTF_16BE);
+    try (BOMInputStream in = marks.setByteArray(input.head(file)).get()) {
+      return Optional.ofNullable(in.getBOMCharsetName()).map(Charset::forName);
+    }
   }
 
-  private Iterator<Line> decode(
-      InputFiles.File file,
-      InputStream in,
-      int sampleBytes,
-      CodingErrorAction onError,
-      long linesBefore) {
-    byte[] sample = InputFiles.read(file, in, sampleBytes);
-    // CharsetToolkit does not examine the last six bytes of its buffer.
-    Charset found = charset(Arrays.copyOf(sample, Math.min(sample.length + 6, sampleBytes)));
-    Charset charset = found.equals(US_ASCII) ? UTF_8 : found;
-    Scanner scanner =
-        new Scanner(
-            new InputStreamReader(
-                new SequenceInputStream(new ByteArrayInputStream(sample), in),
-                charset.newDecoder().onMalformedInput(onError).onUnmappableCharacter(onError)));
+  /** Unless an encoding is declared, each line has its own, since people append to files. */
+  private Iterator<Line> decode(InputFiles.File file, InputStream in, long linesBefore)
+      throws IOException {
+    Optional<Charset> declared = declaredCharset(file);
+    // ISO 8859-1 hands a line's bytes on unchanged.
+    CharsetDecoder decoder = declared.orElse(ISO_8859_1).newDecoder().replaceWith(UNREADABLE);
+    decoder.onMalformedInput(REPLACE).onUnmappableCharacter(REPLACE);
+    Scanner scanner = new Scanner(new InputStreamReader(in, decoder));
+    Map<Charset, Long> lines = new HashMap<>();
     long[] number = {linesBefore};
     return Iterators.generate(
         () -> {
-          String line = scanner.findWithinHorizon(LINE, 0);
-          if (scanner.ioException() instanceof CharacterCodingException) {
-            throw new BadInputException(
-                "%s is not %s after line %s; name its encoding with --encoding",
-                file.name(), charset, number[0]);
-          } else if (scanner.ioException() != null) {
+          String read = scanner.findWithinHorizon(LINE, 0);
+          if (scanner.ioException() != null) {
             throw InputFiles.unreadable(file, scanner.ioException());
-          } else if (line == null) {
+          } else if (read == null) {
+            checkNotChance(
+                file, lines.getOrDefault(UTF_8, 0L), lines.getOrDefault(WINDOWS_1252, 0L));
             return null;
           }
-          String text = StringUtils.chomp(line);
+          String raw = StringUtils.chomp(read);
+          String text = declared.isPresent() ? raw : utf8OrWindows1252(raw.getBytes(ISO_8859_1));
+          if (++number[0] == 1 && raw.matches("(?s)(\0|.\0(.\0|$)).*")) {
+            throw new BadInputException(
+                "%s has NUL characters on line 1; if it is text, add --encoding UTF-16LE or --encoding UTF-16BE",
+                file.name());
+          } else if (text.contains(UNREADABLE)) {
+            throw new BadInputException(
+                "%s, line %s is not %s; name the file's encoding with --encoding%s",
+                file.name(),
+                number[0],
+                declared.map(Charset::name).orElse("UTF-8 or Windows-1252"),
+                options.encoding() != null && declared.isPresent()
+                    ? ", or leave that flag out"
+                    : "");
+          }
+          // Only UTF-8 spends several bytes on a character.
+          Charset found =
+              text.length() < raw.length()
+                  ? UTF_8
+                  : raw.chars().allMatch(c -> c < 128) ? US_ASCII : WINDOWS_1252;
+          lines.merge(found, 1L, Long::sum);
           return new Line(
               file.name(),
-              ++number[0],
+              number[0],
               StringUtils.stripStart(text, "\uFEFF"),
-              line.substring(text.length()),
-              charset);
+              read.substring(raw.length()),
+              declared.orElse(found));
         });
+  }
+
+  private static String utf8OrWindows1252(byte[] line) {
+    try {
+      return RawParseUtils.decodeNoFallback(WINDOWS_1252, line, 0, line.length);
+    } catch (CharacterCodingException e) {
+      return UNREADABLE;
+    }
+  }
+
+  /** A few lines of Windows-1252, such as one with ÚŽ, are also valid UTF-8 by chance. */
+  private void checkNotChance(InputFiles.File file, long utf8, long windows) {
+    if (options.encoding() == null && utf8 > 0 && windows > 10 * utf8) {
+      throw new BadInputException(
+          "%s is mostly Windows-1252, but a few lines could be UTF-8; add --encoding windows-1252, or --encoding mixed if they are",
+          file.name());
+    }
   }
 }

@@ -9,9 +9,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
@@ -44,7 +47,12 @@ record TextTable(
 
   /** What the first pass learns of a partition. The strings describe its last row. */
   private record Stats(
-      long rows, boolean integerIds, String file, String location, String firstCell, String charset)
+      long rows,
+      boolean integerIds,
+      String file,
+      String location,
+      String firstCell,
+      Set<String> charsets)
       implements Serializable {}
 
   InputTable read(InputFiles input, JavaRDD<Cells> cells, String format) {
@@ -72,8 +80,9 @@ record TextTable(
     long count = rowsBefore[stats.size()];
     String charsets =
         stats.stream()
-            .filter(s -> s.rows() > 0)
-            .map(s -> ", " + s.charset())
+            .flatMap(s -> s.charsets().stream())
+            .filter(name -> !name.equals("US-ASCII"))
+            .map(name -> ", " + name)
             .distinct()
             .collect(Collectors.joining());
     return new InputTable(
@@ -83,7 +92,7 @@ record TextTable(
             columns.idName(),
             integers ? DataTypes.LongType : DataTypes.StringType,
             switch (options.kind()) {
-              case NUMBERS -> InputTable.DENSE;
+              case NUMBERS -> holdsBits() ? DataTypes.StringType : InputTable.DENSE;
               case STRING -> DataTypes.StringType;
               case SET -> InputTable.STRINGS;
             }),
@@ -95,18 +104,19 @@ record TextTable(
 
   private Stats stats(Iterator<Cells> records) {
     boolean integers = true;
+    Set<String> charsets = new TreeSet<>();
     for (long rows = 1; records.hasNext(); rows++) {
       Cells record = records.next();
+      charsets.add(record.line().charset().name());
       integers =
           integers && (columns.id() < 0 || NumberStyle.isPlainInteger(record.text(columns.id())));
       if (!records.hasNext()) {
         TextLines.Line line = record.line();
         String firstCell = record.values().isEmpty() ? "" : record.text(0);
-        return new Stats(
-            rows, integers, line.file(), line.location(), firstCell, line.charset().name());
+        return new Stats(rows, integers, line.file(), line.location(), firstCell, charsets);
       }
     }
-    return new Stats(0, true, "", "", "", "");
+    return new Stats(0, true, "", "", "", charsets);
   }
 
   private Row row(Cells record, long number, boolean integers) {
@@ -121,11 +131,23 @@ record TextTable(
     String name = columns.names().get(first);
     Object value =
         switch (options.kind()) {
-          case NUMBERS -> vector(record);
+          case NUMBERS ->
+              holdsBits()
+                  ? new CellValues(options)
+                      .string(
+                          NumberStyle.isMissing(record.text(first)) ? null : cell,
+                          name,
+                          record.line()::location)
+                  : vector(record);
           case STRING -> new CellValues(options).string(cell, name, record.line()::location);
           case SET -> new CellValues(options).set(cell, name, record.line()::location);
         };
     return RowFactory.create(integers ? Long.valueOf(id) : id, value);
+  }
+
+  /** Bits stay text for {@link BitInput}, since a double would lose most of them. */
+  private boolean holdsBits() {
+    return options.takesAsBits(columns) && listLengths.isEmpty();
   }
 
   private double[] vector(Cells record) {
@@ -161,7 +183,13 @@ record TextTable(
     String cell = record.text(column);
     String name = columns.names().get(column);
     Double value = numbers.parseValue(cell);
-    if (value == null) {
+    if (cell.length() >= Integer.SIZE && StringUtils.containsOnly(cell, '0', '1')) {
+      throw CellValues.notNumber(
+          cell,
+          name,
+          record.line()::location,
+          "for bits use --metric hamming or jaccard, and name only this column in --columns");
+    } else if (value == null) {
       boolean mayBeHeader = names.isEmpty() && record.line().number() == 1;
       throw CellValues.notNumber(
           cell,
