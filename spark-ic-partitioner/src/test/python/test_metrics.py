@@ -122,3 +122,12 @@ def test_pairwise(spark, metric, reference):
     rows = [None, *(values[1:] + 1e9).tolist()]
 
     assert_close(matrix(spark, rows, "array<double>", metric, "pairwise"), reference(values))
+
+
+def test_gaps_that_became_the_text_nan_are_refused_with_a_fix_that_works(spark):
+    names = [(10, "harbour mill"), (11, "nan"), (12, "harbor mill"), (13, "nan")]
+    pairs = Tuples.pairs(spark.createDataFrame(names, ["id", "name"]), "id")
+    with pytest.raises(Exception, match=r"nullif\(name, 'nan'\)"):
+        pairs.score("name", "jaro_winkler").missing("skip").atLeast(0.9).count()
+    found = pairs.score("nullif(name, 'nan')", "jaro_winkler").missing("skip").atLeast(0.9)
+    assert found.collect() == [(10, 12, pytest.approx(0.9833333333333333))]

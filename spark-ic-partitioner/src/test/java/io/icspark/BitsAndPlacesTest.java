@@ -120,7 +120,10 @@ class BitsAndPlacesTest {
 
   @Test
   void sqlRefusesASwappedPlaceToo() {
-    places().createOrReplaceTempView("swapped");
+    places().selectExpr("*", "array(lon, lat) place").createOrReplaceTempView("swapped");
+    assertThatThrownBy(
+            () -> SPARK.sql("SELECT * FROM ic_scores(TABLE(swapped), 'id', 'place', 'haversine')"))
+        .hasMessageContaining("latitude first");
     assertThatThrownBy(
             () ->
                 SPARK.sql(

@@ -3,6 +3,8 @@ package io.icspark.internal.catalyst;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.metric.PlaceNames;
+import io.icspark.internal.placement.ScoredValue;
 import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.scan.TupleSource;
@@ -93,6 +95,11 @@ final class TableFunctionCall implements Operation {
     Call call = new Call(arguments, byName(empty), resolved, Call.allTuples(arguments, tables));
     StructType schema = body.apply(call).schema();
     for (int side = 0; side < sides; side++) {
+      // An empty table does not show how its columns were made.
+      if (arguments.text("metric").filter("haversine"::equalsIgnoreCase).isPresent()
+          && resolved.get("column " + side) instanceof ScoredValue place) {
+        PlaceNames.check(plans.get(side), place.name());
+      }
       String[] names = tables.get(side).schema().fieldNames();
       columnsRead.add(
           call.columnsRead(side).map(ordinal -> names[ordinal]).collect(Collectors.toSet()));

@@ -2,9 +2,8 @@ package io.icspark.internal.metric;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.compat.SparkMethod;
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Trees;
-import io.icspark.internal.placement.Table;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -41,14 +40,15 @@ public final class PlaceNames {
         .matches("(?i)(.* )?" + word + "( .*)?");
   }
 
-  static void check(Table table, String name) {
-    LogicalPlan plan = table.data().queryExecution().analyzed();
+  /** Refuses a column of an analysed plan if its names, or those it was made of, are swapped. */
+  public static void check(LogicalPlan plan, String name) {
     List<Expression> definitions =
-        Trees.nodes(plan)
-            .flatMap(node -> SparkMethod.EXPRESSIONS.<Expression>list(node).stream())
-            .toList();
+        Trees.nodes(plan).flatMap(node -> Plans.expressions(node).stream()).toList();
     List<String> names =
-        names(SparkMethod.OUTPUT.<Expression>list(plan).get(table.column(name)), definitions);
+        Plans.output(plan).stream()
+            .filter(column -> column.name().equalsIgnoreCase(name))
+            .flatMap(column -> names(column, definitions).stream())
+            .toList();
     require(
         !areSwapped(names),
         "haversine takes the latitude first, but '%s' is made of %s; swap them, as reverse(%1$s) does, or rename columns whose names mislead",

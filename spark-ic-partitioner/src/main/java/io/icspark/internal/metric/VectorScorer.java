@@ -1,8 +1,8 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Domain;
+import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Routes;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
@@ -26,7 +26,8 @@ public record VectorScorer(VectorMetric metric) implements BlockMetric<Vector> {
     for (int side = 0;
         metric.domain() == Domain.LATITUDE_AND_LONGITUDE && side < names.size();
         side++) {
-      PlaceNames.check(input.tables().get(side), names.get(side));
+      PlaceNames.check(
+          input.tables().get(side).data().queryExecution().analyzed(), names.get(side));
     }
     List<VectorColumn> columns =
         VectorColumn.of(input, names).stream()
