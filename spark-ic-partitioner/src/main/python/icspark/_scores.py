@@ -159,7 +159,7 @@ class Scores:
         if held is not self:
             # In a thread, since the garbage collector may interrupt another call to Spark.
             release = threading.Thread(target=held._query.placement.unpersist, daemon=True)
-            weakref.finalize(held, release.start).atexit = False
+            weakref.finalize(held, release.start).atexit = False  # type: ignore[misc]
         return to_operator(held._product, held._axes(), self._symmetric)
 
     def toNumpy(self) -> Labeled[Array]:

@@ -142,7 +142,7 @@ class ArchitectureTest {
 
   @Test
   void namesTheConstructorsThatAForkOfSparkChanged() throws ClassNotFoundException {
-    ClassLoader fork = Linkage.withChangedSignatures("Statistics", "Alias$");
+    ClassLoader fork = Linkage.withChangedSignatures("logical.Statistics", "Alias$");
     Method require =
         Arrays.stream(fork.loadClass(LinkCheck.class.getName()).getMethods())
             .filter(method -> method.getName().equals("require"))

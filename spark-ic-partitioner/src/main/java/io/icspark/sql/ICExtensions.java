@@ -41,7 +41,7 @@ public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions
     extensions.injectPlannerStrategy(Scala.function(session -> new TupleStrategy()));
     extensions.injectPreCBORule(Scala.function(JoinRule::new));
     extensions.injectOptimizerRule(Scala.function(session -> new InputPruning()));
-    extensions.injectPlanNormalizationRule(Scala.function(session -> new NearestByRule()));
+    extensions.injectPlanNormalizationRule(Scala.function(NearestByRule::new));
     return BoxedUnit.UNIT;
   }
 

@@ -3,6 +3,7 @@ package io.icspark.cluster;
 import static io.icspark.cluster.Traffic.most;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.icspark.Design;
 import io.icspark.Metric;
 import io.icspark.Tuples;
 import io.icspark.testing.BruteForce;
@@ -56,7 +57,7 @@ class TouchingIT extends OnSharedCluster {
   }
 
   @Test
-  void anUpdateSendsTheOldRowsOnce() {
+  void anUpdateScoresOnlyTheNewRowsAndTheFirstNeighbours() {
     Dataset<Row> old =
         Tuples.pairs(rows().where("id >= " + NEW_ROWS), "id")
             .score("v", Metric.cosine())
@@ -65,7 +66,17 @@ class TouchingIT extends OnSharedCluster {
     Dataset<Row> updated =
         Tuples.pairs(rows(), "id").score("v", Metric.cosine()).updateNearest(previous, 2);
     List<Row> found = new ArrayList<>();
-    checkDelivery(Traffic.of(spark, () -> found.addAll(updated.collectAsList())));
+    Traffic traffic = Traffic.of(spark, () -> found.addAll(updated.collectAsList()));
+    assertThat(traffic.accumulators)
+        .containsEntry("icspark: touched rows received", (long) NEW_ROWS * EXECUTORS);
+    assertThat(traffic.accumulators.get("icspark: tuples computed"))
+        .isLessThan((NEW_ROWS + 1L) * ROWS);
+    // The rows go once for their ids, once in stripes, and in shares for the first neighbours.
+    assertThat(traffic.accumulators.get("icspark: rows received"))
+        .isLessThanOrEqualTo(
+            (long)
+                (2 * ROWS
+                    + 1.1 * EXECUTORS * Design.auto(ROWS, 2, EXECUTORS).cost().maxRowsPerWorker()));
     assertThat(found)
         .containsExactlyInAnyOrderElementsOf(
             Tuples.pairs(rows(), "id").score("v", Metric.cosine()).nearest(2).collectAsList());

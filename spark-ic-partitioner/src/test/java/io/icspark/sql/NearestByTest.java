@@ -1,23 +1,30 @@
 package io.icspark.sql;
 
 import static io.icspark.testing.LocalSpark.row;
+import static org.apache.spark.sql.functions.col;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.icspark.internal.util.Mix;
 import io.icspark.testing.LocalSpark;
+import io.icspark.testing.Sweep;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.Metadata;
 import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The same queries on stock Spark and on our engine. */
@@ -92,6 +99,51 @@ class NearestByTest {
                 stock.get(i).getFloat(2), within(1e-6f * Math.abs(stock.get(i).getFloat(2))));
       }
     }
+  }
+
+  static List<Integer> seeds() {
+    return Sweep.of(0, 1).andForRelease(IntStream.range(2, 40).boxed().toList());
+  }
+
+  /** The right table has a column that is never null, and strings that were united with CHARs. */
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void aRandomJoinGivesSparksRows(int seed) {
+    Random random = new Random(Mix.hash(seed));
+    table("l", 30 + random.nextInt(30), false, random);
+    SPARK
+        .range(2 + random.nextInt(40))
+        .selectExpr("id", "array(float(sin(id)), float(cos(id)), float(id / 9)) v")
+        .withColumn("s", col("id").cast("string"))
+        .withMetadata("s", Metadata.fromJson("{\"__CHAR_VARCHAR_TYPE_STRING\": \"char(8)\"}"))
+        .createOrReplaceTempView("r");
+    String join =
+        "a.n, b.id, b.s from (select n, if(n %% 5 = 0, null, v) v from l) a %s join r b exact nearest %s by distance vector_l2_distance(a.v, b.v)"
+            .formatted(seed % 3 == 2 ? "inner" : "left outer", 1 + random.nextInt(4));
+    String query =
+        "select *, id is null from (select %s) %s"
+            .formatted(join, seed % 3 == 1 ? "where id is null" : "");
+    List<Row> stock = run(query, false);
+    assertThat(run(query, true)).isNotEmpty().containsExactlyInAnyOrderElementsOf(stock);
+    assertThat(isRewritten("select /*+ broadcast(b) */ " + join)).isFalse();
+
+    Dataset<Row> cached = SPARK.sql("select " + join).cache();
+    assertThat(SPARK.sql(query).queryExecution().optimizedPlan().toString())
+        .contains("InMemoryRelation");
+    assertThat(run(query, true)).containsExactlyInAnyOrderElementsOf(stock);
+    cached.unpersist();
+  }
+
+  @Test
+  void aBadSettingIsRefusedAndCanBeCorrectedInSql() {
+    table("l", 5, false, new Random(1));
+    String query =
+        "select * from l a join l b exact nearest 2 by distance vector_l2_distance(a.v, b.v)";
+    SPARK.sql("set spark.icspark.nearestBy.enabled=yes");
+    assertThatThrownBy(() -> isRewritten(query))
+        .hasMessageContaining("nearestBy.enabled must be true or false, but is 'yes'");
+    SPARK.sql("set spark.icspark.nearestBy.enabled=true");
+    assertThat(isRewritten(query)).isTrue();
   }
 
   @ParameterizedTest

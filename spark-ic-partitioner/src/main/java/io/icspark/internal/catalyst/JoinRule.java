@@ -1,15 +1,21 @@
 package io.icspark.internal.catalyst;
 
 import io.icspark.internal.compat.LinkCheck;
+import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.Settings;
 import io.icspark.internal.compat.Trees;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.InputFileBlockLength;
+import org.apache.spark.sql.catalyst.expressions.InputFileBlockStart;
+import org.apache.spark.sql.catalyst.expressions.InputFileName;
 import org.apache.spark.sql.catalyst.expressions.Not;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.planning.ExtractEquiJoinKeys;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
@@ -29,6 +35,10 @@ public final class JoinRule extends Rule<LogicalPlan> {
   /** From experiment: shuffling a row costs about what this many pairs of a cheap join do. */
   private static final int MIN_ROWS = 1000;
 
+  /** These ask which file their task is reading, and above a rewritten join it reads none. */
+  private static final Set<Class<?>> FILE_FUNCTIONS =
+      Set.of(InputFileName.class, InputFileBlockStart.class, InputFileBlockLength.class);
+
   private final SparkSession session;
 
   public JoinRule(SparkSession session) {
@@ -37,10 +47,15 @@ public final class JoinRule extends Rule<LogicalPlan> {
 
   @Override
   public LogicalPlan apply(LogicalPlan plan) {
-    return Settings.isOn(session, ENABLED, false) ? rewrite(plan) : plan;
+    // A bad value must not fail the SET command that would correct it.
+    boolean hasJoin = plan.exists(Scala.function(Join.class::isInstance));
+    return hasJoin && Settings.isOn(session, ENABLED, false) ? rewrite(plan) : plan;
   }
 
   private LogicalPlan rewrite(LogicalPlan plan) {
+    if (Plans.expressionNodes(plan).anyMatch(node -> FILE_FUNCTIONS.contains(node.getClass()))) {
+      return plan;
+    }
     LogicalPlan rebuilt = plan.mapChildren(Scala.function(this::rewrite));
     if (!(rebuilt instanceof Join join) || !gains(join)) {
       return rebuilt;
@@ -54,9 +69,18 @@ public final class JoinRule extends Rule<LogicalPlan> {
     return conf().crossJoinEnabled()
         && join.joinType() instanceof InnerLike
         && !join.isStreaming()
+        // MERGE finds a target row that matches twice only if its own hint is obeyed.
+        && join.hint().isEmpty()
+        && Plans.expressionNodes(join).noneMatch(JoinRule::isThirdParty)
         && ExtractEquiJoinKeys.unapply(join).isEmpty()
         && Stream.of(join.left(), join.right()).allMatch(side -> estimatedRows(side) >= MIN_ROWS)
         && !(isBroadcast(join) && keepsMostPairs(join));
+  }
+
+  /** Another extension may plan a join on its own expressions without visiting all the pairs. */
+  private static boolean isThirdParty(Expression node) {
+    return !node.getClass().getName().startsWith("org.apache.spark.sql.catalyst.")
+        && !(node instanceof UserDefinedExpression);
   }
 
   private boolean isBroadcast(Join join) {

@@ -15,6 +15,7 @@ import io.icspark.internal.scan.Pushdown;
 import io.icspark.internal.scan.TupleSource;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -23,6 +24,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.expressions.Add;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -33,12 +35,16 @@ import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.GreaterThan;
 import org.apache.spark.sql.catalyst.expressions.LessThan;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.Not;
+import org.apache.spark.sql.catalyst.expressions.PlanExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -122,9 +128,10 @@ record PairJoin(List<StructType> inputs) implements Operation, TupleSource {
   private static @Nullable Sides onOneTable(Join join) {
     Pushdown left = Pushdown.of(join.left());
     Pushdown right = Pushdown.of(join.right());
-    if (!join.left().deterministic()
-        || !join.right().deterministic()
-        || !left.base().sameResult(right.base())) {
+    if (!isComparable(join.left())
+        || !isComparable(join.right())
+        || !left.base().sameResult(right.base())
+        || !haveSameSources(left.base(), right.base())) {
       return null;
     }
     List<ExprId> rightBase = Plans.output(right.base()).stream().map(Attribute::exprId).toList();
@@ -162,6 +169,36 @@ record PairJoin(List<StructType> inputs) implements Operation, TupleSource {
     List<Object> named =
         values.stream().map(v -> v instanceof Attribute ? v : Plans.alias(v, "value")).toList();
     return new Sides(List.of(Plans.project(named, rows)), columns);
+  }
+
+  /**
+   * Whether Spark's comparison of plans can be trusted with it. Spark ignores the order of a longer
+   * sum or product, which changes its rounding, and a subquery has sources of its own.
+   */
+  private static boolean isComparable(LogicalPlan side) {
+    return side.deterministic()
+        && Trees.nodes(side)
+            .flatMap(Plans::expressionNodes)
+            .noneMatch(
+                node ->
+                    node instanceof PlanExpression
+                        || ((node instanceof Add || node instanceof Multiply)
+                            && Trees.children(node).stream()
+                                .anyMatch(node.getClass()::isInstance)));
+  }
+
+  /** Spark takes two reads of a folder as equal, although each has its own list of files. */
+  private static boolean haveSameSources(LogicalPlan left, LogicalPlan right) {
+    Iterator<LogicalPlan> others = Trees.nodes(right).iterator();
+    return Trees.nodes(left)
+        .allMatch(node -> others.hasNext() && source(node) == source(others.next()));
+  }
+
+  private static @Nullable Object source(LogicalPlan node) {
+    if (node instanceof LogicalRelation v1) {
+      return v1.relation();
+    }
+    return node instanceof DataSourceV2Relation v2 ? v2.table() : null;
   }
 
   private static Set<Expression> canonical(Stream<Expression> filters) {

@@ -1,8 +1,10 @@
 package io.icspark.internal.compat;
 
+import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
 import org.apache.spark.rdd.RDD;
@@ -20,10 +22,12 @@ import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
+import org.apache.spark.sql.catalyst.util.CharVarcharUtils;
 import org.apache.spark.sql.execution.SparkStrategy;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.TableScan;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -44,7 +48,20 @@ public final class Catalyst {
       StructType schema,
       RDD<InternalRow> rows,
       @Nullable Object source) {
-    return session.baseRelationToDataFrame(new Relation(session, name, schema, rows, source));
+    StructField[] fields = schema.fields();
+    if (Arrays.stream(fields)
+        .allMatch(f -> CharVarcharUtils.getRawTypeString(f.metadata()).isEmpty())) {
+      return session.baseRelationToDataFrame(new Relation(session, name, schema, rows, source));
+    }
+    // Spark pads a relation's column if its metadata says CHAR(n), as it still does after a union
+    // with other strings. Above the relation, the metadata only affects comparisons.
+    StructType bare = new StructType();
+    Column[] columns = new Column[fields.length];
+    for (int i = 0; i < fields.length; i++) {
+      bare = bare.add("c" + i, fields[i].dataType(), fields[i].nullable());
+      columns[i] = col("c" + i).as(fields[i].name(), fields[i].metadata());
+    }
+    return dataFrame(session, name, bare, rows, source).select(columns);
   }
 
   public static @Nullable Object sourceOf(LogicalPlan plan) {

@@ -1,6 +1,7 @@
 package io.icspark.internal.compat;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.commons.lang3.reflect.MethodUtils;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -23,6 +24,11 @@ public final class Plans {
 
   public static List<Expression> expressions(LogicalPlan plan) {
     return SparkMethod.EXPRESSIONS.list(plan);
+  }
+
+  /** Every node of the expressions of this operator, but not of its children. */
+  public static Stream<Expression> expressionNodes(LogicalPlan plan) {
+    return expressions(plan).stream().flatMap(Trees::nodes);
   }
 
   public static LogicalPlan project(List<?> columns, LogicalPlan child) {

@@ -48,6 +48,7 @@ public enum SparkMethod {
       Seq.class),
   NEW_PROJECT_EXEC("sql.execution.ProjectExec$#apply", Seq.class, SparkPlan.class),
   NEW_STRUCT("sql.catalyst.expressions.CreateNamedStruct$#apply", Seq.class),
+  NEW_CODE("sql.catalyst.expressions.codegen.CodeBlock$#apply", Seq.class, Seq.class),
   SET_CURRENT_VARIABLES(
       "sql.catalyst.expressions.codegen.CodegenContext#currentVars_$eq", Seq.class),
   EXTRA_STRATEGIES("sql.ExperimentalMethods#extraStrategies"),

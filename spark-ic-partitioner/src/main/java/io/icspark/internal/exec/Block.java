@@ -1,5 +1,8 @@
 package io.icspark.internal.exec;
 
+import static java.util.Objects.requireNonNull;
+
+import io.icspark.internal.compat.MemoryReservation;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.expression.BlockRows;
@@ -39,6 +42,8 @@ public final class Block implements BlockRows {
   private boolean whole;
   private final List<Function<Block, TupleTest>> conditions = new ArrayList<>();
   private Map<List<Long>, Double> listedValues = Map.of();
+  private long spareBytes;
+  private @Nullable MemoryReservation memory;
 
   /** Starts with no tile. Left rows come first, and a sample needs the positions to ascend. */
   Block(
@@ -93,6 +98,26 @@ public final class Block implements BlockRows {
     return conditions.isEmpty()
         ? null
         : TupleTest.all(conditions.stream().map(test -> test.apply(this)).toList());
+  }
+
+  /** The task's memory that is not counted for the rows. */
+  public long spareBytes() {
+    return spareBytes;
+  }
+
+  @Override
+  public boolean reserve(long bytes) {
+    boolean fits = bytes <= spareBytes;
+    if (fits && bytes > 0) {
+      spareBytes -= bytes;
+      requireNonNull(memory).resize(memory.getUsed() + bytes);
+    }
+    return fits;
+  }
+
+  void setSpareBytes(long bytes, MemoryReservation reservation) {
+    spareBytes = bytes;
+    memory = reservation;
   }
 
   void setListedValues(Map<List<Long>, Double> byPositions) {
@@ -150,6 +175,9 @@ public final class Block implements BlockRows {
     block.unfiltered = this;
     block.conditions.addAll(conditions);
     block.listedValues = listedValues;
+    // Parts are used one after another, so each may take all that is left.
+    block.spareBytes = spareBytes;
+    block.memory = memory;
     return block;
   }
 

@@ -129,7 +129,9 @@ public record BlockLoader(
           profile.heapBytes(rows[row].getSizeInBytes(), positions[row] < shape.leftRows() ? 0 : 1);
     }
     memory.resize((long) bytes);
-    return new Block(shape, progress, positions, rows, whole);
+    Block block = new Block(shape, progress, positions, rows, whole);
+    block.setSpareBytes(Math.max(0, blockBytes - (long) (bytes - profile.fixedBytes())), memory);
+    return block;
   }
 
   /** For each slot, the smallest range that holds its rows. */

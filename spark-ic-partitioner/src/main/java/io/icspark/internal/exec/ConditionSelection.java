@@ -42,8 +42,9 @@ public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, in
 
   @Override
   public WorkProfile profile(long taskBytes) {
-    double bytes = compiled().stream().mapToDouble(test -> test.bytesPerRow(taskBytes)).sum();
-    return new WorkProfile(0, bytes, 0, 0);
+    return compiled().stream()
+        .map(test -> new WorkProfile(test.copies(), test.bytesPerRow(taskBytes), 0, 0))
+        .reduce(WorkProfile.NONE, WorkProfile::plus);
   }
 
   @Override

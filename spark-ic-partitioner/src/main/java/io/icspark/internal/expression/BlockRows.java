@@ -1,7 +1,7 @@
 package io.icspark.internal.expression;
 
 import java.util.List;
-import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /** The rows that tuples are drawn from, numbered from 0. */
 public interface BlockRows {
@@ -16,7 +16,10 @@ public interface BlockRows {
   /** The columns of a table that its rows hold here. */
   List<Integer> columns(int side);
 
-  InternalRow payload(int row);
+  UnsafeRow payload(int row);
+
+  /** Takes this much of the task's memory while the block is in use, or returns false. */
+  boolean reserve(long bytes);
 
   /** Whether the tuples are so many that each pair of rows is likely to be in several. */
   boolean isWhole();

@@ -11,7 +11,7 @@ final class CompiledProgram {
 
   final Program program;
   private final Loop.Output output;
-  private final Loop[][] loops = new Loop[2][SLOTS];
+  private final Loop[][] loops = new Loop[Loop.Checks.values().length][SLOTS];
 
   /** One for all the slots and blocks, so that a random function never repeats its sequence. */
   private @Nullable UnsafeProjection projection;
@@ -21,12 +21,13 @@ final class CompiledProgram {
     this.output = output;
   }
 
-  Loop loop(int slot, boolean nullable) {
-    Loop[] bySlot = loops[nullable ? 1 : 0];
+  @SuppressWarnings("EnumOrdinal") // An index into a private array.
+  Loop loop(int slot, Loop.Checks checks) {
+    Loop[] bySlot = loops[checks.ordinal()];
     if (bySlot[slot] == null) {
       bySlot[slot] =
           Objects.requireNonNullElseGet(
-              LoopGenerator.generate(program, slot, output, nullable),
+              LoopGenerator.generate(program, slot, output, checks),
               () -> new ProjectionLoop(program, projection(), slot, output));
     }
     return bySlot[slot];

@@ -1,5 +1,6 @@
 package io.icspark.internal.expression;
 
+import io.icspark.internal.expression.Loop.Checks;
 import java.util.List;
 
 /**
@@ -9,14 +10,12 @@ import java.util.List;
 public final class Evaluator {
   private final CompiledProgram program;
   private final Values[] operands;
-  private final boolean nullable;
   private final int rows;
 
   Evaluator(CompiledProgram program, List<Values> operands, int rows) {
     this.program = program;
     this.operands = operands.toArray(Values[]::new);
     this.rows = rows;
-    nullable = operands.stream().distinct().anyMatch(Values::hasNull);
   }
 
   /**
@@ -32,6 +31,29 @@ public final class Evaluator {
   }
 
   int run(int[] tuple, int slot, int[] run, int count, Object out) {
-    return program.loop(slot, nullable).run(operands, rows, tuple, run, count, out);
+    boolean nullable = false;
+    boolean loaded = true;
+    for (int i = 0; i < operands.length && loaded; i++) {
+      nullable |= operands[i].hasNull();
+      loaded = !operands[i].isLazy() || isLoaded(i, tuple, slot, run, count);
+    }
+    Checks checks = !loaded ? Checks.NULL_AND_LOADED : nullable ? Checks.NULL : Checks.NONE;
+    return program.loop(slot, checks).run(operands, rows, tuple, run, count, out);
+  }
+
+  /** Whether an operand already has its value for each tuple of a run. */
+  private boolean isLoaded(int operand, int[] tuple, int slot, int[] run, int count) {
+    int base = 0;
+    int stride = 0;
+    for (int own : program.program.operands().get(operand).slots()) {
+      base = base * rows + (own == slot ? 0 : tuple[own]);
+      stride = stride * rows + (own == slot ? 1 : 0);
+    }
+    boolean[] loaded = operands[operand].loaded;
+    boolean all = true;
+    for (int i = stride == 0 ? Math.min(1, count) : count; --i >= 0; ) {
+      all &= loaded[base + stride * run[i]];
+    }
+    return all;
   }
 }

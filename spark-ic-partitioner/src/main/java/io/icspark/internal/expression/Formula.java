@@ -11,27 +11,41 @@ import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.ArrayContains;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.ConditionalExpression;
 import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct$;
+import org.apache.spark.sql.catalyst.expressions.ElementAt;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.GetArrayItem;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.In;
+import org.apache.spark.sql.catalyst.expressions.InSet;
+import org.apache.spark.sql.catalyst.expressions.IsNotNull;
+import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Length;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Lower;
 import org.apache.spark.sql.catalyst.expressions.Month;
 import org.apache.spark.sql.catalyst.expressions.PlanExpression;
+import org.apache.spark.sql.catalyst.expressions.Size;
 import org.apache.spark.sql.catalyst.expressions.SoundEx;
+import org.apache.spark.sql.catalyst.expressions.StringPredicate;
 import org.apache.spark.sql.catalyst.expressions.StringTrim;
 import org.apache.spark.sql.catalyst.expressions.Substring;
 import org.apache.spark.sql.catalyst.expressions.Unevaluable;
 import org.apache.spark.sql.catalyst.expressions.Upper;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.expressions.Year;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.catalyst.expressions.objects.LambdaVariable;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
@@ -58,6 +72,23 @@ public record Formula(Expression tree) implements Serializable {
           SoundEx.class,
           Year.class,
           Month.class);
+
+  /** Further functions that only pass over their arguments, although they may raise an error. */
+  private static final List<Class<?>> LINEAR =
+      List.of(
+          BinaryComparison.class,
+          In.class,
+          InSet.class,
+          InRange.class,
+          IsNull.class,
+          IsNotNull.class,
+          StringPredicate.class,
+          ArrayContains.class,
+          Size.class,
+          GetArrayItem.class,
+          ElementAt.class,
+          Cast.class,
+          ConditionalExpression.class);
 
   public static Formula column(int slot, int ordinal, StructField field) {
     return new Formula(
@@ -134,6 +165,28 @@ public record Formula(Expression tree) implements Serializable {
                 node instanceof Cast cast
                     ? Cast.canUpCast(cast.child().dataType(), cast.dataType())
                     : TOTAL.contains(node.getClass()));
+  }
+
+  /**
+   * Whether its cost is known to be bounded by the size of its columns. Only then may it be
+   * computed for a row that an earlier condition or a branch would have kept from it.
+   */
+  public boolean isCheap() {
+    return Trees.nodes(tree)
+        .allMatch(
+            node ->
+                TOTAL.contains(node.getClass())
+                    || LINEAR.stream().anyMatch(type -> type.isInstance(node))
+                    || isArithmetic(node));
+  }
+
+  /** Whether it is one of Spark's own functions, from values of fixed size to another. */
+  private static boolean isArithmetic(Expression node) {
+    return node.getClass().getPackageName().equals(Expression.class.getPackageName())
+        && !(node instanceof UserDefinedExpression)
+        && Stream.concat(Stream.of(node), Trees.children(node).stream())
+            .map(Expression::dataType)
+            .allMatch(type -> CodeGenerator.isPrimitiveType(type) || type instanceof DecimalType);
   }
 
   /** The slots whose rows it depends on, ascending. */

@@ -18,6 +18,13 @@ public abstract class Loop {
     PAIRS
   }
 
+  /** What a loop must check when it reads an operand. The fewer checks, the faster it runs. */
+  enum Checks {
+    NONE,
+    NULL,
+    NULL_AND_LOADED
+  }
+
   /**
    * Returns how many rows a filter has kept.
    *

@@ -8,6 +8,8 @@ import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeAndComment;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeBlock;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeBlock$;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodegenFallback;
@@ -69,9 +71,9 @@ final class LoopGenerator {
    * Returns null if the body needs its operands as a row, has state, or is too large.
    *
    * @param slot the one that varies
-   * @param nullable false if no operand has a null, which spares the loop its tests
    */
-  static @Nullable Loop generate(Program program, int slot, Loop.Output output, boolean nullable) {
+  static @Nullable Loop generate(
+      Program program, int slot, Loop.Output output, Loop.Checks checks) {
     Expression body = program.body();
     if (!body.deterministic()
         || Trees.nodes(body).anyMatch(CodegenFallback.class::isInstance)
@@ -81,13 +83,13 @@ final class LoopGenerator {
     LoopGenerator generator = new LoopGenerator();
     List<ExprCode> operands = new ArrayList<>();
     for (Program.Operand operand : program.operands()) {
-      operands.add(generator.load(operands.size(), operand, slot, nullable));
+      operands.add(generator.load(operands.size(), operand, slot, checks));
     }
     generator.store(generator.evaluate(body, operands), body.dataType(), output);
     return generator.compile();
   }
 
-  private ExprCode load(int number, Program.Operand operand, int slot, boolean nullable) {
+  private ExprCode load(int number, Program.Operand operand, int slot, Loop.Checks checks) {
     DataType type = operand.formula().type();
     String java = CodeGenerator.javaType(type);
     String element = CodeGenerator.isPrimitiveType(type) ? java : "Object";
@@ -96,15 +98,27 @@ final class LoopGenerator {
         """
         %2$s[] %1$sArray = (%2$s[]) icOperands[%3$s].array;
         boolean[] %1$sNulls = icOperands[%3$s].nulls;
+        boolean[] %1$sLoaded = icOperands[%3$s].loaded;
         int %1$sBase = %4$s;
         """
             .formatted(name, element, number, base(operand.slots(), slot)));
     boolean varies = operand.slots().contains(slot);
+    boolean lazy = checks == Loop.Checks.NULL_AND_LOADED;
+    boolean nullable = checks != Loop.Checks.NONE;
     String index = name + (varies ? "Base + icRow" : "Base");
+    String read =
+        "%1$s = (%2$s) %1$sArray[%3$s];\n".formatted(name, java, index)
+            + (nullable ? "%1$sIsNull = %1$sNulls[%2$s];\n".formatted(name, index) : "");
     (varies ? inLoop : beforeLoop)
-        .append("%2$s %1$s = (%2$s) %1$sArray[%3$s];\n".formatted(name, java, index))
-        .append(nullable ? "boolean %1$sIsNull = %1$sNulls[%2$s];\n".formatted(name, index) : "");
+        .append("%2$s %1$s; boolean %1$sIsNull;\n".formatted(name, java) + (lazy ? "" : read));
+    // Spark puts this code wherever the body reads the operand, so it stays behind any guard.
+    String load =
+        "if (!%sLoaded[%2$s]) icOperands[%3$s].load(%2$s);\n".formatted(name, index, number);
+    String onUse = lazy ? load + read : "";
     return ExprCode.apply(
+        (CodeBlock)
+            SparkMethod.NEW_CODE.call(
+                CodeBlock$.MODULE$, Scala.seq(List.of(onUse)), Scala.seq(List.of())),
         nullable ? JavaCode.isNullVariable(name + "IsNull") : FalseLiteral$.MODULE$,
         JavaCode.variable(name, type));
   }

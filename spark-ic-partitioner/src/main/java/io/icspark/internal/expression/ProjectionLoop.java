@@ -24,17 +24,23 @@ final class ProjectionLoop extends Loop {
 
   @Override
   public int run(Values[] operands, int n, int[] tuple, int[] run, int count, Object out) {
-    @Nullable Object[] fields = new Object[operands.length];
-    InternalRow input = new GenericInternalRow(fields);
+    int[] indices = new int[operands.length];
+    InternalRow input =
+        new GenericInternalRow(operands.length) {
+          @Override
+          public @Nullable Object genericGet(int operand) {
+            return operands[operand].get(indices[operand]);
+          }
+        };
     int kept = 0;
     for (int i = 0; i < count; i++) {
       task.killTaskIfInterrupted();
-      for (int operand = 0; operand < fields.length; operand++) {
+      for (int operand = 0; operand < indices.length; operand++) {
         int index = 0;
         for (int s : program.operands().get(operand).slots()) {
           index = index * n + (s == slot ? run[i] : tuple[s]);
         }
-        fields[operand] = operands[operand].get(index);
+        indices[operand] = index;
       }
       UnsafeRow result = projection.apply(input);
       switch (output) {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 
 /**
@@ -23,6 +24,25 @@ public record RowConditions(List<List<Formula>> bySlot, boolean across) implemen
      * One raised an error, which counts only if a tuple's earlier conditions let Spark reach it.
      */
     UNKNOWN
+  }
+
+  /**
+   * Those of a query's conjuncts that may be tested first. As in a join, conditions on different
+   * rows do not guard each other. But only a cheap one overtakes a condition on several rows.
+   */
+  public static RowConditions among(List<Formula> conjuncts, int size, boolean across) {
+    long unguarded = conjuncts.stream().takeWhile(c -> c.slots().size() < 2).count();
+    List<Formula> first =
+        Stream.concat(
+                conjuncts.stream().limit(unguarded),
+                conjuncts.stream().skip(unguarded).filter(Formula::isCheap))
+            .toList();
+    return new RowConditions(
+        IntStream.range(0, size)
+            .mapToObj(
+                slot -> first.stream().filter(c -> List.of(slot).containsAll(c.slots())).toList())
+            .toList(),
+        across);
   }
 
   /** Whether some rows of a table may be in no tuple at all. */

@@ -1,25 +1,73 @@
 package io.icspark.internal.expression;
 
 import java.lang.reflect.Array;
-import org.apache.commons.lang3.ArrayUtils;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
-/** An operand's values: an array of primitives or of objects, and which of them are null. */
+/**
+ * An operand's values: an array of primitives or of objects, and which of them are null. If they
+ * are lazy, each must be {@link #load}ed just before it is read.
+ */
 public final class Values {
   // Public for the generated code.
   public final Object array;
   public final boolean[] nulls;
+  public final boolean[] loaded;
+
+  private @Nullable IntPredicate compute;
+  private boolean hasNull;
+
+  /** The index of the one value that is held without memory to keep it, or -1. */
+  private int temporary = -1;
 
   public Values(DataType type, int length) {
     Class<?> element =
         CodeGenerator.isPrimitiveType(type) ? CodeGenerator.javaClass(type) : Object.class;
     array = Array.newInstance(element, length);
     nulls = new boolean[length];
+    loaded = new boolean[length];
+  }
+
+  /**
+   * Sets where the values come from.
+   *
+   * @param function sets the value at an index, and says whether there is memory to keep it
+   * @param ahead the indices to compute now, or null to make the values lazy
+   */
+  Values computedBy(IntPredicate function, @Nullable IntPredicate ahead) {
+    compute = function;
+    if (ahead != null) {
+      try {
+        IntStream.range(0, nulls.length).filter(ahead).forEach(this::load);
+        compute = null;
+      } catch (Exception failure) { // Spark's own exceptions are checked, but undeclared.
+        // A guard may keep Spark from ever asking for that value. If not, it fails again on use.
+      }
+    }
+    return this;
+  }
+
+  boolean isLazy() {
+    return compute != null;
+  }
+
+  public void load(int index) {
+    if (compute != null && !loaded[index]) {
+      if (temporary >= 0) {
+        set(temporary, null);
+        loaded[temporary] = false;
+      }
+      temporary = compute.test(index) ? -1 : index;
+      loaded[index] = true;
+      hasNull |= nulls[index];
+    }
   }
 
   @Nullable Object get(int index) {
+    load(index);
     return nulls[index] ? null : Array.get(array, index);
   }
 
@@ -40,6 +88,6 @@ public final class Values {
   }
 
   boolean hasNull() {
-    return ArrayUtils.contains(nulls, true);
+    return hasNull;
   }
 }

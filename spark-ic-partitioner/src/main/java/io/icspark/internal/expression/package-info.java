@@ -7,8 +7,9 @@
  * </pre>
  *
  * <p>A program's <em>operands</em> are the largest parts of the formula that depend on one row, or
- * on two rows of a larger tuple. They are computed once for a block, and the loop combines them.
- * That computes some values that Spark would not have asked for. So if one of them fails, the block
- * is evaluated by a program whose only operands are the columns, and fails only where Spark would.
+ * on two rows of a larger tuple. They are computed once for a block, and the loop combines them. A
+ * cheap number is computed ahead of the loop, even for rows where Spark would not ask for it. Any
+ * other operand, and one that failed ahead, is computed when the loop first reads it, which is
+ * where Spark would. An object for which the task has no memory left is computed again at each use.
  */
 package io.icspark.internal.expression;

@@ -1,9 +1,11 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.design.Allocation;
+import io.icspark.internal.exec.ConditionSelection;
 import io.icspark.internal.exec.Selection;
 import io.icspark.internal.exec.Selector;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.WorkProfile;
 import java.io.Serializable;
@@ -27,17 +29,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param arguments the function's argument from a row of each table
  * @param bar inclusive, on the side of the worse scores
+ * @param guards the conjuncts that Spark tests before this one
  */
-public record BarSelection(SparkFunction function, List<Formula> arguments, double bar)
+public record BarSelection(
+    SparkFunction function, List<Formula> arguments, double bar, List<Formula> guards)
     implements Selection, Serializable {
   /** The most that any of the metrics needs, in multiples of the stored bytes. */
-  private static final int COPIES = 8;
+  static final int COPIES = 8;
 
   /** The first conjunct that compares one of the functions with a constant, or null. */
   public static @Nullable BarSelection among(List<Formula> conjuncts, boolean across) {
     for (Formula conjunct : conjuncts) {
       for (int side = 0; side < 2 && conjunct.tree() instanceof BinaryComparison; side++) {
-        BarSelection found = of(conjunct, side, across);
+        BarSelection found =
+            of(conjunct, side, across, conjuncts.subList(0, conjuncts.indexOf(conjunct)));
         if (found != null) {
           return found;
         }
@@ -47,7 +52,8 @@ public record BarSelection(SparkFunction function, List<Formula> arguments, doub
   }
 
   /** Takes the side of the comparison on which the function would be. */
-  private static @Nullable BarSelection of(Formula comparison, int side, boolean across) {
+  private static @Nullable BarSelection of(
+      Formula comparison, int side, boolean across, List<Formula> guards) {
     Expression operator = comparison.tree();
     Formula compared = comparison.children().get(side);
     SparkFunction.Call call = SparkFunction.in(compared);
@@ -86,7 +92,8 @@ public record BarSelection(SparkFunction function, List<Formula> arguments, doub
             .sorted(Comparator.comparing(argument -> argument.slots().get(0)))
             .map(Formula::onFirstSlots)
             .toList(),
-        bar);
+        bar,
+        List.copyOf(guards));
   }
 
   /** The metric's name, for EXPLAIN. */
@@ -119,8 +126,10 @@ public record BarSelection(SparkFunction function, List<Formula> arguments, doub
 
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
+    RowConditions none = RowConditions.among(List.of(), 2, placement.input().isAcross());
     return new BarSelector(
         this,
+        new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
         SearchSettings.of(placement, placement.store().stats().bytesPerRow() / Float.BYTES, true));
   }
 }

@@ -4,6 +4,8 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.MarkedRows;
 import io.icspark.internal.exec.Selector;
+import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.expression.Formula;
 import io.icspark.internal.kernel.Pruning;
 import io.icspark.internal.kernel.ScoreBatches;
 import io.icspark.internal.kernel.Threshold;
@@ -13,6 +15,8 @@ import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
@@ -20,18 +24,37 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Splits a block in two: the pairs of regular values that may pass the bar, and every pair with an
- * irregular one. A pair with a null passes no bar.
+ * irregular one. A pair with a null passes no bar. A value also counts as irregular if it is too
+ * large to hold, or if it is costly and Spark might never compute it.
  */
-record BarSelector(BarSelection selection, SearchSettings settings) implements Selector {
+record BarSelector(BarSelection selection, Selector guards, SearchSettings settings)
+    implements Selector {
+  /** How many of a row's partners in each tile are tried against the guards. */
+  private static final int PROBES = 128;
+
+  /** A value is too large if fewer than this many of its size would fit together. */
+  private static final int MIN_VALUES = 16;
+
   @Override
   public Iterator<Block> narrow(Block block) {
     if (!block.isWhole()) {
       return List.of(block).iterator();
     }
+    // The condition needs the other half of the spare memory, for the pairs that are left.
+    long spare = block.spareBytes() / 2;
+    block.reserve(spare);
+    long stored =
+        IntStream.range(0, block.rows()).mapToLong(r -> block.row(r).getSizeInBytes()).sum();
+    return narrow(block, stored + spare / BarSelection.COPIES);
+  }
+
+  /** Takes the most bytes that the values may have together, as Spark stores them. */
+  private Iterator<Block> narrow(Block block, long limit) {
     List<Tile> tiles = Iterators.toList(block.tiles());
     List<Object> values = new ArrayList<>();
     IntStream.Builder regular = IntStream.builder();
-    BitSet irregular = new BitSet();
+    BitSet irregular = unreached(block, tiles);
+    long bytes = 0;
     List<UnsafeProjection> arguments =
         IntStream.range(0, block.shape().columns().size())
             .mapToObj(
@@ -41,13 +64,22 @@ record BarSelector(BarSelection selection, SearchSettings settings) implements S
             .toList();
     for (int row = 0; row < block.rows(); row++) {
       block.checkCancelled();
-      UnsafeRow argument = evaluate(arguments.get(block.side(row)), block.payload(row));
+      UnsafeRow argument =
+          irregular.get(row) ? null : evaluate(arguments.get(block.side(row)), block.payload(row));
       if (argument == null || !argument.isNullAt(0)) {
         DataType type = selection.arguments().get(block.side(row)).type();
-        Object value = argument == null ? null : selection.function().read(argument, type);
+        int size = argument == null ? 0 : argument.getSizeInBytes();
+        Object value =
+            argument == null || size > limit / MIN_VALUES
+                ? null
+                : selection.function().read(argument, type);
         if (value != null && (values.isEmpty() || SparkFunction.match(values.get(0), value))) {
           values.add(value);
           regular.add(row);
+          bytes += size;
+          if (bytes > limit) {
+            return Iterators.flatMap(cut(block, tiles, row / 2), part -> narrow(part, limit));
+          }
         } else {
           irregular.set(row);
         }
@@ -62,6 +94,38 @@ record BarSelector(BarSelection selection, SearchSettings settings) implements S
       blocks.add(MarkedRows.touching(block.withTiles(tiles.iterator()), irregular::get));
     }
     return blocks.iterator();
+  }
+
+  /** The rows for which no pair was seen to pass the guards; none if the arguments are cheap. */
+  private BitSet unreached(Block block, List<Tile> tiles) {
+    BitSet rows = new BitSet();
+    if (!selection.arguments().stream().allMatch(Formula::isCheap)) {
+      rows.set(0, block.rows());
+      Stream<Tile> probes =
+          Stream.concat(
+              tiles.stream().map(tile -> tile.narrow(0, 0, tile.from(0) + PROBES)),
+              tiles.stream().map(tile -> tile.narrow(1, tile.to(1) - PROBES, tile.to(1))));
+      TupleCursor pairs = new TupleCursor(guards.narrow(block.withTiles(probes.iterator())).next());
+      while (pairs.next()) {
+        rows.clear(pairs.row(0));
+        rows.clear(pairs.row(1));
+      }
+    }
+    return rows;
+  }
+
+  /** The same pairs, in blocks that have at most this many rows for each slot. */
+  private static Iterator<Block> cut(Block block, List<Tile> tiles, int rows) {
+    long[] starts = LongStream.iterate(0, row -> row < block.rows(), row -> row + rows).toArray();
+    return Iterators.map(
+        Iterators.flatMap(tiles.iterator(), tile -> tile.cutAt(starts)),
+        tile ->
+            block
+                .withTiles(List.of(tile).iterator())
+                .keeping(
+                    IntStream.range((int) tile.from(0), (int) tile.to(1))
+                        .filter(row -> row < tile.to(0) || row >= tile.from(1))
+                        .toArray()));
   }
 
   /** Null if it fails. The condition then raises that error, if Spark would get so far. */

@@ -36,7 +36,8 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
     Placement placement = request.placement();
     CompiledFormula compiled = new CompiledFormula(formula, placement.input().size());
     double bytes = compiled.bytesPerRow(placement.resources().taskBytes());
-    return new FormulaScorer(compiled, new WorkProfile(2, bytes, Double.NaN, 0), lowerIsBetter);
+    return new FormulaScorer(
+        compiled, new WorkProfile(2 + compiled.copies(), bytes, Double.NaN, 0), lowerIsBetter);
   }
 
   @Override

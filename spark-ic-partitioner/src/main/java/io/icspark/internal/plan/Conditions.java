@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 
@@ -55,12 +54,7 @@ final class Conditions {
 
   /** For each slot, the conjuncts that depend on no other. */
   RowConditions onRows() {
-    return new RowConditions(
-        IntStream.range(0, input.size())
-            .mapToObj(
-                slot -> movable.stream().filter(c -> List.of(slot).containsAll(c.slots())).toList())
-            .toList(),
-        input.isAcross());
+    return RowConditions.among(movable, input.size(), input.isAcross());
   }
 
   /**

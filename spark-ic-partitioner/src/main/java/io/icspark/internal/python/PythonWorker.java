@@ -67,11 +67,12 @@ final class PythonWorker implements Serializable {
     void write(DataOutputStream out) throws IOException;
   }
 
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Connection(
       DataInputStream in,
       DataOutputStream out,
       FutureTask<Boolean> running,
-      ByteBuffer buffer,
+      byte[] bytes,
       float[] floats) {}
 
   /** Takes the function applied to a range, whose rows are replaced by each task's address. */
@@ -136,11 +137,12 @@ final class PythonWorker implements Serializable {
       int itemBytes = python.in.readByte();
       for (int done = 0, some; done < count; done += some) {
         some = Math.min(count - done, BUFFER_BYTES / itemBytes);
-        python.in.readFully(python.buffer.array(), 0, some * itemBytes);
+        python.in.readFully(python.bytes, 0, some * itemBytes);
+        ByteBuffer buffer = ByteBuffer.wrap(python.bytes).order(ByteOrder.LITTLE_ENDIAN);
         if (itemBytes == Double.BYTES) {
-          python.buffer.asDoubleBuffer().get(scores, done, some);
+          buffer.asDoubleBuffer().get(scores, done, some);
         } else {
-          python.buffer.asFloatBuffer().get(python.floats, 0, some);
+          buffer.asFloatBuffer().get(python.floats, 0, some);
           for (int i = 0; i < some; i++) {
             scores[done + i] = python.floats[i];
           }
@@ -190,7 +192,7 @@ final class PythonWorker implements Serializable {
           new DataInputStream(socket.getInputStream()),
           new DataOutputStream(new BufferedOutputStream(socket.getOutputStream(), BUFFER_BYTES)),
           running,
-          ByteBuffer.allocate(BUFFER_BYTES).order(ByteOrder.LITTLE_ENDIAN),
+          new byte[BUFFER_BYTES],
           new float[BUFFER_BYTES / Float.BYTES]);
     }
   }

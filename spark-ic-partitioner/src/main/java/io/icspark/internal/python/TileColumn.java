@@ -112,7 +112,7 @@ record TileColumn(
             ? (Number) (flag ? 1 : 0)
             : value instanceof Decimal decimal ? decimal.toJavaBigDecimal() : (Number) value;
     if (format == Format.INT64) {
-      return buffer(Long.BYTES).putLong(number.longValue()).array();
+      return ByteBuffer.allocate(Long.BYTES).putLong(Long.reverseBytes(number.longValue())).array();
     }
     if (Double.isFinite(number.doubleValue()) || passesGaps(missing)) {
       return encode(new double[] {number.doubleValue()}, missing);
@@ -157,7 +157,8 @@ record TileColumn(
 
   /** Under "pairwise", an infinity is a gap. */
   private byte[] encode(double[] values, Missing missing) {
-    ByteBuffer bytes = buffer(values.length * bytesPerItem());
+    ByteBuffer bytes = ByteBuffer.allocate(values.length * bytesPerItem());
+    bytes.order(ByteOrder.LITTLE_ENDIAN);
     for (double given : values) {
       double value = Double.isFinite(given) || missing == Missing.KEEP ? given : Double.NaN;
       if (format == Format.FLOAT32_ARRAY) {
@@ -167,9 +168,5 @@ record TileColumn(
       }
     }
     return bytes.array();
-  }
-
-  private static ByteBuffer buffer(int bytes) {
-    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 }
