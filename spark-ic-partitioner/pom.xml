@@ -213,7 +213,7 @@
         <artifactId>maven-javadoc-plugin</artifactId>
         <version>3.11.3</version>
         <configuration>
-          <excludePackageNames>*.internal.*:io.icspark.cli</excludePackageNames>
+          <excludePackageNames>*.internal.*:io.icspark.cli:io.icspark.cli.*</excludePackageNames>
           <doclint>all,-missing</doclint>
           <failOnWarnings>true</failOnWarnings>
           <quiet>true</quiet>

@@ -4,8 +4,8 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Forecast;
-import io.icspark.internal.design.Interweaved;
 import io.icspark.internal.design.Planner;
+import io.icspark.internal.design.paper.Interweaved;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Objects;

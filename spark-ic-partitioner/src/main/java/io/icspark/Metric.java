@@ -1,6 +1,6 @@
 package io.icspark;
 
-import io.icspark.internal.metric.Metrics;
+import io.icspark.internal.score.column.Metrics;
 import java.io.Serializable;
 
 /**

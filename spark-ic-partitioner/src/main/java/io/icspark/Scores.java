@@ -2,19 +2,19 @@ package io.icspark;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.kernel.Threshold;
-import io.icspark.internal.metric.Missing;
-import io.icspark.internal.placement.Input;
+import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.plan.ScoredQuery;
-import io.icspark.internal.reduce.Clusters;
 import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.LogSumExp;
-import io.icspark.internal.reduce.MatrixBlocks;
-import io.icspark.internal.reduce.MatrixProduct;
-import io.icspark.internal.reduce.MatrixRows;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
+import io.icspark.internal.reduce.cluster.Clusters;
+import io.icspark.internal.reduce.matrix.MatrixBlocks;
+import io.icspark.internal.reduce.matrix.MatrixProduct;
+import io.icspark.internal.reduce.matrix.MatrixRows;
+import io.icspark.internal.score.Missing;
+import io.icspark.internal.table.Input;
 import io.icspark.internal.update.NearestUpdate;
 import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
@@ -91,12 +91,12 @@ public final class Scores {
 
   /** The rows of {@link #toDF} whose score is at least the threshold. */
   public Dataset<Row> atLeast(double threshold) {
-    return scored.result(Listing.of(input, Threshold.atLeast(threshold)));
+    return scored.result(Listing.of(input, ScoreRange.atLeast(threshold)));
   }
 
   /** The rows of {@link #toDF} whose score is at most the threshold. */
   public Dataset<Row> atMost(double threshold) {
-    return scored.result(Listing.of(input, Threshold.atMost(threshold)));
+    return scored.result(Listing.of(input, ScoreRange.atMost(threshold)));
   }
 
   /**

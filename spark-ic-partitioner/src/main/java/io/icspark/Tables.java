@@ -3,9 +3,9 @@ package io.icspark;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.LinkCheck;
-import io.icspark.internal.placement.Table;
 import io.icspark.internal.reshape.LongTable;
 import io.icspark.internal.reshape.WideTable;
+import io.icspark.internal.table.Table;
 import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;

@@ -2,21 +2,22 @@ package io.icspark;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.catalyst.TupleTableStrategy;
 import io.icspark.internal.compat.LinkCheck;
-import io.icspark.internal.exec.ListSelection;
-import io.icspark.internal.exec.RowDecoder;
-import io.icspark.internal.exec.TouchSelection;
 import io.icspark.internal.expression.SqlExpression;
-import io.icspark.internal.metric.FunctionScoring;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.ScoredValue;
-import io.icspark.internal.placement.Table;
+import io.icspark.internal.placement.shuffle.RowNumbers;
 import io.icspark.internal.plan.CostEstimator;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.plan.TupleResults;
 import io.icspark.internal.plan.TupleTable;
-import io.icspark.internal.scan.TupleTableStrategy;
+import io.icspark.internal.score.function.FunctionScoring;
+import io.icspark.internal.score.function.RowDecoder;
+import io.icspark.internal.select.ListSelection;
+import io.icspark.internal.select.TouchSelection;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ScoredValue;
+import io.icspark.internal.table.Table;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -84,7 +85,7 @@ public final class Tuples<T> {
 
   /** Every subset of 1 to 8 rows, once, in ascending order of the id column. */
   public static <T> Tuples<T> of(Dataset<T> rows, @Nullable String id, int size) {
-    return on(Input.of(Table.of(rows, id), size));
+    return on(Input.of(RowNumbers.tableOf(rows, id), size));
   }
 
   /**
@@ -94,7 +95,9 @@ public final class Tuples<T> {
    */
   public static <T> Tuples<T> across(
       Dataset<T> left, @Nullable String leftId, Dataset<T> right, @Nullable String rightId) {
-    return on(new Input(List.of(Table.of(left, leftId), Table.of(right, rightId)), 2));
+    return on(
+        new Input(
+            List.of(RowNumbers.tableOf(left, leftId), RowNumbers.tableOf(right, rightId)), 2));
   }
 
   /**

@@ -1,14 +1,14 @@
 package io.icspark;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
-import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.tngtech.archunit.core.domain.AccessTarget;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.PackageMatcher;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.icspark.internal.compat.LinkCheck;
 import io.icspark.internal.compat.SparkMethod;
@@ -17,6 +17,8 @@ import java.lang.module.ModuleDescriptor.Version;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.package$;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,67 +30,60 @@ class ArchitectureTest {
           .withImportOption(location -> !location.contains("/shaded/"))
           .importUrl(Design.class.getProtectionDomain().getCodeSource().getLocation());
 
+  /** Each may use only those after it. */
+  private static final List<String> LAYERS =
+      Stream.of(
+              "cli..",
+              "sql",
+              "internal.catalyst.function",
+              "internal.catalyst.rewrite",
+              "",
+              "internal.catalyst",
+              "internal.python",
+              "internal.update",
+              "internal.reshape",
+              "internal.rdd",
+              "internal.plan",
+              "internal.reduce..",
+              "internal.select",
+              "internal.score..",
+              "internal.exec",
+              "internal.placement..",
+              "internal.table",
+              "internal.expression",
+              "internal.search..",
+              "internal.metric..",
+              "internal.kernel..",
+              "internal.report",
+              "internal.design..",
+              "internal.compat",
+              "internal.util")
+          .map(name -> name.isEmpty() ? "io.icspark" : "io.icspark." + name)
+          .toList();
+
   @Test
   void dependenciesRunOneWay() {
-    layeredArchitecture()
-        .consideringOnlyDependenciesInLayers()
-        .withOptionalLayers(true)
-        .layer("fronts")
-        .definedBy(
-            "io.icspark.cli..",
-            "io.icspark.sql..",
-            "..internal.input..",
-            "..internal.output..",
-            "..internal.catalyst..")
-        .layer("api")
-        .definedBy("io.icspark")
-        .layer("plan")
-        .definedBy(
-            "..internal.scan..",
-            "..internal.plan..",
-            "..internal.reshape..",
-            "..internal.update..",
-            "..internal.python..")
-        .layer("reduce")
-        .definedBy("..internal.reduce..")
-        .layer("metric")
-        .definedBy("..internal.metric..")
-        .layer("exec")
-        .definedBy("..internal.exec..")
-        .layer("placement")
-        .definedBy("..internal.placement..")
-        .layer("expression")
-        .definedBy("..internal.expression..")
-        .layer("design")
-        .definedBy("..internal.design..", "..internal.report..")
-        .layer("kernel")
-        .definedBy("..internal.kernel..")
-        .layer("compat")
-        .definedBy("..internal.compat..")
-        .layer("util")
-        .definedBy("..internal.util..")
-        .whereLayer("fronts")
-        .mayNotBeAccessedByAnyLayer()
-        .whereLayer("api")
-        .mayOnlyBeAccessedByLayers("fronts")
-        .whereLayer("reduce")
-        .mayOnlyBeAccessedByLayers("fronts", "api", "plan")
-        .whereLayer("exec")
-        .mayOnlyAccessLayers("placement", "expression", "design", "kernel", "compat", "util")
-        .whereLayer("placement")
-        .mayOnlyAccessLayers("expression", "design", "compat", "util")
-        .whereLayer("expression")
-        .mayOnlyAccessLayers("compat", "util")
-        .whereLayer("design")
-        .mayOnlyAccessLayers("util")
-        .whereLayer("kernel")
-        .mayOnlyAccessLayers("util")
-        .whereLayer("compat")
-        .mayNotAccessAnyLayer()
-        .whereLayer("util")
-        .mayNotAccessAnyLayer()
-        .check(LIBRARY);
-    slices().matching("..internal.(*)..").should().beFreeOfCycles().check(LIBRARY);
+    for (int i = 1; i < LAYERS.size(); i++) {
+      noClasses()
+          .that()
+          .resideInAPackage(LAYERS.get(i))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(LAYERS.subList(0, i).toArray(String[]::new))
+          .check(LIBRARY);
+    }
+    assertThat(LIBRARY.stream().map(JavaClass::getPackageName).distinct())
+        .allMatch(
+            name -> LAYERS.stream().anyMatch(layer -> PackageMatcher.of(layer).matches(name)));
+  }
+
+  @Test
+  void noFolderHasMuchMoreThanTwentyFiles() {
+    assertThat(
+            LIBRARY.stream()
+                .filter(JavaClass::isTopLevelClass)
+                .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting())))
+        .allSatisfy((name, files) -> assertThat(files).as(name).isLessThanOrEqualTo(22));
   }
 
   @Test
@@ -99,9 +94,8 @@ class ArchitectureTest {
             "..internal.design..",
             "..internal.report..",
             "..internal.kernel..",
-            "..internal.metric.vector..",
-            "..internal.metric.text..",
-            "..internal.metric.bits..",
+            "..internal.search..",
+            "..internal.metric..",
             "..internal.util..")
         .should()
         .dependOnClassesThat()

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import io.icspark.internal.metric.PlaceNames;
+import io.icspark.internal.score.column.PlaceNames;
 import io.icspark.testing.LocalSpark;
 import java.util.List;
 import org.apache.spark.sql.Dataset;

@@ -4,7 +4,7 @@ import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.icspark.internal.design.Forecast;
-import io.icspark.internal.design.Interweaved;
+import io.icspark.internal.design.paper.Interweaved;
 import io.icspark.testing.BruteForce;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -2,14 +2,14 @@ package io.icspark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.icspark.internal.exec.RowDecoder;
-import io.icspark.internal.metric.FunctionScoring;
-import io.icspark.internal.metric.Metrics;
-import io.icspark.internal.metric.Scoring;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Table;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
+import io.icspark.internal.score.Scoring;
+import io.icspark.internal.score.column.Metrics;
+import io.icspark.internal.score.function.FunctionScoring;
+import io.icspark.internal.score.function.RowDecoder;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
 import io.icspark.seams.RowMax;
 import io.icspark.testing.BruteForce;
 import io.icspark.testing.LocalSpark;

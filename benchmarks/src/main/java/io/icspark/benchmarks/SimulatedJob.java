@@ -4,18 +4,18 @@ import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Planner;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.TaskSchedule;
-import io.icspark.internal.metric.VectorScorer;
-import io.icspark.internal.placement.BucketStats;
 import io.icspark.internal.placement.ChunkIndex;
-import io.icspark.internal.placement.ExecutorAffinity;
-import io.icspark.internal.placement.Parallelism;
-import io.icspark.internal.placement.Resources;
-import io.icspark.internal.placement.RowShuffle;
-import io.icspark.internal.placement.ShuffleSizing;
-import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.placement.WorkerTask;
+import io.icspark.internal.placement.resources.ExecutorAffinity;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.resources.Resources;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.placement.resources.WorkerTask;
+import io.icspark.internal.placement.shuffle.BucketStats;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.placement.shuffle.ShuffleSizing;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.Partial;
+import io.icspark.internal.score.column.VectorFamily;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -84,7 +84,7 @@ final class SimulatedJob {
             stats,
             ChunkIndex.cuts(stats, allocation, 1),
             ShuffleSizing.chunkBytes(share * rowBytes, resources));
-    profile = VectorScorer.denseProfile(length, true).plus(Nearest.profile(K, 0));
+    profile = VectorFamily.denseProfile(length, true).plus(Nearest.profile(K, 0));
     inspectionTasks = workers * parallelism.onePass(workers, false).perWorker();
     tasks = parallelism.tasks(workers, pairs, share, (double) rowBytes, profile);
     shuffles.add(new ShuffleShape(workers * tasks.perWorker(), tasks.cores()));

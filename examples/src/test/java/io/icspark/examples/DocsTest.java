@@ -7,7 +7,7 @@ import io.icspark.Design;
 import io.icspark.Scores;
 import io.icspark.Tables;
 import io.icspark.Tuples;
-import io.icspark.internal.catalyst.TableFunctions;
+import io.icspark.internal.catalyst.function.TableFunctions;
 import io.icspark.sql.ICExtensions;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package io.icspark.cli;
 
 import io.icspark.Cost;
-import io.icspark.internal.input.InputTable;
-import io.icspark.internal.output.ResultWriter;
+import io.icspark.cli.input.InputTable;
+import io.icspark.cli.output.ResultWriter;
 import java.io.PrintWriter;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;

@@ -2,14 +2,14 @@ package io.icspark.cli;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.input.InputTable;
-import io.icspark.internal.input.Inputs;
-import io.icspark.internal.input.Quoting;
-import io.icspark.internal.input.ReadOptions;
-import io.icspark.internal.input.ReadOptions.Bits;
-import io.icspark.internal.metric.ColumnKind;
-import io.icspark.internal.metric.Metrics;
+import io.icspark.cli.input.InputTable;
+import io.icspark.cli.input.Inputs;
+import io.icspark.cli.input.ReadOptions;
+import io.icspark.cli.input.ReadOptions.Bits;
+import io.icspark.cli.input.csv.Quoting;
 import io.icspark.internal.metric.bits.BitMetric;
+import io.icspark.internal.score.column.ColumnKind;
+import io.icspark.internal.score.column.Metrics;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.util.ArrayList;

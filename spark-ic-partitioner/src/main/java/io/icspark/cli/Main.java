@@ -1,6 +1,6 @@
 package io.icspark.cli;
 
-import io.icspark.internal.output.OutputException;
+import io.icspark.cli.output.OutputException;
 import io.icspark.internal.util.BadInputException;
 import java.io.BufferedWriter;
 import java.io.FileDescriptor;

@@ -5,8 +5,8 @@ import static org.apache.spark.sql.functions.col;
 
 import io.icspark.Cost;
 import io.icspark.Scores;
-import io.icspark.internal.input.InputTable;
-import io.icspark.internal.output.ResultWriter;
+import io.icspark.cli.input.InputTable;
+import io.icspark.cli.output.ResultWriter;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;

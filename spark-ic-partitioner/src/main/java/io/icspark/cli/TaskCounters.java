@@ -3,7 +3,7 @@ package io.icspark.cli;
 import io.icspark.Cost;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
-import io.icspark.internal.placement.AccumulatorNames;
+import io.icspark.internal.placement.resources.AccumulatorNames;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;

@@ -1,12 +1,12 @@
 package io.icspark.sql;
 
 import io.icspark.internal.catalyst.InputPruning;
-import io.icspark.internal.catalyst.JoinRule;
-import io.icspark.internal.catalyst.NearestByRule;
-import io.icspark.internal.catalyst.SessionPlacements;
-import io.icspark.internal.catalyst.TableFunction;
-import io.icspark.internal.catalyst.TableFunctions;
 import io.icspark.internal.catalyst.TupleStrategy;
+import io.icspark.internal.catalyst.function.SessionPlacements;
+import io.icspark.internal.catalyst.function.TableFunction;
+import io.icspark.internal.catalyst.function.TableFunctions;
+import io.icspark.internal.catalyst.rewrite.JoinRule;
+import io.icspark.internal.catalyst.rewrite.NearestByRule;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
 import org.apache.spark.sql.SparkSession;

@@ -3,7 +3,7 @@ package io.icspark.cli;
 import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.icspark.internal.metric.ColumnKind;
+import io.icspark.internal.score.column.ColumnKind;
 import io.icspark.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Files;

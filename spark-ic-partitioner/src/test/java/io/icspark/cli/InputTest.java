@@ -1,16 +1,17 @@
 package io.icspark.cli;
 
 import static io.icspark.testing.LocalSpark.SPARK;
+import static io.icspark.testing.LocalSpark.table;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.icspark.internal.input.InputTable;
-import io.icspark.internal.input.Inputs;
-import io.icspark.internal.input.ReadOptions;
-import io.icspark.internal.metric.ColumnKind;
+import io.icspark.cli.input.InputTable;
+import io.icspark.cli.input.Inputs;
+import io.icspark.cli.input.ReadOptions;
+import io.icspark.internal.score.column.ColumnKind;
 import io.icspark.testing.TestFiles;
 import java.io.IOException;
 import java.io.OutputStream;

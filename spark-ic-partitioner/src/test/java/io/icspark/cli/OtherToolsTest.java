@@ -1,11 +1,11 @@
 package io.icspark.cli;
 
-import static io.icspark.internal.metric.ColumnKind.NUMBERS;
+import static io.icspark.internal.score.column.ColumnKind.NUMBERS;
 import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.icspark.internal.metric.ColumnKind;
+import io.icspark.internal.score.column.ColumnKind;
 import io.icspark.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,10 +1,11 @@
 package io.icspark.cli;
 
 import static io.icspark.testing.LocalSpark.SPARK;
+import static io.icspark.testing.LocalSpark.table;
 
-import io.icspark.internal.input.InputTable;
-import io.icspark.internal.metric.ColumnKind;
-import io.icspark.internal.metric.Metrics;
+import io.icspark.cli.input.InputTable;
+import io.icspark.internal.score.column.ColumnKind;
+import io.icspark.internal.score.column.Metrics;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

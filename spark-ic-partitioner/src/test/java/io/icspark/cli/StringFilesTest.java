@@ -1,7 +1,7 @@
 package io.icspark.cli;
 
-import static io.icspark.internal.metric.ColumnKind.SET;
-import static io.icspark.internal.metric.ColumnKind.STRING;
+import static io.icspark.internal.score.column.ColumnKind.SET;
+import static io.icspark.internal.score.column.ColumnKind.STRING;
 import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 

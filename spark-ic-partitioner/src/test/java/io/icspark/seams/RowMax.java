@@ -1,13 +1,13 @@
 package io.icspark.seams;
 
-import io.icspark.internal.kernel.ScoreBatches;
-import io.icspark.internal.kernel.Threshold;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Input;
+import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.RowTotals;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.table.Input;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -29,7 +29,7 @@ public final class RowMax extends RowTotals {
   @Override
   protected OfBlock totals(ScoredBlock scored) {
     Map<Integer, Double> max = new HashMap<>();
-    for (ScoreBatches batch = scored.scores(Threshold.NONE); batch.next(); ) {
+    for (ScoreBatches batch = scored.scores(ScoreRange.NONE); batch.next(); ) {
       for (int i = batch.from(); i < batch.to(); i++) {
         for (int slot = 0; slot < 2 && !Double.isNaN(batch.scores()[i]); slot++) {
           max.merge(batch.row(i, slot), batch.scores()[i], Math::max);

@@ -1,7 +1,5 @@
 package io.icspark.internal.catalyst;
 
-import io.icspark.internal.scan.RowSource;
-import io.icspark.internal.scan.TupleSource;
 import java.util.List;
 import java.util.Set;
 import org.apache.spark.api.java.JavaRDD;

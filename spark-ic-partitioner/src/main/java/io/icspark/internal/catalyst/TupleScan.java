@@ -38,7 +38,7 @@ public final class TupleScan extends LogicalPlan implements PlanNode<LogicalPlan
   }
 
   /** The projection on top gives Spark something to rename when the result is joined to itself. */
-  static LogicalPlan of(Operation operation, StructType schema, List<LogicalPlan> children) {
+  public static LogicalPlan of(Operation operation, StructType schema, List<LogicalPlan> children) {
     List<Attribute> output = SparkMethod.TO_ATTRIBUTES.list(DataTypeUtils$.MODULE$, schema);
     TupleScan scan = new TupleScan(operation, Scala.seq(output), Scala.seq(children), 0);
     return Plans.project(

@@ -2,9 +2,6 @@ package io.icspark.internal.catalyst;
 
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.Trees;
-import io.icspark.internal.scan.Pushdown;
-import io.icspark.internal.scan.TupleScanExec;
-import io.icspark.internal.scan.TupleSource;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;

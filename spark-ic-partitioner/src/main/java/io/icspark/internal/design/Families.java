@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Consecutive ranges of rows, none empty, each with the set of workers that hold it. */
-final class Families implements Serializable {
+public final class Families implements Serializable {
   private static final long serialVersionUID = 1;
 
   private final int workers;
@@ -27,7 +27,7 @@ final class Families implements Serializable {
   private transient BitSet @Nullable [] byWorker;
 
   /** Some rows, not yet numbered, and the workers that hold them. */
-  record HeldRows(long rows, BitSet holders) {}
+  public record HeldRows(long rows, BitSet holders) {}
 
   /**
    * Merges the parts that have the same holders and lays them end to end.

@@ -1,5 +1,7 @@
 package io.icspark.internal.design;
 
+import io.icspark.internal.design.paper.Construction;
+import io.icspark.internal.design.paper.FamilyAssigner;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -11,9 +13,9 @@ import java.util.stream.IntStream;
  *
  * @param affine whether one hyperplane and its points are left out
  */
-record FiniteGeometry(int size, int order, boolean affine) implements Construction {
+public record FiniteGeometry(int size, int order, boolean affine) implements Construction {
   /** The number of points, and of hyperplanes, in the projective space. */
-  static long projectivePoints(int size, int order) {
+  public static long projectivePoints(int size, int order) {
     long points = 1;
     for (int i = 0; i < size; i++) {
       points = points * order + 1;

@@ -1,7 +1,7 @@
 package io.icspark.internal.design;
 
 /** Arithmetic on 0..q-1 for a prime power q = p^e: the base-p digits are a polynomial's terms. */
-final class GaloisField {
+public final class GaloisField {
   private final int order;
   private final int prime;
   private final int[][] sums;
@@ -31,7 +31,7 @@ final class GaloisField {
     }
   }
 
-  static boolean exists(int order) {
+  public static boolean exists(int order) {
     int rest = order;
     for (int prime = smallestFactor(order); rest % prime == 0; ) {
       rest /= prime;

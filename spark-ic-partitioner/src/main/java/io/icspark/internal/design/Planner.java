@@ -1,5 +1,7 @@
 package io.icspark.internal.design;
 
+import io.icspark.internal.design.paper.Construction;
+import io.icspark.internal.design.paper.FamilyAssigner;
 import java.util.concurrent.CancellationException;
 import java.util.function.LongUnaryOperator;
 
@@ -37,7 +39,7 @@ public final class Planner {
   }
 
   /** Ends planning or counting if the thread is interrupted, and leaves it interrupted. */
-  static void checkInterrupted() {
+  public static void checkInterrupted() {
     if (Thread.currentThread().isInterrupted()) {
       throw new CancellationException("Planning was interrupted");
     }

@@ -29,7 +29,7 @@ public record Range(long from, long to) implements Serializable {
   }
 
   /** Joins those of the ascending ranges that touch, and drops the empty ones. */
-  static List<Range> joined(List<Range> ascending) {
+  public static List<Range> joined(List<Range> ascending) {
     List<Range> joined = new ArrayList<>();
     for (Range range : ascending) {
       int last = joined.size() - 1;

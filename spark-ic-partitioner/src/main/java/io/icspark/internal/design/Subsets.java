@@ -39,7 +39,7 @@ public final class Subsets {
     return count;
   }
 
-  static BigInteger indexOf(long[] subset, long items) {
+  public static BigInteger indexOf(long[] subset, long items) {
     BigInteger index = count(items, subset.length).subtract(BigInteger.ONE);
     for (int i = 0; i < subset.length; i++) {
       index = index.subtract(count(items - 1 - subset[i], subset.length - i));
@@ -47,7 +47,7 @@ public final class Subsets {
     return index;
   }
 
-  static long[] atIndex(long index, long items, int size) {
+  public static long[] atIndex(long index, long items, int size) {
     long[] subset = new long[size];
     BigInteger later = count(items, size).subtract(BigInteger.valueOf(index + 1));
     for (int i = 0; i < size; i++) {
@@ -65,7 +65,7 @@ public final class Subsets {
   }
 
   /** The paper's k: the most families, at most one per row, whose subsets each get a worker. */
-  static int families(long rows, int size, int workers) {
+  public static int families(long rows, int size, int workers) {
     BigInteger limit = BigInteger.valueOf(workers);
     long most = Math.min(rows, Math.max(size, workers));
     return (int) Sorted.first(size, most, k -> count(k + 1, size).compareTo(limit) > 0);

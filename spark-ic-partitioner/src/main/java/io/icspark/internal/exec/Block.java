@@ -7,9 +7,9 @@ import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.expression.BlockRows;
 import io.icspark.internal.kernel.Rectangle;
-import io.icspark.internal.placement.Id;
-import io.icspark.internal.placement.Ids;
-import io.icspark.internal.placement.ShuffleRow;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Ids;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
@@ -56,7 +56,7 @@ public final class Block implements BlockRows {
   }
 
   /** Sets the tiles and each slot's span, from a numbering in which row r is {@code numbers[r]}. */
-  Block withTiles(long[] numbers, List<Range> slotSpans, Iterator<Tile> numbered) {
+  public Block withTiles(long[] numbers, List<Range> slotSpans, Iterator<Tile> numbered) {
     LongUnaryOperator renumber = number -> countBelow(numbers, number);
     spans =
         slotSpans.stream()
@@ -67,7 +67,7 @@ public final class Block implements BlockRows {
   }
 
   /** Replaces each tile by some parts of it. */
-  void narrow(Function<Tile, Iterator<Tile>> parts) {
+  public void narrow(Function<Tile, Iterator<Tile>> parts) {
     tiles = Iterators.flatMap(tiles, parts);
     whole = false;
   }
@@ -85,7 +85,7 @@ public final class Block implements BlockRows {
   }
 
   /** Adds a test, which is made anew for any part of this block. */
-  void require(Function<Block, TupleTest> test) {
+  public void require(Function<Block, TupleTest> test) {
     conditions.add(test);
   }
 
@@ -144,7 +144,7 @@ public final class Block implements BlockRows {
   }
 
   /** A block of some rows, which ascend, and of what they hold of the given tiles of this one. */
-  Block part(int[] kept, Iterator<Tile> ownTiles) {
+  public Block part(int[] kept, Iterator<Tile> ownTiles) {
     return withRows(kept).withTiles(Arrays.stream(kept).asLongStream().toArray(), spans, ownTiles);
   }
 
@@ -152,7 +152,7 @@ public final class Block implements BlockRows {
    * The same rows in another order, with tiles on the new numbers. No row may cross an end of one
    * of the {@link #spans}.
    */
-  Block reordered(int[] order, Iterator<Tile> newTiles) {
+  public Block reordered(int[] order, Iterator<Tile> newTiles) {
     Block block = withRows(order);
     block.spans = spans;
     block.tiles = newTiles;
@@ -160,7 +160,7 @@ public final class Block implements BlockRows {
   }
 
   /** For each slot, the smallest range that holds its rows. */
-  List<Range> spans() {
+  public List<Range> spans() {
     return spans;
   }
 

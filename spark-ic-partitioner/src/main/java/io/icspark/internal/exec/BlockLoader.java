@@ -6,8 +6,8 @@ import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.RowReader;
-import io.icspark.internal.placement.WorkProfile;
-import io.icspark.internal.placement.WorkerTask;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.placement.resources.WorkerTask;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -51,18 +51,18 @@ public record BlockLoader(
   }
 
   /** A single row has no pair, but its matrix has an entry, for which it gets a block. */
-  boolean hasSingleRow() {
+  public boolean hasSingleRow() {
     return allocation.rows() == 1 && shape.size() == 2 && !shape.isAcross();
   }
 
   /** The task's tiles, in positions, without loading any row. */
-  Iterator<Tile> tiles() {
+  public Iterator<Tile> tiles() {
     return Iterators.flatMap(
         new TaskSchedule(allocation, task, new long[1]).blocks().iterator(), List::iterator);
   }
 
   /** Blocks of scattered tuples, each with just the rows that its tuples use. */
-  Iterator<Block> holding(Iterator<ListedTuple> tuples) {
+  public Iterator<Block> holding(Iterator<ListedTuple> tuples) {
     return Iterators.generate(
         () -> {
           List<Tile> tiles = new ArrayList<>();
@@ -122,7 +122,7 @@ public record BlockLoader(
   /**
    * Reserves the memory for a block of these rows, in place of the last one's. It has no tiles yet.
    */
-  Block block(long[] positions, UnsafeRow[] rows, boolean whole) {
+  public Block block(long[] positions, UnsafeRow[] rows, boolean whole) {
     double bytes = profile.fixedBytes();
     for (int row = 0; row < rows.length; row++) {
       bytes +=

@@ -10,8 +10,8 @@ import java.util.Map;
  * @param values if the list has values: the one for each listed ordering of the positions
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
-record ListedTuple(long[] positions, Map<List<Long>, Double> values) {
-  static ListedTuple of(long[] positions) {
+public record ListedTuple(long[] positions, Map<List<Long>, Double> values) {
+  public static ListedTuple of(long[] positions) {
     return new ListedTuple(positions, Map.of());
   }
 }

@@ -2,7 +2,7 @@ package io.icspark.internal.exec;
 
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.Symmetry;
-import io.icspark.internal.placement.Id;
+import io.icspark.internal.table.Id;
 import io.icspark.internal.util.BadInputException;
 import java.io.Serializable;
 import java.util.Arrays;

@@ -1,6 +1,6 @@
 package io.icspark.internal.exec;
 
-import io.icspark.internal.kernel.Progress;
+import io.icspark.internal.search.Progress;
 import org.apache.spark.TaskContext;
 import org.apache.spark.util.LongAccumulator;
 

@@ -1,6 +1,6 @@
 package io.icspark.internal.exec;
 
-import io.icspark.internal.kernel.PairTest;
+import io.icspark.internal.search.PairTest;
 import java.util.List;
 
 /** A condition on one block's tuples, each with its rows in the slots in which it is given out. */

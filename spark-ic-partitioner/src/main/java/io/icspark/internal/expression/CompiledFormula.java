@@ -35,7 +35,7 @@ public final class CompiledFormula implements Serializable {
   /** Takes a formula that gives a boolean or a double, and the number of rows in a tuple. */
   public CompiledFormula(Formula formula, int size) {
     this.formula = formula;
-    simplified = MonotoneBars.invert(formula);
+    simplified = MonotonePredicateRewrite.invert(formula);
     this.size = size;
   }
 

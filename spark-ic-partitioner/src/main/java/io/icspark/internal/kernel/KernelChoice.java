@@ -6,12 +6,12 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Picks the kernel, once per JVM. {@code -Dicspark.kernel=vector} or {@code plain} forces one. */
-final class KernelChoice {
+public final class KernelChoice {
   static final Kernel CHOSEN = choose(System.getProperty("icspark.kernel", "auto"));
 
   private KernelChoice() {}
 
-  static Kernel choose(String wanted) {
+  public static Kernel choose(String wanted) {
     return switch (wanted) {
       case "plain" -> new PlainKernel();
       case "vector" -> loadVectorKernel();

@@ -36,7 +36,7 @@ public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
   }
 
   /** The same pairs in bands of rows, each of which ends at a multiple of the given height. */
-  Iterator<Rectangle> cut(int height) {
+  public Iterator<Rectangle> cut(int height) {
     if (rowFrom / height == (rowTo - 1) / height) {
       return List.of(this).iterator();
     }
@@ -76,7 +76,7 @@ public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
     return rows * (columnEnd - 1) - rows * (rows - 1) / 2;
   }
 
-  boolean isSmall() {
+  public boolean isSmall() {
     return (long) height() * width() < FEW_PAIRS;
   }
 }

@@ -26,7 +26,7 @@ public enum Sum {
   }
 
   /** Four dense sums at once, so that their additions and their cache misses overlap. */
-  void ofFour(double[] x, double[] a, double[] b, double[] c, double[] d, double[] sums) {
+  public void ofFour(double[] x, double[] a, double[] b, double[] c, double[] d, double[] sums) {
     double p = 0;
     double q = 0;
     double r = 0;

@@ -99,12 +99,12 @@ public final class Vector {
   }
 
   /** The value at the dimensions that a sparse vector does not store. */
-  double elsewhere() {
+  public double elsewhere() {
     return elsewhere;
   }
 
   /** The vector less {@link #elsewhere} in every dimension, so that it is zero there. */
-  Vector lessElsewhere() {
+  public Vector lessElsewhere() {
     return elsewhere == 0
         ? this
         : new Vector(

@@ -1,5 +1,7 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.table.GroupKeys;
+
 /**
  * How a query would have its rows placed. It gets {@link Plain#DESIGN} if the rows are persisted,
  * or the paper's design was asked for.

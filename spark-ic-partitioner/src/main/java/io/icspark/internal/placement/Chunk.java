@@ -1,5 +1,6 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.table.ShuffleRow;
 import java.util.Arrays;
 import java.util.Iterator;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;

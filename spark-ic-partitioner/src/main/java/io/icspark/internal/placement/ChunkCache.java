@@ -1,6 +1,8 @@
 package io.icspark.internal.placement;
 
 import io.icspark.internal.compat.TaskRDD;
+import io.icspark.internal.placement.resources.AccumulatorNames;
+import io.icspark.internal.placement.shuffle.RowShuffle;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Objects;

@@ -2,6 +2,8 @@ package io.icspark.internal.placement;
 
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.placement.shuffle.BucketStats;
 import io.icspark.internal.util.Sorted;
 import java.io.Serializable;
 import java.util.BitSet;

@@ -2,6 +2,9 @@ package io.icspark.internal.placement;
 
 import io.icspark.internal.compat.Executors;
 import io.icspark.internal.design.Range;
+import io.icspark.internal.placement.shuffle.BucketReader;
+import io.icspark.internal.placement.shuffle.BucketStats;
+import io.icspark.internal.placement.shuffle.Router;
 import io.icspark.internal.util.Mix;
 import java.io.Serializable;
 import java.util.Iterator;

@@ -3,9 +3,19 @@ package io.icspark.internal.placement;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Grid;
 import io.icspark.internal.design.Grouped;
-import io.icspark.internal.design.Interweaved;
 import io.icspark.internal.design.Planner;
 import io.icspark.internal.design.Range;
+import io.icspark.internal.design.paper.Interweaved;
+import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.shuffle.BucketStats;
+import io.icspark.internal.placement.shuffle.Router;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.placement.shuffle.ShuffleSizing;
+import io.icspark.internal.table.GroupKeys;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,8 +28,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /**
- * Routes rows by their group, for a second shuffle. Small groups are hashed into bundles of one
- * bucket each. A large group has buckets of its own, over which its ids are hashed. So have the
+ * SearchOptions rows by their group, for a second shuffle. Small groups are hashed into bundles of
+ * one bucket each. A large group has buckets of its own, over which its ids are hashed. So have the
  * rows in no group, which no worker receives unless a result lists every row.
  */
 final class GroupRouter implements Router {

@@ -4,6 +4,9 @@ import static org.apache.spark.sql.functions.sum;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.design.Subsets;
+import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.table.GroupKeys;
+import io.icspark.internal.table.Id;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.Arrays;

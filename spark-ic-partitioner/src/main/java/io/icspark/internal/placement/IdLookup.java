@@ -1,5 +1,8 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.ShuffleRow;
+import io.icspark.internal.table.Table;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.Dependency;

@@ -2,6 +2,8 @@ package io.icspark.internal.placement;
 
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.table.Id;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.HashMap;

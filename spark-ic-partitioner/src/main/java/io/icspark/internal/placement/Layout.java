@@ -2,11 +2,20 @@ package io.icspark.internal.placement;
 
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Grid;
-import io.icspark.internal.design.Interweaved;
 import io.icspark.internal.design.Planner;
 import io.icspark.internal.design.Stripes;
 import io.icspark.internal.design.Subsets;
+import io.icspark.internal.design.paper.Interweaved;
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.resources.Resources;
+import io.icspark.internal.placement.shuffle.IdOrderShuffle;
+import io.icspark.internal.placement.shuffle.Router;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.placement.shuffle.ShuffleSizing;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import java.util.List;
 import java.util.function.LongUnaryOperator;
@@ -21,10 +30,11 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
  *
  * @param tuples how many the design divides among its workers
  */
-record Layout(
+public record Layout(
     RowShuffle shuffle, Allocation allocation, Parallelism.Workers workers, double tuples) {
   /** Shuffles the input by hashed id, with these columns of the wanted rows. This evaluates it. */
-  static RowShuffle evaluate(Input input, List<List<Integer>> columns, RowConditions wanted) {
+  public static RowShuffle evaluate(
+      Input input, List<List<Integer>> columns, RowConditions wanted) {
     Jobs jobs = new Jobs(input.session());
     String description = "read and shuffle the rows";
     int sides = input.tables().size();

@@ -2,6 +2,11 @@ package io.icspark.internal.placement;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
+import io.icspark.internal.table.Table;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;

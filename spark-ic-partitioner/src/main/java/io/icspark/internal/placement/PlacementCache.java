@@ -1,6 +1,13 @@
 package io.icspark.internal.placement;
 
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.resources.Resources;
+import io.icspark.internal.placement.shuffle.BucketStats;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.table.GroupKeys;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -2,6 +2,12 @@ package io.icspark.internal.placement;
 
 import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Stripes;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.shuffle.Router;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.placement.shuffle.ShuffleSizing;
+import io.icspark.internal.table.IdKind;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
 import java.io.Serializable;

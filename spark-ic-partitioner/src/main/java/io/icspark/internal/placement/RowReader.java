@@ -1,5 +1,8 @@
 package io.icspark.internal.placement;
 
+import io.icspark.internal.placement.shuffle.Router;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Sorted;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 

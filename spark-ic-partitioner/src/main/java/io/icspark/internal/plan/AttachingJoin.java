@@ -4,8 +4,8 @@ import static org.apache.spark.sql.functions.col;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.Table;
 import io.icspark.internal.reduce.AttachedColumn;
+import io.icspark.internal.table.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -1,16 +1,16 @@
 package io.icspark.internal.plan;
 
-import io.icspark.internal.exec.ConditionSelection;
-import io.icspark.internal.exec.GroupSelection;
-import io.icspark.internal.exec.Selection;
 import io.icspark.internal.exec.SymmetryCheck;
-import io.icspark.internal.exec.SymmetryTrials;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.expression.Symmetry;
-import io.icspark.internal.metric.BarSelection;
-import io.icspark.internal.placement.GroupKeys;
-import io.icspark.internal.placement.Input;
+import io.icspark.internal.select.ConditionSelection;
+import io.icspark.internal.select.GroupSelection;
+import io.icspark.internal.select.Selection;
+import io.icspark.internal.select.SimilarityPredicateSelection;
+import io.icspark.internal.select.SymmetryTrials;
+import io.icspark.internal.table.GroupKeys;
+import io.icspark.internal.table.Input;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -74,8 +74,10 @@ final class Conditions {
         }
       }
     }
-    BarSelection bar =
-        bars && input.size() == 2 ? BarSelection.among(movable, input.isAcross()) : null;
+    SimilarityPredicateSelection bar =
+        bars && input.size() == 2
+            ? SimilarityPredicateSelection.among(movable, input.isAcross())
+            : null;
     selected = bar == null ? selected : selected.and(bar);
     if (rest.isEmpty()) {
       return selected;

@@ -1,11 +1,11 @@
 package io.icspark.internal.plan;
 
-import io.icspark.internal.exec.GroupSelection;
-import io.icspark.internal.exec.Selection;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.expression.Symmetry;
-import io.icspark.internal.placement.Input;
+import io.icspark.internal.select.GroupSelection;
+import io.icspark.internal.select.Selection;
+import io.icspark.internal.table.Input;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -4,20 +4,20 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.SqlExpression;
-import io.icspark.internal.kernel.Threshold;
-import io.icspark.internal.metric.ExpressionScoring;
-import io.icspark.internal.metric.Metrics;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.metric.Scoring;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Parallelism;
-import io.icspark.internal.placement.ScoredValue;
+import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.Scorer;
+import io.icspark.internal.score.Scoring;
+import io.icspark.internal.score.column.Metrics;
+import io.icspark.internal.score.function.ExpressionScoring;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ScoredValue;
 import io.icspark.internal.util.Iterators;
 import java.util.List;
 import java.util.function.Function;
@@ -41,7 +41,7 @@ public record ScoredQuery(
     QueryPlanner planner,
     Scoring scoring,
     String score,
-    @Nullable Threshold range,
+    @Nullable ScoreRange range,
     List<String> attached) {
   public ScoredQuery(QueryPlanner planner, Scoring scoring, String score) {
     this(planner, scoring, score, null, List.of());
@@ -78,7 +78,7 @@ public record ScoredQuery(
   }
 
   public ScoredQuery between(double low, double high) {
-    Threshold more = new Threshold(low, high);
+    ScoreRange more = new ScoreRange(low, high);
     require(low <= high, "low must be at most high, but %s is above %s; swap them", low, high);
     return new ScoredQuery(
         planner, scoring, score, range == null ? more : range.and(more), attached);
@@ -184,7 +184,7 @@ public record ScoredQuery(
       String name,
       Scorer scorer,
       @Nullable SymmetryCheck check,
-      @Nullable Threshold range,
+      @Nullable ScoreRange range,
       Reducer<P> reducer) {
     Stage<P> stage =
         new Stage<>(

@@ -1,12 +1,12 @@
 package io.icspark.internal.plan;
 
 import io.icspark.internal.compat.DeferredRDD;
-import io.icspark.internal.exec.DecodedTuples;
-import io.icspark.internal.exec.RowDecoder;
 import io.icspark.internal.exec.TupleCursor;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.plan.PlacedQuery.Stage;
+import io.icspark.internal.score.function.DecodedTuples;
+import io.icspark.internal.score.function.RowDecoder;
+import io.icspark.internal.table.Input;
 import io.icspark.internal.util.Iterators;
 import java.util.Collections;
 import java.util.Iterator;

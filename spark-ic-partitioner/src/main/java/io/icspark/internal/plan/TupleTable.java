@@ -1,13 +1,13 @@
 package io.icspark.internal.plan;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.SampleSelection;
 import io.icspark.internal.exec.TupleCursor;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.ShuffleRow;
-import io.icspark.internal.placement.Table;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.plan.PlacedQuery.Stage;
+import io.icspark.internal.select.SampleSelection;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
+import io.icspark.internal.table.Table;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.Arrays;

@@ -1,13 +1,13 @@
 package io.icspark.internal.python;
 
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.ShuffleRow;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.Scorer;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import java.util.Collections;
 import java.util.Iterator;

@@ -3,12 +3,12 @@ package io.icspark.internal.python;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.Missing;
-import io.icspark.internal.metric.ScoredColumn;
-import io.icspark.internal.metric.VectorColumn;
-import io.icspark.internal.placement.Id;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Table;
+import io.icspark.internal.score.Missing;
+import io.icspark.internal.score.column.ScoredColumn;
+import io.icspark.internal.score.column.VectorColumn;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
 import io.icspark.internal.util.BadInputException;
 import java.io.DataOutputStream;
 import java.io.IOException;

@@ -2,8 +2,8 @@ package io.icspark.internal.reduce;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Table;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;

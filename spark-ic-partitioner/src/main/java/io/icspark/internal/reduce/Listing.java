@@ -1,11 +1,11 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.ScoreBatches;
-import io.icspark.internal.kernel.Threshold;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.table.Input;
 import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
 import java.util.List;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Streams out the scored tuples: those within a threshold, or without one all of them. */
 public record Listing(
-    List<DataType> idTypes, @Nullable Threshold threshold, List<AttachedColumn> attached)
+    List<DataType> idTypes, @Nullable ScoreRange threshold, List<AttachedColumn> attached)
     implements Reducer<InternalRow> {
   public static Reduction ofAll(Input input) {
     return new Reduction(
@@ -26,7 +26,7 @@ public record Listing(
         (placement, scorer) -> new Listing(input.idTypes(), null, List.of()));
   }
 
-  public static Reduction of(Input input, Threshold threshold) {
+  public static Reduction of(Input input, ScoreRange threshold) {
     return new Reduction(
         "scores",
         Reduction.idsAndScore(input),
@@ -66,7 +66,7 @@ public record Listing(
 
     Rows(ScoredBlock scored) {
       block = scored.block();
-      batch = scored.scores(threshold == null ? Threshold.NONE : threshold);
+      batch = scored.scores(threshold == null ? ScoreRange.NONE : threshold);
       ids = new Object[block.rows()];
     }
 

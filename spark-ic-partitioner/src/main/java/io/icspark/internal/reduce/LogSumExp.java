@@ -3,8 +3,8 @@ package io.icspark.internal.reduce;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.table.Input;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;

@@ -1,17 +1,17 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Ranking;
 import io.icspark.internal.kernel.Rectangle;
-import io.icspark.internal.kernel.TopKHeaps;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.metric.Scorer;
+import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.IdLookup;
-import io.icspark.internal.placement.Ids;
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.Resources;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.placement.resources.Resources;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.Scorer;
+import io.icspark.internal.search.TopKHeaps;
+import io.icspark.internal.table.Ids;
+import io.icspark.internal.table.Input;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;

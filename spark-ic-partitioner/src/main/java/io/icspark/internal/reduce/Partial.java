@@ -2,8 +2,8 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.compat.Shuffles;
 import io.icspark.internal.compat.Sorting;
-import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.table.Ids;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -53,7 +53,7 @@ public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
   }
 
   /** Sends each to the partition that its key gives, where they arrive sorted by key. */
-  static <T> JavaRDD<T> shuffle(
+  public static <T> JavaRDD<T> shuffle(
       JavaRDD<Partial> partials,
       int partitions,
       org.apache.spark.api.java.function.Function<Long, Integer> partitionOf,

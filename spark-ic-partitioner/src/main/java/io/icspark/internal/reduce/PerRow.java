@@ -1,7 +1,7 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.table.Input;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;

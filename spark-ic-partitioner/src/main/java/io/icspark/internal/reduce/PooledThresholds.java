@@ -2,7 +2,7 @@ package io.icspark.internal.reduce;
 
 import static java.util.Objects.requireNonNull;
 
-import io.icspark.internal.placement.Resources;
+import io.icspark.internal.placement.resources.Resources;
 import java.io.Serializable;
 import java.lang.ref.SoftReference;
 import java.util.Arrays;

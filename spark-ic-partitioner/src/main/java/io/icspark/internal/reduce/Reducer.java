@@ -1,7 +1,7 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.ScoredBlock;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;

@@ -2,9 +2,9 @@ package io.icspark.internal.reduce;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.score.Scorer;
+import io.icspark.internal.table.Input;
 import java.util.function.BiFunction;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;

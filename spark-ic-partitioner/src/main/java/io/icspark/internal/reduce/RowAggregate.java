@@ -2,11 +2,11 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleShape;
-import io.icspark.internal.kernel.ScoreBatches;
-import io.icspark.internal.kernel.Threshold;
-import io.icspark.internal.metric.MetricBlock;
-import io.icspark.internal.metric.ScoredBlock;
+import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.search.ScoreBatches;
 
 /**
  * A few numbers for every row, over the defined scores of the tuples that hold it. Of ordered
@@ -70,7 +70,7 @@ abstract class RowAggregate extends RowTotals {
   }
 
   private static void addTuples(ScoredBlock scored, int slots, Totals totals) {
-    for (ScoreBatches batch = scored.scores(Threshold.NONE); batch.next(); ) {
+    for (ScoreBatches batch = scored.scores(ScoreRange.NONE); batch.next(); ) {
       double[] scores = batch.scores();
       for (int i = batch.from(), to = batch.to(); i < to; i++) {
         for (int slot = 0; slot < slots && !Double.isNaN(scores[i]); slot++) {

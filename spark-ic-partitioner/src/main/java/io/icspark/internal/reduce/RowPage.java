@@ -1,6 +1,6 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.placement.Ids;
+import io.icspark.internal.table.Ids;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;

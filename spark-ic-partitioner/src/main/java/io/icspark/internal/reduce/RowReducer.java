@@ -1,11 +1,11 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Ids;
-import io.icspark.internal.placement.Input;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.ShuffleRow;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.table.Ids;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Lookahead;
 import java.util.Iterator;

@@ -1,10 +1,10 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Ids;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.table.Ids;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;

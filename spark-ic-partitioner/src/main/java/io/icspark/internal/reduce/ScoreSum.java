@@ -1,8 +1,8 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.kernel.ScoreBatches;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.placement.Jobs;
+import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.search.ScoreBatches;
 import java.util.DoubleSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;

@@ -1,15 +1,15 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.kernel.Ranking;
-import io.icspark.internal.kernel.ScoreBatches;
-import io.icspark.internal.kernel.Threshold;
-import io.icspark.internal.metric.ScoredBlock;
-import io.icspark.internal.metric.Scorer;
-import io.icspark.internal.placement.Id;
-import io.icspark.internal.placement.Ids;
-import io.icspark.internal.placement.Input;
+import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.placement.WorkProfile;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.Scorer;
+import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Ids;
+import io.icspark.internal.table.Input;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Collections;
@@ -94,7 +94,7 @@ public final class Top implements Reducer<Partial> {
 
   private void search(ScoredBlock scored, PriorityQueue<Entry> best) {
     pool.open(scored.isReproducible());
-    ScoreBatches batch = scored.scores(Threshold.NONE);
+    ScoreBatches batch = scored.scores(ScoreRange.NONE);
     double threshold = Math.max(pool.threshold(0), kthMerit(best));
     for (batch.raiseBar(threshold); batch.next(); batch.raiseBar(threshold)) {
       for (int i = batch.from(); i < batch.to(); i++) {

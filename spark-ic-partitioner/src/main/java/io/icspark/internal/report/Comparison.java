@@ -2,9 +2,9 @@ package io.icspark.internal.report;
 
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Forecast;
-import io.icspark.internal.design.Interweaved;
 import io.icspark.internal.design.Loads;
 import io.icspark.internal.design.Subsets;
+import io.icspark.internal.design.paper.Interweaved;
 import io.icspark.internal.util.Sorted;
 import java.math.BigInteger;
 import java.util.ArrayList;

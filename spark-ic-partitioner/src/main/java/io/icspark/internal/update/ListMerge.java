@@ -1,8 +1,8 @@
 package io.icspark.internal.update;
 
-import io.icspark.internal.kernel.Ranking;
-import io.icspark.internal.placement.Id;
+import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.reduce.Reducer;
+import io.icspark.internal.table.Id;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Lookahead;
 import java.io.Serializable;

@@ -5,9 +5,9 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.expr;
 
 import io.icspark.internal.compat.Frames;
-import io.icspark.internal.placement.Input;
-import io.icspark.internal.placement.Table;
 import io.icspark.internal.reduce.Nearest;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
 import io.icspark.internal.util.BadInputException;
 import java.util.Arrays;
 import java.util.List;

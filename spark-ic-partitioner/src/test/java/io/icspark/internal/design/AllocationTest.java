@@ -3,6 +3,7 @@ package io.icspark.internal.design;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.icspark.internal.design.paper.Interweaved;
 import io.icspark.testing.BruteForce;
 import java.util.ArrayList;
 import java.util.Arrays;

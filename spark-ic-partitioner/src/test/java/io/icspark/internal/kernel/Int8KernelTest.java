@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.icspark.testing.JavaInt8Kernel;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;

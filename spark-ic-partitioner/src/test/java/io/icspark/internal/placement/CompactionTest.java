@@ -4,6 +4,12 @@ import static io.icspark.testing.LocalSpark.SPARK;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
+import io.icspark.internal.table.Table;
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;

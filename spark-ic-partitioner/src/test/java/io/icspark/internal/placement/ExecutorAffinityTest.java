@@ -2,6 +2,7 @@ package io.icspark.internal.placement;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.icspark.internal.placement.resources.ExecutorAffinity;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;

@@ -5,14 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Planner;
 import io.icspark.internal.exec.TaskSchedule;
-import io.icspark.internal.metric.VectorScorer;
+import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.resources.Resources;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.placement.resources.WorkerTask;
+import io.icspark.internal.placement.shuffle.BucketStats;
+import io.icspark.internal.score.column.VectorFamily;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ParallelismTest {
-  private static final WorkProfile VECTORS = VectorScorer.denseProfile(100, true);
+  private static final WorkProfile VECTORS = VectorFamily.denseProfile(100, true);
 
   private static Parallelism cluster(int executors, int maxExecutors, int cores) {
     return new Parallelism(

@@ -1,6 +1,6 @@
 package io.icspark.internal.metric.bits;
 
-import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.metric.PanelScorer;
 import java.util.List;
 
 /** The metrics on rows of bits. */

@@ -1,6 +1,6 @@
 package io.icspark.internal.metric.text;
 
-import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.metric.PanelScorer;
 import java.util.List;
 
 /** The metrics on strings, which count code points. */

@@ -2,9 +2,9 @@ package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
-import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.SumRow;
+import io.icspark.internal.metric.VectorMetric;
 
 /** x·y / √(x·x × y·y), clamped to ±1. */
 public class Cosine extends VectorMetric {

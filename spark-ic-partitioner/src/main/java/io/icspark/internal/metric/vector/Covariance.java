@@ -1,11 +1,13 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PanelScorer;
 import io.icspark.internal.kernel.Sum;
-import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.PanelScorer;
+import io.icspark.internal.metric.SumRow;
+import io.icspark.internal.metric.VectorMetric;
+import io.icspark.internal.metric.pairwise.Pairwise;
+import io.icspark.internal.metric.pairwise.PairwiseMoments;
 
 /** The product of the rows less their means, over length − 1. */
 public final class Covariance extends VectorMetric implements Pairwise {

@@ -2,7 +2,7 @@ package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.VectorMetric;
 
 /**
  * A distance that is none of the kernel's sums, and so is computed pair by pair. A dimension in

@@ -4,9 +4,9 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
-import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.SumRow;
+import io.icspark.internal.metric.VectorMetric;
 
 /**
  * exp(−gamma × a distance's sum): RBF on the squared Euclidean distance, and Laplacian on the

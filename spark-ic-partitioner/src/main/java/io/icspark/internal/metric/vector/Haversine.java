@@ -1,7 +1,7 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Domain;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.Domain;
 
 /** Kilometres along a great circle. Places become points on the unit sphere, and rank by chord. */
 public final class Haversine extends FunctionOfDistance {

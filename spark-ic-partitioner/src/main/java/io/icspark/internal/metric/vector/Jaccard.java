@@ -1,9 +1,9 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
-import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.SumRow;
+import io.icspark.internal.metric.VectorMetric;
 
 /** The dimensions in which both rows are non-zero, over those in which either is. */
 public final class Jaccard extends VectorMetric {

@@ -1,7 +1,7 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Domain;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.Domain;
 
 /** The root of the Jensen–Shannon divergence, in nats, of the rows scaled to a sum of one. */
 public final class JensenShannon extends DirectDistance {

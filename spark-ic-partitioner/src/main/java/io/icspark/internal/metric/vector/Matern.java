@@ -3,7 +3,7 @@ package io.icspark.internal.metric.vector;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.SumRow;
+import io.icspark.internal.metric.SumRow;
 
 /** The Matérn kernel for the half-integers at which it is a polynomial times an exponential. */
 public final class Matern extends FunctionOfDistance {

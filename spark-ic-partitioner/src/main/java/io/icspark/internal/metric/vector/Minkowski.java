@@ -2,7 +2,7 @@ package io.icspark.internal.metric.vector;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.VectorMetric;
 
 /** The distance (Σ|x − y|^p)^(1/p). */
 public final class Minkowski extends DirectDistance {

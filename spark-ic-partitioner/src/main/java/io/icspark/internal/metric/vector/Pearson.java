@@ -1,8 +1,10 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PanelScorer;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.PanelScorer;
+import io.icspark.internal.metric.pairwise.Pairwise;
+import io.icspark.internal.metric.pairwise.PairwiseMoments;
 
 /** The cosine of the rows less their means. */
 public final class Pearson extends Cosine implements Pairwise {

@@ -3,9 +3,9 @@ package io.icspark.internal.metric.vector;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Sum;
-import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.SumRow;
+import io.icspark.internal.metric.VectorMetric;
 import java.util.Arrays;
 
 /** (gamma × x·y + coef0) to the power of the degree. */

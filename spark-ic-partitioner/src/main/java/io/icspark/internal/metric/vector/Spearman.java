@@ -1,8 +1,10 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PanelScorer;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.PanelScorer;
+import io.icspark.internal.metric.pairwise.Pairwise;
+import io.icspark.internal.metric.pairwise.PairwiseRanks;
 import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
 

@@ -1,9 +1,9 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
-import io.icspark.internal.kernel.SumRow;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.kernel.VectorMetric;
+import io.icspark.internal.metric.SumRow;
+import io.icspark.internal.metric.VectorMetric;
 
 /** The distance Σ(x − y)². */
 public final class SquaredEuclidean extends VectorMetric {

@@ -2,7 +2,7 @@ package io.icspark.internal.metric.text;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.icspark.internal.kernel.PanelScorer;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.testing.Textbook;
 import java.util.List;
 import java.util.Locale;

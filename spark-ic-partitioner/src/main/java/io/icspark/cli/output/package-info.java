@@ -1,0 +1,2 @@
+/** What the command line writes. */
+package io.icspark.cli.output;

@@ -1,0 +1,156 @@
+package io.icspark.internal.catalyst.function;
+
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.catalyst.function.TableFunction.Help;
+import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.plan.TupleTable;
+import io.icspark.internal.reduce.Listing;
+import io.icspark.internal.reduce.LogSumExp;
+import io.icspark.internal.reduce.PerRow;
+import io.icspark.internal.reduce.Reduction;
+import io.icspark.internal.reduce.Top;
+import io.icspark.internal.reduce.cluster.Clusters;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.update.NearestUpdate;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The SQL functions. */
+public final class TableFunctions {
+  private static final String SCORING_HELP =
+      """
+      * column - The name of a column, or a SQL expression on one row, such as 'array(lat, lon)'.
+      * against_column - The same for the second table, if it differs.
+      * metric - Such as 'cosine', 'rbf(gamma=0.5)', 'levenshtein', 'set_jaccard' or 'hamming'.
+      * missing - For a null, NaN or infinite value: 'fail', 'skip', 'mean' or 'pairwise'.
+      * min_periods - With 'pairwise': the fewest positions that two rows must share.
+      * score_by - In place of column and metric: a SQL expression on the rows a, b and so on, in a string.
+      * size, lower_is_better - For score_by: the rows in a tuple, and whether the score is a distance.
+      * between - An array of two inclusive thresholds. Other scores count as not selected.
+      * attach - A column, or an array of columns, to carry into the result.
+      """;
+
+  static final String TUPLES = "ic_tuples";
+  static final String CLUSTERS = "ic_clusters";
+
+  private static final List<TableFunction> PUBLIC =
+      List.of(
+          TableFunction.onTuples(
+              TUPLES,
+              List.of("size"),
+              List.of(),
+              new Help(
+                  "Every subset of `size` rows once, in id order, as structs a, b, c and so on.",
+                  "* size - The rows in a tuple, from 1 to 8.",
+                  "SELECT a.id, b.id FROM _FUNC_(TABLE(people), 'id', 2) WHERE a.city <> b.city;"),
+              call -> new TupleTable(call.selected()).toDF()),
+          TableFunction.onTuples(
+              "ic_scores",
+              List.of("column", "metric"),
+              Call.scoringAnd("at_least", "at_most", "top"),
+              new Help(
+                  "Tuples with their scores, as a, b and so on, and score.",
+                  SCORING_HELP
+                      + "* at_least, at_most, top - Keep only the scores that pass a threshold, or the best few.",
+                  "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', at_least => 0.9);"),
+              call -> call.scored().result(listing(call.input(), call.arguments()))),
+          TableFunction.onTuples(
+              "ic_nearest",
+              List.of("column", "metric", "k"),
+              Call.scoringAnd("previous"),
+              new Help(
+                  "Each row's k best other rows, as id, neighbor, rank and score.",
+                  SCORING_HELP
+                      + "* k - Neighbours per row.\n"
+                      + "* previous - A TABLE(...) with an earlier result. Only what has changed since is scored.",
+                  "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 10, workers => 13);"),
+              call -> {
+                int k = call.arguments().integer("k").orElseThrow();
+                return call.table("previous")
+                    .map(previous -> NearestUpdate.of(call.scored(), previous, k))
+                    .orElseGet(() -> call.scored().nearest(k));
+              }),
+          TableFunction.onTuples(
+              CLUSTERS,
+              List.of("column", "metric"),
+              Call.scoringAnd("min_rows"),
+              new Help(
+                  "Every row's id, and as cluster the smallest id among its cluster's core rows, or null for noise.",
+                  SCORING_HELP
+                      + "* min_rows - For DBSCAN: the rows within the thresholds of a core row, itself included. By default 1, which gives the connected components.",
+                  "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 10), min_rows => 5);"),
+              call ->
+                  call.scored()
+                      .result(
+                          Clusters.of(
+                              call.input(), call.arguments().integer("min_rows").orElse(1)))),
+          TableFunction.onTuples(
+              "ic_per_row",
+              List.of("column", "metric"),
+              Call.scoringAnd(),
+              new Help(
+                  "Every row's id, and the count, sum, min and max of the scores of the tuples that hold it.",
+                  SCORING_HELP,
+                  "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 5));"),
+              call -> call.scored().result(PerRow.of(call.input()))),
+          TableFunction.onTuples(
+              "ic_log_sum_exp",
+              List.of("column", "metric", "scale"),
+              Call.scoringAnd(),
+              new Help(
+                  "Every row's id, and as value the log of the sum of exp(scale * score) over the tuples that hold it.",
+                  SCORING_HELP + "* scale - What each score is multiplied by.",
+                  "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 20);"),
+              call ->
+                  call.scored()
+                      .result(
+                          LogSumExp.of(
+                              call.input(), call.arguments().number("scale").orElseThrow()))),
+          new TableFunction(
+              "ic_by_columns",
+              List.of("rows"),
+              List.of("columns"),
+              new Help(
+                  "One row per column, as id (its name) and values.",
+                  """
+   * rows - A TABLE(...).
+   * columns - An array of the columns' names; by default, every numeric or boolean column.
+   """,
+                  "SELECT * FROM _FUNC_(TABLE(prices), columns => array('gold', 'oil'));"),
+              ReshapeCall::byColumns),
+          new TableFunction(
+              "ic_from_long",
+              List.of("rows", "id", "key", "value"),
+              List.of(),
+              new Help(
+                  "One row per id, as id and values, which are aligned by key.",
+                  """
+   * rows - A TABLE(...).
+   * id, key, value - The names of its columns. An id may have each key only once.
+   """,
+                  "SELECT * FROM _FUNC_(TABLE(prices), 'ticker', 'day', 'price');"),
+              ReshapeCall::fromLong));
+
+  public static final List<TableFunction> ALL =
+      Stream.concat(PUBLIC.stream(), PythonFunctions.ALL.stream()).toList();
+
+  private TableFunctions() {}
+
+  private static Reduction listing(Input input, Arguments arguments) {
+    List<Reduction> requested =
+        Stream.of(
+                arguments
+                    .number("at_least")
+                    .map(least -> Listing.of(input, ScoreRange.atLeast(least))),
+                arguments.number("at_most").map(most -> Listing.of(input, ScoreRange.atMost(most))),
+                arguments.integer("top").map(k -> Top.of(input, k)))
+            .flatMap(Optional::stream)
+            .toList();
+    require(
+        requested.size() <= 1,
+        "give only one of at_least, at_most and top; for two thresholds, or one with top, use between");
+    return requested.isEmpty() ? Listing.ofAll(input) : requested.get(0);
+  }
+}

@@ -1,0 +1,113 @@
+package io.icspark.internal.expression;
+
+import io.icspark.internal.compat.Trees;
+import java.util.List;
+import java.util.function.DoublePredicate;
+import java.util.function.DoubleUnaryOperator;
+import org.apache.spark.sql.catalyst.expressions.Acos;
+import org.apache.spark.sql.catalyst.expressions.Asin;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GreaterThan;
+import org.apache.spark.sql.catalyst.expressions.GreaterThanOrEqual;
+import org.apache.spark.sql.catalyst.expressions.LessThan;
+import org.apache.spark.sql.catalyst.expressions.LessThanOrEqual;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Sqrt;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns an upper bar on a distance such as {@code r * asin(sqrt(x))} into bars on x, which spares
+ * each tuple the outer functions. The JVM's versions of them are monotone even after rounding, so
+ * bisection finds exactly the doubles that pass.
+ */
+final class MonotonePredicateRewrite {
+  private static final double INFINITY = Double.POSITIVE_INFINITY;
+
+  /** A function of one argument, which is monotone from first to last, and NaN elsewhere. */
+  private record Step(
+      Expression argument, DoubleUnaryOperator function, double first, double last) {}
+
+  private MonotonePredicateRewrite() {}
+
+  /** An equal condition, or the same formula if it has another form. */
+  static Formula invert(Formula formula) {
+    // Spark takes NaN as above every bar, so a lower bar would not give one range.
+    Expression tree = formula.tree();
+    boolean below = tree instanceof LessThan || tree instanceof LessThanOrEqual;
+    if (!below && !(tree instanceof GreaterThan || tree instanceof GreaterThanOrEqual)) {
+      return formula;
+    }
+    Expression value = Trees.children(tree).get(below ? 0 : 1);
+    double bar = constant(Trees.children(tree).get(below ? 1 : 0));
+    if (!Double.isFinite(bar) || step(value) == null) {
+      return formula;
+    }
+    boolean strict = tree instanceof LessThan || tree instanceof GreaterThan;
+    return new Formula(inRange(value, -INFINITY, strict ? Math.nextDown(bar) : bar));
+  }
+
+  private static Expression inRange(Expression value, double low, double high) {
+    Step step = step(value);
+    if (step == null) {
+      return new InRange(value, low, high);
+    }
+    DoubleUnaryOperator f = step.function();
+    boolean rises = f.applyAsDouble(step.first()) < f.applyAsDouble(step.last());
+    DoublePredicate notLow = x -> f.applyAsDouble(x) >= low;
+    DoublePredicate notHigh = x -> f.applyAsDouble(x) <= high;
+    return inRange(
+        step.argument(),
+        furthest(step.last(), step.first(), rises ? notLow : notHigh),
+        furthest(step.first(), step.last(), rises ? notHigh : notLow));
+  }
+
+  private static @Nullable Step step(Expression value) {
+    List<Expression> children = Trees.children(value);
+    if (value instanceof Sqrt) {
+      return new Step(children.get(0), Math::sqrt, 0, INFINITY);
+    }
+    if (value instanceof Asin || value instanceof Acos) {
+      return new Step(children.get(0), value instanceof Asin ? Math::asin : Math::acos, -1, 1);
+    }
+    for (int side = 0; side < 2 && value instanceof Multiply; side++) {
+      double factor = constant(children.get(side));
+      if (Double.isFinite(factor) && factor != 0) {
+        return new Step(children.get(1 - side), x -> factor * x, -INFINITY, INFINITY);
+      }
+    }
+    return null;
+  }
+
+  /** NaN unless it is a literal double. */
+  private static double constant(Expression value) {
+    return value instanceof Literal literal && literal.value() instanceof Double number
+        ? number
+        : Double.NaN;
+  }
+
+  /**
+   * The last double that passes on the way from one to another, or NaN if not even the first does.
+   */
+  private static double furthest(double from, double to, DoublePredicate passes) {
+    if (!passes.test(from) || passes.test(to)) {
+      return passes.test(from) ? to : Double.NaN;
+    }
+    long good = inOrder(Double.doubleToLongBits(from));
+    long bad = inOrder(Double.doubleToLongBits(to));
+    while (good != bad + 1 && good != bad - 1) {
+      long middle = (good >> 1) + (bad >> 1) + (good & bad & 1);
+      if (passes.test(Double.longBitsToDouble(inOrder(middle)))) {
+        good = middle;
+      } else {
+        bad = middle;
+      }
+    }
+    return Double.longBitsToDouble(inOrder(good));
+  }
+
+  /** Turns the bits of doubles into longs in the same order, and back. */
+  private static long inOrder(long bits) {
+    return bits ^ ((bits >> 63) >>> 1);
+  }
+}

@@ -1,0 +1,45 @@
+package io.icspark.internal.metric;
+
+import io.icspark.internal.kernel.Vector;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The rows on which a metric is defined. */
+public enum Domain {
+  ANY,
+  BITS,
+  NOT_NEGATIVE,
+  LATITUDE_AND_LONGITUDE;
+
+  /** Whether a row's mean can stand in for one of its values. */
+  public boolean hasMean() {
+    return this == ANY || this == NOT_NEGATIVE;
+  }
+
+  /** What is wrong with a row, and how to mend it; or null if nothing is. */
+  public @Nullable String fault(Vector row) {
+    return switch (this) {
+      case ANY, BITS -> null;
+      case NOT_NEGATIVE ->
+          Arrays.stream(row.values()).anyMatch(value -> value < 0)
+              ? "a negative value, but this metric compares distributions; give it counts or probabilities"
+              : null;
+      case LATITUDE_AND_LONGITUDE ->
+          row.length() == 2
+              ? faultOfPlace(row.toDense().values())
+              : row.length()
+                  + " values, but a place is [latitude, longitude]; select just those two";
+    };
+  }
+
+  private static @Nullable String faultOfPlace(double[] place) {
+    if (Math.abs(place[0]) > 90) {
+      return "the latitude "
+          + place[0]
+          + ", which is outside -90 to 90; are the columns swapped? A place is [latitude, longitude], in degrees";
+    }
+    return Math.abs(place[1]) > 360
+        ? "the longitude " + place[1] + ", which is outside -360 to 360; give it in degrees"
+        : null;
+  }
+}

@@ -1,8 +1,0 @@
-/**
- * Scorers: what gives a tuple its score.
- *
- * <p>A {@link io.icspark.internal.metric.Scoring} is the choice, as plain data. On placed rows it
- * becomes a {@link io.icspark.internal.metric.Scorer}, which streams each block's scores. {@link
- * io.icspark.internal.metric.Metrics} lists the built-in metrics.
- */
-package io.icspark.internal.metric;

@@ -1,2 +1,0 @@
-/** What the command line writes. */
-package io.icspark.internal.output;

@@ -1,0 +1,283 @@
+package io.icspark.internal.reduce.cluster;
+
+import static io.icspark.internal.util.Checks.require;
+
+import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.compat.Frames;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.placement.shuffle.VerifiedOutput;
+import io.icspark.internal.reduce.Partial;
+import io.icspark.internal.reduce.Reducer;
+import io.icspark.internal.reduce.Reduction;
+import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.table.Ids;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.ShuffleRow;
+import io.icspark.internal.table.Table;
+import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * DBSCAN on the selected pairs, each of which is scored once. With a minimum of one row, the
+ * clusters are the connected components.
+ *
+ * <p>A task reduces each block to a {@link CoreForest}, and reports it as {@link Edge}s. One task
+ * then puts those together if they fit its memory, and otherwise {@link ClustersByJoins} does.
+ */
+public final class Clusters implements Reducer<byte[]> {
+  /** A place in a forest, and the headers of its lists. */
+  private static final int BYTES_PER_ROW = 64;
+
+  private static final int IDS_PER_PARTIAL = 1024;
+
+  private final transient Placement placement;
+  private final int needed;
+
+  private Clusters(Placement placement, int minRows) {
+    this.placement = placement;
+    needed = minRows - 1;
+  }
+
+  /** A core row has at least {@code minRows - 1} partners. */
+  public static Reduction of(Input input, int minRows) {
+    require(minRows >= 1, "minRows must be at least 1, but is %s", minRows);
+    input.requirePairs("clusters", "toDF");
+    DataType idType = input.tableAt(0).idType();
+    return new Reduction(
+        "clusters",
+        new StructType().add("id", idType, false).add("cluster", idType, true),
+        Reduction.Scope.LINKS,
+        (placement, scorer) -> new Clusters(placement, minRows));
+  }
+
+  @Override
+  public WorkProfile profile() {
+    // A row has fewer partners than its block has rows.
+    double mostRows =
+        Math.sqrt((double) placement.resources().taskBytes() / CoreForest.BYTES_PER_PARTNER);
+    double listed = Math.min(needed, Math.min(mostRows, (double) placement.shareRows()));
+    return new WorkProfile(0, BYTES_PER_ROW + listed * CoreForest.BYTES_PER_PARTNER, 0, Edge.BYTES);
+  }
+
+  @Override
+  public Iterator<byte[]> reduce(Iterator<ScoredBlock> blocks) {
+    return Edge.encode(Iterators.flatMap(blocks, this::edges));
+  }
+
+  private Iterator<Edge> edges(ScoredBlock scored) {
+    Block block = scored.block();
+    CoreForest forest = new CoreForest(block.rows(), needed, block.shape().ordered());
+    for (ScoreBatches batch = scored.scores(ScoreRange.NONE); batch.next(); ) {
+      double[] scores = batch.scores();
+      for (int i = batch.from(), to = batch.to(); i < to; i++) {
+        if (!Double.isNaN(scores[i])) {
+          int a = batch.row(i, 0);
+          int b = batch.row(i, 1);
+          forest.addPair(a, b, forest.isCore(a) && forest.isCore(b) ? 0 : batch.merit(i));
+        }
+      }
+    }
+    forest.finish();
+    return Iterators.flatMap(
+        Iterators.range(0, block.rows()), row -> edgesOf(row, block, forest).iterator());
+  }
+
+  /** These do not depend on the order in which the pairs came, so a retry gives the same bytes. */
+  private List<Edge> edgesOf(int row, Block block, CoreForest forest) {
+    if (forest.isCore(row)) {
+      int root = forest.root(row);
+      return root == row && needed == 0
+          ? List.of()
+          : List.of(Edge.link(block.position(row), block.position(root)));
+    }
+    List<Edge> pairs = new ArrayList<>(forest.count(row));
+    for (int i = 0; i < forest.count(row); i++) {
+      int partner = forest.partner(row, i);
+      if (forest.isCore(partner) || partner > row) {
+        pairs.add(new Edge(block.position(row), block.position(partner), forest.merit(row, i)));
+      }
+    }
+    pairs.sort(Comparator.comparingLong(Edge::b));
+    return pairs;
+  }
+
+  @Override
+  public JavaRDD<InternalRow> merge(JavaRDD<byte[]> partials, int cores) {
+    // A random score may come out otherwise in a retry, and then the job must not mix the two.
+    VerifiedOutput edges =
+        VerifiedOutput.of(placement.jobs(), "find the clusters' pairs", partials, cores);
+    long rows = placement.allocation().rows();
+    long taskBytes = placement.resources().taskBytes();
+    double listed = Math.min((double) rows * needed, 2.0 * (double) edges.bytes() / Edge.BYTES);
+    double bytes =
+        (double) rows * (BYTES_PER_ROW + placement.idBytes())
+            + listed * CoreForest.BYTES_PER_PARTNER;
+    List<DataType> idTypes = placement.input().idTypes();
+    if (bytes <= (double) taskBytes && rows < Integer.MAX_VALUE / 2) {
+      int leftRows = (int) placement.positions(0).to();
+      List<Boolean> text = placement.input().tables().stream().map(Table::hasTextIds).toList();
+      return Partial.shuffle(runsOfIds(text), 1, position -> 0, runs -> runs)
+          .zipPartitions(
+              edges.read(1),
+              (runs, arrays) ->
+                  inOneTask(
+                      leftRows,
+                      (int) rows,
+                      idsBySide(runs, text, leftRows, (int) rows),
+                      arrays,
+                      idTypes.get(0)));
+    }
+    JavaRDD<InternalRow> edgeRows =
+        edges
+            .read(cores)
+            .flatMap(Edge::decode)
+            .map(edge -> Reducer.row(edge.a(), edge.b(), edge.merit()));
+    Dataset<Row> table =
+        Catalyst.dataFrame(
+            placement.input().session(),
+            "edges",
+            StructType.fromDDL("a long, b long, merit double"),
+            edgeRows.rdd());
+    return placement
+        .jobs()
+        .run(
+            "join the clusters",
+            () -> Frames.rows(ClustersByJoins.of(nodes(idTypes), table, needed, rows, taskBytes)));
+  }
+
+  /** Each row's position, and its id under the name of its side. */
+  private Dataset<Row> nodes(List<DataType> idTypes) {
+    StructType schema =
+        new StructType()
+            .add("node", DataTypes.LongType, false)
+            .add("left", idTypes.get(0))
+            .add("right", idTypes.get(1));
+    JavaRDD<InternalRow> rows =
+        placement
+            .inspections()
+            .everyRow(
+                (reader, side, positions) ->
+                    Iterators.map(
+                        LongStream.range(positions.from(), positions.to()).iterator(),
+                        position -> {
+                          InternalRow row = Reducer.row(position, null, null);
+                          row.update(
+                              1 + side,
+                              ShuffleRow.id(reader.row(position)).value(idTypes.get(side)));
+                          return row;
+                        }));
+    return Catalyst.dataFrame(placement.input().session(), "positions", schema, rows.rdd());
+  }
+
+  /** The ids of all the rows, many to a partial, whose key is the position of its first. */
+  private JavaRDD<Partial> runsOfIds(List<Boolean> text) {
+    return placement
+        .inspections()
+        .everyRow(
+            (reader, side, positions) ->
+                Iterators.map(
+                    LongStream.iterate(
+                            positions.from(),
+                            first -> first < positions.to(),
+                            first -> first + IDS_PER_PARTIAL)
+                        .iterator(),
+                    first -> {
+                      Ids ids =
+                          new Ids(
+                              text.get(side),
+                              (int) Math.min(IDS_PER_PARTIAL, positions.to() - first));
+                      for (int i = 0; i < ids.size(); i++) {
+                        ids.set(i, ShuffleRow.id(reader.row(first + i)));
+                      }
+                      return new Partial(first, new int[0], new double[0], List.of(ids));
+                    }));
+  }
+
+  /** For each table, its ids under their positions. */
+  private static List<Ids> idsBySide(
+      Iterator<Partial> runs, List<Boolean> text, int leftRows, int rows) {
+    List<Ids> sides =
+        List.of(
+            new Ids(text.get(0), leftRows),
+            new Ids(text.get(text.size() - 1), rows > leftRows ? rows : 0));
+    runs.forEachRemaining(
+        run ->
+            sides
+                .get(run.key() < leftRows ? 0 : 1)
+                .copy((int) run.key(), run.ids().get(0), 0, run.ids().get(0).size()));
+    return sides;
+  }
+
+  private Iterator<InternalRow> inOneTask(
+      int leftRows, int rows, List<Ids> sides, Iterator<byte[]> arrays, DataType idType) {
+    CoreForest forest = new CoreForest(rows, needed, false);
+    for (Iterator<Edge> edges = Iterators.flatMap(arrays, Edge::decode); edges.hasNext(); ) {
+      Edge edge = edges.next();
+      if (edge.isLink()) {
+        forest.addLink((int) edge.a(), (int) edge.b());
+      } else {
+        forest.addPair((int) edge.a(), (int) edge.b(), edge.merit());
+      }
+    }
+    forest.finish();
+    Ids ids = sides.get(0);
+    int[] roots = new int[leftRows];
+    int[] nameRows = new int[rows];
+    Arrays.fill(nameRows, -1);
+    for (int row = 0; row < leftRows; row++) {
+      int core =
+          forest.isCore(row)
+              ? row
+              : bestCorePartner(row, forest, sides.get(rows > leftRows ? 1 : 0));
+      roots[row] = core < 0 ? -1 : forest.root(core);
+      int rival = core < 0 ? -1 : nameRows[roots[row]];
+      // A border row names a cluster only if all its core rows are in the right table.
+      if (core >= 0
+          && (rival < 0
+              || (forest.isCore(row) == forest.isCore(rival)
+                  ? ids.compare(row, ids, rival) < 0
+                  : forest.isCore(row)))) {
+        nameRows[roots[row]] = row;
+      }
+    }
+    return Iterators.map(
+        Iterators.range(0, leftRows),
+        row ->
+            Reducer.row(
+                ids.value(row, idType),
+                roots[row] < 0 ? null : ids.value(nameRows[roots[row]], idType)));
+  }
+
+  /** Or -1, if it has none. */
+  private static int bestCorePartner(int row, CoreForest forest, Ids ids) {
+    int best = -1;
+    double bestMerit = 0;
+    for (int i = 0; i < forest.count(row); i++) {
+      int partner = forest.partner(row, i);
+      double merit = forest.merit(row, i);
+      if (forest.isCore(partner)
+          && (best < 0 || Ranking.beats(merit, bestMerit, ids.compare(partner, ids, best)))) {
+        best = partner;
+        bestMerit = merit;
+      }
+    }
+    return best;
+  }
+}

@@ -1,0 +1,39 @@
+package io.icspark.internal.score;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.table.ShuffleRow;
+import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.Dependency;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+
+/** Scores blocks, on the executors. */
+public interface Scorer extends Serializable {
+  ScoredBlock open(Block block);
+
+  /** Opens one task's blocks, one at a time. They may share what the first ones found out. */
+  default Iterator<ScoredBlock> openAll(Iterator<Block> blocks) {
+    return Iterators.map(blocks, this::open);
+  }
+
+  WorkProfile profile();
+
+  /** The shuffles that it reads besides the rows'. */
+  default List<Dependency<?>> dependencies() {
+    return List.of();
+  }
+
+  /** What computes the scores, for the log. */
+  String kernel();
+
+  Ranking ranking();
+
+  /** Whether a {@link ShuffleRow} is left out of every tuple. */
+  default boolean skips(int side, UnsafeRow row) {
+    return false;
+  }
+}

@@ -1,0 +1,38 @@
+package io.icspark.internal.score.column;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.Missing;
+import io.icspark.internal.search.SearchOptions;
+import java.io.Serializable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A family of built-in metrics: how a block of its values is scored.
+ *
+ * @param <V> a row's value, as its {@link ScoredColumn} reads it
+ */
+interface MetricFamily<V> extends Serializable {
+  /** Takes a value for each of the block's rows, and may change them. */
+  MetricBlock open(Block block, List<V> values, ColumnStats stats, SearchOptions routes);
+
+  WorkProfile profile(ColumnStats stats);
+
+  Ranking ranking();
+
+  /** The same, with no score for a pair that shares fewer positions. Only for "pairwise". */
+  default MetricFamily<V> withMinPeriods(int positions) {
+    return this;
+  }
+
+  /**
+   * The metric to use under "mean", "pairwise" or "keep", or null if the policy has no meaning for
+   * it.
+   */
+  default @Nullable MetricFamily<V> withGaps(Missing policy) {
+    return null;
+  }
+}

@@ -1,0 +1,83 @@
+package io.icspark.internal.score.column;
+
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.Domain;
+import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.metric.VectorMetric;
+import io.icspark.internal.metric.pairwise.Pairwise;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.Missing;
+import io.icspark.internal.score.Scoring;
+import io.icspark.internal.search.SearchOptions;
+import io.icspark.internal.table.Input;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Prepares a block's vectors for the kernels. */
+public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> {
+  /** A float64 copy, and the packed copies that the kernels make. */
+  private static final int BYTES_PER_VALUE = 20;
+
+  /** A sparse value has an index too, and an entry in an inverted list. */
+  private static final int SPARSE_COPIES = 5;
+
+  /** Takes the metric's name for messages, and the column's name in each table. */
+  public static Scoring scoring(String name, VectorMetric metric, Input input, List<String> names) {
+    for (int side = 0;
+        metric.domain() == Domain.LATITUDE_AND_LONGITUDE && side < names.size();
+        side++) {
+      PlaceNames.check(
+          input.tables().get(side).data().queryExecution().analyzed(), names.get(side));
+    }
+    List<VectorColumn> columns =
+        VectorColumn.of(input, names).stream()
+            .map(column -> column.within(metric.domain()))
+            .toList();
+    return new ColumnScoring<>(name, new VectorFamily(metric), columns);
+  }
+
+  /** The profile of a dense column. The times are from experiment, on a fast core. */
+  public static WorkProfile denseProfile(int length, boolean prefiltered) {
+    return new WorkProfile(
+        1, (double) BYTES_PER_VALUE * length, 1e-9 + length * (prefiltered ? 5e-11 : 2e-10), 0);
+  }
+
+  @Override
+  public WorkProfile profile(ColumnStats stats) {
+    WorkProfile tiled =
+        stats.isSparse()
+            ? new WorkProfile(SPARSE_COPIES, 0, 5e-9 + stats.valuesPerRow() * 2e-10, 0)
+            : denseProfile(stats.length(), metric.proxy() != VectorMetric.Proxy.NONE);
+    return tiled.plus(
+        new WorkProfile(0, 0, metric.sum() == Sum.NONE ? stats.valuesPerRow() * 2e-9 : 0, 0));
+  }
+
+  @Override
+  public MetricBlock open(
+      Block block, List<Vector> values, ColumnStats stats, SearchOptions routes) {
+    boolean sparse = stats.isSparse();
+    Vector[] vectors =
+        values.stream()
+            .map(vector -> metric.prepare(sparse ? vector.toSparse() : vector.toDense()))
+            .toArray(Vector[]::new);
+    return new VectorBlock(routes, metric, block, vectors);
+  }
+
+  @Override
+  public Ranking ranking() {
+    return metric;
+  }
+
+  @Override
+  public @Nullable MetricFamily<Vector> withGaps(Missing policy) {
+    if (policy == Missing.PAIRWISE) {
+      return metric instanceof Pairwise pairwise
+          ? new PairwiseFamily(pairwise, metric.lowerIsBetter(), 1)
+          : null;
+    }
+    return policy == Missing.MEAN && metric.domain().hasMean() ? this : null;
+  }
+}

@@ -1,0 +1,91 @@
+package io.icspark.internal.search.filter;
+
+import static io.icspark.internal.kernel.Int8Kernel.GROUP;
+import static io.icspark.internal.kernel.Int8Kernel.TERMS;
+import static io.icspark.internal.kernel.Kernel.STRIP;
+
+import io.icspark.internal.kernel.Int8Kernel;
+import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.Strip;
+
+/** A prefilter that runs on an {@link Int8Kernel}. A subclass says how rows become codes. */
+abstract class Int8Filter extends FloatFilter {
+  /** Shorter rows have neighbours closer than a byte can tell, and are fast in float32 anyway. */
+  private static final int MIN_LENGTH = 16;
+
+  /** Keeps every sum of products of bytes within 32 bits. */
+  private static final int MAX_LENGTH = 32_768;
+
+  // From experiment: a strip must be long enough to hide the call, and a panel should fit L2.
+  private static final int HEIGHT = 64;
+  private static final int PANEL_BYTES = 200_000;
+  private static final int MAX_WIDTH = 10 * GROUP;
+
+  /** Adding this leaves a small number's nearest integer in the low bits of the double. */
+  static final double ROUNDER = 0x1.8p52;
+
+  final Int8Kernel kernel;
+  final int depth;
+  private final Int8Kernel.Codes codes;
+
+  /** Longer rows than {@link #MAX_LENGTH}, or more codes than an array holds, do not fit. */
+  static boolean fits(NormalizedVectors embedding) {
+    long rows = Math.max(embedding.rows.size(), embedding.columns.size()) + (long) GROUP;
+    return embedding.length >= MIN_LENGTH
+        && embedding.length <= MAX_LENGTH
+        && rows * embedding.length < Integer.MAX_VALUE;
+  }
+
+  Int8Filter(Int8Kernel kernel, int length, int rows, int columns, boolean minima) {
+    super(
+        Math.min(HEIGHT, rows),
+        Math.max(1, Math.min(Math.min(MAX_WIDTH, columns + GROUP), PANEL_BYTES / length) / GROUP)
+            * GROUP);
+    this.kernel = kernel;
+    depth = (length + 3) / 4;
+    codes =
+        new Int8Kernel.Codes(
+            new int[(rows + STRIP) * (depth + TERMS)],
+            new int[(columns + GROUP - 1) / GROUP * GROUP * (depth + TERMS)],
+            depth,
+            minima);
+  }
+
+  @Override
+  final int listHits(Strip at, float[] rowBars, float[] columnBars) {
+    return kernel.hits(codes, at.bounds(), at.isAboveDiagonal(), rowBars, columnBars, hits);
+  }
+
+  /** Stores a row's words of codes, and its terms. */
+  final void setRow(int row, int[] words) {
+    System.arraycopy(words, 0, codes.rows(), row * words.length, words.length);
+  }
+
+  final void setColumn(int column, int[] words) {
+    int[] columns = codes.columns();
+    int first = column / GROUP * GROUP * words.length + column % GROUP;
+    for (int k = 0; k < words.length; k++) {
+      columns[first + k * GROUP] = words[k];
+    }
+  }
+
+  final void setTerm(int[] words, int term, double value) {
+    words[depth + term] = Float.floatToRawIntBits((float) value);
+  }
+
+  /** Packs whole numbers that fit a byte, four to a word with the first lowest. */
+  final void pack(double[] wholes, int[] words) {
+    for (int k = 0; k < depth; k++) {
+      words[k] =
+          lowByte(wholes[4 * k])
+              | lowByte(wholes[4 * k + 1]) << 8
+              | lowByte(wholes[4 * k + 2]) << 16
+              | lowByte(wholes[4 * k + 3]) << 24;
+    }
+  }
+
+  /** Several times faster than a cast, which must test for NaN and overflow. */
+  private static int lowByte(double whole) {
+    return (int) Double.doubleToRawLongBits(whole + ROUNDER) & 0xff;
+  }
+}

@@ -1,0 +1,119 @@
+package io.icspark.internal.select;
+
+import io.icspark.internal.design.Range;
+import io.icspark.internal.design.Tile;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.table.GroupKeys;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.util.Iterators;
+import io.icspark.internal.util.Sorted;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+
+/** Cuts a block's tiles down to the tuples whose rows are in one group: a hash join on runs. */
+final class GroupRuns {
+  // From experiment: from here on, a group repays the setting up of a block.
+  private static final int MANY_ROWS = 1024;
+  private static final int MANY_RUNS = 24;
+
+  /** Consecutive rows of one group, and all that group's runs. */
+  private record Run(Range rows, List<Run> group) {}
+
+  private final List<Run> runs = new ArrayList<>();
+
+  /**
+   * The block's tuples within groups. A group that is large or scattered gets a block of its own,
+   * in which its rows are consecutive and can be pruned. The others share one.
+   */
+  static Iterator<Block> split(Block block, GroupKeys.Reader keys) {
+    Id[] rowKeys = new Id[block.rows()];
+    Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
+    GroupRuns all = new GroupRuns(rowKeys, block.shape().size());
+    List<int[]> separate =
+        all.runs.stream()
+            .filter(run -> run.group().get(0).rows().equals(run.rows()))
+            .map(run -> run.group())
+            .filter(
+                group -> block.isWhole() && (group.size() >= MANY_RUNS || size(group) >= MANY_ROWS))
+            .map(GroupRuns::rowsOf)
+            .toList();
+    if (separate.isEmpty()) {
+      block.narrow(all::within);
+      return List.of(block).iterator();
+    }
+    List<Tile> tiles = Iterators.toList(block.tiles());
+    separate.forEach(rows -> Arrays.stream(rows).forEach(row -> rowKeys[row] = null));
+    int[] others = IntStream.range(0, rowKeys.length).filter(row -> rowKeys[row] != null).toArray();
+    Block shared = block.part(others, tiles.iterator());
+    shared.narrow(
+        new GroupRuns(
+                Arrays.stream(others).mapToObj(row -> rowKeys[row]).toArray(Id[]::new),
+                block.shape().size())
+            ::within);
+    return Iterators.concat(
+        Iterators.map(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
+        () -> List.of(shared).iterator());
+  }
+
+  private static long size(List<Run> group) {
+    return group.stream().mapToLong(run -> run.rows().length()).sum();
+  }
+
+  private static int[] rowsOf(List<Run> group) {
+    return group.stream()
+        .flatMapToInt(run -> IntStream.range((int) run.rows().from(), (int) run.rows().to()))
+        .toArray();
+  }
+
+  /** A row whose key is null is in no group. A lone run too short for a tuple is dropped. */
+  private GroupRuns(Id[] rowKeys, int size) {
+    Map<Id, List<Run>> groups = new HashMap<>();
+    for (int from = 0, to = 0; from < rowKeys.length; from = to) {
+      while (to < rowKeys.length && Objects.equals(rowKeys[to], rowKeys[from])) {
+        to++;
+      }
+      if (rowKeys[from] != null) {
+        Run run =
+            new Run(
+                new Range(from, to),
+                groups.computeIfAbsent(rowKeys[from], key -> new ArrayList<>()));
+        run.group().add(run);
+        runs.add(run);
+      }
+    }
+    runs.removeIf(run -> run.group().size() == 1 && run.rows().length() < size);
+  }
+
+  private Iterator<Tile> within(Tile tile) {
+    return narrow(tile, 0, runs);
+  }
+
+  private static Iterator<Tile> narrow(Tile tile, int slot, List<Run> candidates) {
+    if (slot == tile.size()) {
+      return List.of(tile).iterator();
+    }
+    int first =
+        (int)
+            Sorted.first(
+                0, candidates.size(), i -> candidates.get((int) i).rows().to() > tile.from(slot));
+    int end =
+        (int)
+            Sorted.first(
+                first,
+                candidates.size(),
+                i -> candidates.get((int) i).rows().from() >= tile.to(slot));
+    return Iterators.flatMap(
+        candidates.subList(first, end).iterator(),
+        run -> {
+          Tile part = tile.narrow(slot, run.rows().from(), run.rows().to());
+          return part == null ? Collections.emptyIterator() : narrow(part, slot + 1, run.group());
+        });
+  }
+}

@@ -1,0 +1,164 @@
+package io.icspark.internal.select;
+
+import static io.icspark.internal.util.Checks.require;
+import static org.apache.spark.sql.functions.lit;
+
+import io.icspark.internal.design.Allocation;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.BlockLoader;
+import io.icspark.internal.exec.TupleTest;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.shuffle.BucketReader;
+import io.icspark.internal.placement.shuffle.RowShuffle;
+import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
+import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.Dependency;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the tuples that are in every one of some lists of ids.
+ *
+ * @param hasValues whether there is one list, of orderings and not subsets, with a last column of
+ *     doubles that becomes each one's {@link Block#listedValue}
+ */
+public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) implements Selection {
+  /** A list's length is not known until it has been routed, which takes the number of tasks. */
+  private static final double ASSUMED_TUPLES_PER_ROW = 100;
+
+  public static ListSelection of(Input input, Dataset<Row> ids) {
+    require(ids != null, "The ids must not be null");
+    require(
+        ids.schema().size() == input.size(),
+        "restrictTo needs exactly %s id columns, but got %s: %s; select just the ids",
+        input.size(),
+        ids.schema().size(),
+        Arrays.asList(ids.columns()));
+    IntStream.range(0, input.size())
+        .forEach(slot -> input.tableAt(slot).requireSameIds("restrictTo", new Table(ids, slot)));
+    return new ListSelection(List.of(ids), false);
+  }
+
+  /**
+   * Always first: listed rows are found by their ids, which a placement by group does not allow.
+   */
+  @Override
+  public double order() {
+    return Double.NEGATIVE_INFINITY;
+  }
+
+  @Override
+  public @Nullable Selection merge(Selection other) {
+    return other instanceof ListSelection more
+        ? new ListSelection(Stream.concat(lists.stream(), more.lists.stream()).toList(), false)
+        : null;
+  }
+
+  @Override
+  public boolean dependsOnPlacement() {
+    return true;
+  }
+
+  @Override
+  public double expectedFraction(double tuplesPerRow) {
+    return Math.min(1, ASSUMED_TUPLES_PER_ROW / tuplesPerRow);
+  }
+
+  @Override
+  public boolean isProportional(Allocation allocation) {
+    return false;
+  }
+
+  @Override
+  public Selector prepare(Placement placement, int tasksPerWorker) {
+    TupleRouter router =
+        new TupleRouter(
+            placement, lists.stream().map(Dataset::schema).toList(), hasValues, tasksPerWorker);
+    String description = "route the listed tuples";
+    List<JavaRDD<UnsafeRow>> rows =
+        placement
+            .jobs()
+            .run(
+                description,
+                () ->
+                    IntStream.range(0, lists.size())
+                        .mapToObj(list -> rows(placement.input(), list))
+                        .toList());
+    return new ListSelector(
+        router, RowShuffle.write(placement.jobs(), description, rows, router, List.of()));
+  }
+
+  private JavaRDD<UnsafeRow> rows(Input input, int list) {
+    List<Column> columns = new ArrayList<>(List.of(lit((long) list)));
+    IntStream.range(0, input.size() + (hasValues ? 1 : 0)).forEach(i -> columns.add(Table.at(i)));
+    Table table =
+        new Table(Table.byPosition(lists.get(list)).select(columns.toArray(Column[]::new)), 0);
+    return table.shuffleRows(table.allColumns());
+  }
+
+  private static final class ListSelector implements Selector {
+    private final TupleRouter router;
+    private final BucketReader routed;
+    private final transient Dependency<?> dependency;
+
+    ListSelector(TupleRouter router, RowShuffle shuffle) {
+      this.router = router;
+      routed = shuffle.buckets();
+      dependency = shuffle.dependency();
+    }
+
+    @Override
+    public Iterator<Block> load(BlockLoader loader) {
+      Iterator<Block> blocks = loader.holding(router.tuples(routed, loader.task()));
+      if (!router.hasValues) {
+        return blocks;
+      }
+      return loader.hasSingleRow()
+          ? loader.all()
+          : Iterators.map(blocks, ListSelector::inListedOrders);
+    }
+
+    private static Block inListedOrders(Block block) {
+      if (block.shape().ordered()) {
+        block.require(ListedOrders::new);
+      }
+      return block;
+    }
+
+    @Override
+    public Iterator<Block> narrow(Block block) {
+      throw new IllegalStateException("A list comes before every other selection");
+    }
+
+    @Override
+    public List<Dependency<?>> dependencies() {
+      return List.of(dependency);
+    }
+  }
+
+  private record ListedOrders(Block block) implements TupleTest {
+    @Override
+    public int keep(int[] tuple, int slot, int[] run, int count) {
+      int[] ordering = tuple.clone();
+      int kept = 0;
+      for (int i = 0; i < count; i++) {
+        ordering[slot] = run[i];
+        if (block.listedValue(ordering) != null) {
+          run[kept++] = run[i];
+        }
+      }
+      return kept;
+    }
+  }
+}

@@ -1,0 +1,63 @@
+package io.icspark.internal.select;
+
+import io.icspark.internal.design.Allocation;
+import io.icspark.internal.placement.Arrangement;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.table.Input;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A condition on tuples, as plain data. A query keeps the tuples that meet all of its selections.
+ */
+public interface Selection {
+  /**
+   * The lowest selection loads the blocks and decides the placement; the others narrow its tiles.
+   */
+  double order();
+
+  /** Both as one selection, or null if they stay two. */
+  default @Nullable Selection merge(Selection other) {
+    return null;
+  }
+
+  /** The columns of a table that it reads, which are then shipped. */
+  default List<Integer> columns(Input input, int side) {
+    return List.of();
+  }
+
+  /** How it would have the rows placed, if it is the lowest selection. */
+  default Arrangement arrangement() {
+    return Arrangement.Plain.DESIGN;
+  }
+
+  /** Whether rows must be placed even if the conditions leave them out of every tuple. */
+  default boolean needsEveryRow() {
+    return dependsOnPlacement();
+  }
+
+  /** Whether it would keep other tuples, or fail, if rows were left out or placed otherwise. */
+  default boolean dependsOnPlacement() {
+    return false;
+  }
+
+  /** What it needs on top of the scorer, in a task with that much memory. */
+  default WorkProfile profile(long taskBytes) {
+    return WorkProfile.NONE;
+  }
+
+  /** About what fraction it keeps, where there are that many tuples for each row. */
+  double expectedFraction(double tuplesPerRow);
+
+  /** Whether it keeps that fraction of each worker's tuples, so that cost() need not count them. */
+  boolean isProportional(Allocation allocation);
+
+  /** May run jobs. */
+  Selector prepare(Placement placement, int tasksPerWorker);
+
+  /** As {@link #prepare}, for the lowest selection. */
+  default Selector prepareToLoad(Placement placement, int tasksPerWorker) {
+    return prepare(placement, tasksPerWorker);
+  }
+}

@@ -1,0 +1,134 @@
+package io.icspark.internal.select;
+
+import io.icspark.internal.design.Allocation;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.placement.Placement;
+import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.column.SearchSettings;
+import java.io.Serializable;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
+import org.apache.spark.sql.catalyst.expressions.EqualTo;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GreaterThan;
+import org.apache.spark.sql.catalyst.expressions.GreaterThanOrEqual;
+import org.apache.spark.sql.catalyst.expressions.LessThan;
+import org.apache.spark.sql.catalyst.expressions.LessThanOrEqual;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.types.IntegralType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rules out, on a metric's kernel, the pairs that cannot pass a bar on one of Spark's functions.
+ * The condition that holds the bar must follow it, and decides the pairs that are left.
+ *
+ * @param arguments the function's argument from a row of each table
+ * @param bar inclusive, on the side of the worse scores
+ * @param guards the conjuncts that Spark tests before this one
+ */
+public record SimilarityPredicateSelection(
+    SparkFunction function, List<Formula> arguments, double bar, List<Formula> guards)
+    implements Selection, Serializable {
+  /** The most that any of the metrics needs, in multiples of the stored bytes. */
+  static final int COPIES = 8;
+
+  /** The first conjunct that compares one of the functions with a constant, or null. */
+  public static @Nullable SimilarityPredicateSelection among(
+      List<Formula> conjuncts, boolean across) {
+    for (Formula conjunct : conjuncts) {
+      for (int side = 0; side < 2 && conjunct.tree() instanceof BinaryComparison; side++) {
+        SimilarityPredicateSelection found =
+            of(conjunct, side, across, conjuncts.subList(0, conjuncts.indexOf(conjunct)));
+        if (found != null) {
+          return found;
+        }
+      }
+    }
+    return null;
+  }
+
+  /** Takes the side of the comparison on which the function would be. */
+  private static @Nullable SimilarityPredicateSelection of(
+      Formula comparison, int side, boolean across, List<Formula> guards) {
+    Expression operator = comparison.tree();
+    Formula compared = comparison.children().get(side);
+    SparkFunction.Call call = SparkFunction.in(compared);
+    if (call == null
+        || !(comparison.children().get(1 - side).tree() instanceof Literal constant)
+        || !(constant.value() instanceof Number number)) {
+      return null;
+    }
+    boolean less = operator instanceof LessThan || operator instanceof LessThanOrEqual;
+    boolean greater = operator instanceof GreaterThan || operator instanceof GreaterThanOrEqual;
+    boolean lower = call.function().lowerIsBetter();
+    boolean wantsBest = operator instanceof EqualTo || (lower == (side == 0) ? less : greater);
+    double bar = number.doubleValue();
+    if (compared.type() instanceof IntegralType
+        && (operator instanceof LessThan || operator instanceof GreaterThan)) {
+      bar += lower ? -1 : 1;
+    }
+    Formula first = call.arguments().get(0);
+    Formula second = call.arguments().get(1);
+    boolean ofBothRows =
+        across
+            ? first.slots().size() == 1
+                && second.slots().size() == 1
+                && !first.slots().equals(second.slots())
+            : first.mirrors(second);
+    // The size of a null array may be -1, so only a higher bar rules nulls out.
+    if (!wantsBest
+        || !ofBothRows
+        || !Double.isFinite(bar)
+        || (call.function() == SparkFunction.SHARED_ITEMS && bar <= 0)) {
+      return null;
+    }
+    return new SimilarityPredicateSelection(
+        call.function(),
+        call.arguments().stream()
+            .sorted(Comparator.comparing(argument -> argument.slots().get(0)))
+            .map(Formula::onFirstSlots)
+            .toList(),
+        bar,
+        List.copyOf(guards));
+  }
+
+  /** The metric's name, for EXPLAIN. */
+  public String describe() {
+    return function.name().toLowerCase(Locale.ROOT)
+        + (function.lowerIsBetter() ? " <= " : " >= ")
+        + bar;
+  }
+
+  /** After the groups and any sample, and before the condition. */
+  @Override
+  public double order() {
+    return 2;
+  }
+
+  @Override
+  public double expectedFraction(double tuplesPerRow) {
+    return 1;
+  }
+
+  @Override
+  public boolean isProportional(Allocation allocation) {
+    return false;
+  }
+
+  @Override
+  public WorkProfile profile(long taskBytes) {
+    return new WorkProfile(COPIES, 0, 0, 0);
+  }
+
+  @Override
+  public Selector prepare(Placement placement, int tasksPerWorker) {
+    RowConditions none = RowConditions.among(List.of(), 2, placement.input().isAcross());
+    return new SimilarityPredicateSelector(
+        this,
+        new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
+        SearchSettings.of(placement, placement.store().stats().bytesPerRow() / Float.BYTES, true));
+  }
+}

@@ -1,0 +1,168 @@
+package io.icspark.internal.select;
+
+import io.icspark.internal.design.Tile;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.score.column.SearchSettings;
+import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.search.prune.Pruning;
+import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Splits a block in two: the pairs of regular values that may pass the bar, and every pair with an
+ * irregular one. A pair with a null passes no bar. A value also counts as irregular if it is too
+ * large to hold, or if it is costly and Spark might never compute it.
+ */
+record SimilarityPredicateSelector(
+    SimilarityPredicateSelection selection, Selector guards, SearchSettings settings)
+    implements Selector {
+  /** How many of a row's partners in each tile are tried against the guards. */
+  private static final int PROBES = 128;
+
+  /** A value is too large if fewer than this many of its size would fit together. */
+  private static final int MIN_VALUES = 16;
+
+  @Override
+  public Iterator<Block> narrow(Block block) {
+    if (!block.isWhole()) {
+      return List.of(block).iterator();
+    }
+    // The condition needs the other half of the spare memory, for the pairs that are left.
+    long spare = block.spareBytes() / 2;
+    block.reserve(spare);
+    long stored =
+        IntStream.range(0, block.rows()).mapToLong(r -> block.row(r).getSizeInBytes()).sum();
+    return narrow(block, stored + spare / SimilarityPredicateSelection.COPIES);
+  }
+
+  /** Takes the most bytes that the values may have together, as Spark stores them. */
+  private Iterator<Block> narrow(Block block, long limit) {
+    List<Tile> tiles = Iterators.toList(block.tiles());
+    List<Object> values = new ArrayList<>();
+    IntStream.Builder regular = IntStream.builder();
+    BitSet irregular = unreached(block, tiles);
+    long bytes = 0;
+    List<UnsafeProjection> arguments =
+        IntStream.range(0, block.shape().columns().size())
+            .mapToObj(
+                side ->
+                    UnsafeProjection.create(
+                        selection.arguments().get(side).onRowOf(block.columns(side))))
+            .toList();
+    for (int row = 0; row < block.rows(); row++) {
+      block.checkCancelled();
+      UnsafeRow argument =
+          irregular.get(row) ? null : evaluate(arguments.get(block.side(row)), block.payload(row));
+      if (argument == null || !argument.isNullAt(0)) {
+        DataType type = selection.arguments().get(block.side(row)).type();
+        int size = argument == null ? 0 : argument.getSizeInBytes();
+        Object value =
+            argument == null || size > limit / MIN_VALUES
+                ? null
+                : selection.function().read(argument, type);
+        if (value != null && (values.isEmpty() || SparkFunction.match(values.get(0), value))) {
+          values.add(value);
+          regular.add(row);
+          bytes += size;
+          if (bytes > limit) {
+            return Iterators.flatMap(cut(block, tiles, row / 2), part -> narrow(part, limit));
+          }
+        } else {
+          irregular.set(row);
+        }
+      }
+    }
+    List<Block> blocks = new ArrayList<>();
+    if (!values.isEmpty()) {
+      blocks.add(
+          candidates(block.withTiles(tiles.iterator()).keeping(regular.build().toArray()), values));
+    }
+    if (!irregular.isEmpty()) {
+      blocks.add(MarkedRows.touching(block.withTiles(tiles.iterator()), irregular::get));
+    }
+    return blocks.iterator();
+  }
+
+  /** The rows for which no pair was seen to pass the guards; none if the arguments are cheap. */
+  private BitSet unreached(Block block, List<Tile> tiles) {
+    BitSet rows = new BitSet();
+    if (!selection.arguments().stream().allMatch(Formula::isCheap)) {
+      rows.set(0, block.rows());
+      Stream<Tile> probes =
+          Stream.concat(
+              tiles.stream().map(tile -> tile.narrow(0, 0, tile.from(0) + PROBES)),
+              tiles.stream().map(tile -> tile.narrow(1, tile.to(1) - PROBES, tile.to(1))));
+      TupleCursor pairs = new TupleCursor(guards.narrow(block.withTiles(probes.iterator())).next());
+      while (pairs.next()) {
+        rows.clear(pairs.row(0));
+        rows.clear(pairs.row(1));
+      }
+    }
+    return rows;
+  }
+
+  /** The same pairs, in blocks that have at most this many rows for each slot. */
+  private static Iterator<Block> cut(Block block, List<Tile> tiles, int rows) {
+    long[] starts = LongStream.iterate(0, row -> row < block.rows(), row -> row + rows).toArray();
+    return Iterators.map(
+        Iterators.flatMap(tiles.iterator(), tile -> tile.cutAt(starts)),
+        tile ->
+            block
+                .withTiles(List.of(tile).iterator())
+                .keeping(
+                    IntStream.range((int) tile.from(0), (int) tile.to(1))
+                        .filter(row -> row < tile.to(0) || row >= tile.from(1))
+                        .toArray()));
+  }
+
+  /** Null if it fails. The condition then raises that error, if Spark would get so far. */
+  private static @Nullable UnsafeRow evaluate(UnsafeProjection argument, UnsafeRow payload) {
+    try {
+      return argument.apply(payload);
+    } catch (Exception failure) { // Spark's own exceptions are checked, but undeclared.
+      return null;
+    }
+  }
+
+  private Block candidates(Block block, List<Object> values) {
+    SparkFunction.Search search =
+        selection.function().open(block, values, settings.routes(block, new Pruning()));
+    double slack = search.slack().applyAsDouble(selection.bar());
+    ScoreRange threshold =
+        selection.function().lowerIsBetter()
+            ? ScoreRange.atMost(selection.bar() + slack)
+            : ScoreRange.atLeast(selection.bar() - slack);
+    ScoreBatches batch = search.block().scores(threshold);
+    Iterator<Iterator<Tile>> tiles =
+        Iterators.generate(
+            () ->
+                batch.next()
+                    ? Iterators.map(
+                        Iterators.range(batch.from(), batch.to()),
+                        i -> threshold.admits(batch.scores()[i]) ? tile(block, batch, i) : null)
+                    : null);
+    return block.withOnly(Iterators.flatMap(tiles, some -> some));
+  }
+
+  /** Ordered pairs come twice, and one tile stands for both. */
+  private static @Nullable Tile tile(Block block, ScoreBatches batch, int index) {
+    int first = batch.row(index, 0);
+    int second = batch.row(index, 1);
+    return block.shape().ordered() && first > second
+        ? null
+        : Tile.single(new long[] {Math.min(first, second), Math.max(first, second)});
+  }
+}

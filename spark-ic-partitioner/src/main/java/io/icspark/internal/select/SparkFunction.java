@@ -1,0 +1,150 @@
+package io.icspark.internal.select;
+
+import io.icspark.internal.compat.Trees;
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.expression.Formula;
+import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.metric.VectorMetric;
+import io.icspark.internal.metric.text.StringMetric;
+import io.icspark.internal.metric.vector.Cosine;
+import io.icspark.internal.metric.vector.Dot;
+import io.icspark.internal.metric.vector.Euclidean;
+import io.icspark.internal.metric.vector.Overlap;
+import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.column.SetFamily;
+import io.icspark.internal.score.column.StringFamily;
+import io.icspark.internal.score.column.VectorBlock;
+import io.icspark.internal.score.column.VectorColumn;
+import io.icspark.internal.search.SearchOptions;
+import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Size;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.expressions.objects.StaticInvoke;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spark's functions of two values that a metric's kernel can put a bound on. Spark's own expression
+ * still decides each pair that the kernel leaves, so a bound may be loose but never tight.
+ */
+enum SparkFunction {
+  LEVENSHTEIN("Levenshtein", null),
+  SHARED_ITEMS("ArrayIntersect", new Overlap()),
+  COSINE("VectorFunctionImplUtils.vectorCosineSimilarity", new Cosine()),
+  PRODUCT("VectorFunctionImplUtils.vectorInnerProduct", new Dot()),
+  DISTANCE("VectorFunctionImplUtils.vectorL2Distance", new Euclidean());
+
+  /**
+   * Within these, neither a float's sum of squares nor the product of two overflows or underflows.
+   */
+  private static final ScoreRange SQUARES = new ScoreRange(1e-15, 1e15);
+
+  /** Spark's class or static method, by name because the vector functions are new in Spark 4.2. */
+  private final String expression;
+
+  @SuppressWarnings("ImmutableEnumChecker") // A metric has no state.
+  private final @Nullable VectorMetric metric;
+
+  /** A call of one of the functions. */
+  record Call(SparkFunction function, List<Formula> arguments) {}
+
+  /** The kernel's view of a block, and how far Spark's rounding may take a value past a bar. */
+  record Search(MetricBlock block, DoubleUnaryOperator slack) {}
+
+  SparkFunction(String expression, @Nullable VectorMetric metric) {
+    this.expression = expression;
+    this.metric = metric;
+  }
+
+  static @Nullable Call in(Formula formula) {
+    if (formula.tree() instanceof Cast cast
+        && Cast.canUpCast(cast.child().dataType(), cast.dataType())) {
+      return in(formula.children().get(0));
+    }
+    boolean counted = formula.tree() instanceof Size;
+    Formula call = counted ? formula.children().get(0) : formula;
+    for (SparkFunction function : values()) {
+      if (function.isCalledBy(call.tree())
+          && counted == (function == SHARED_ITEMS)
+          && (!counted || call.children().stream().allMatch(set -> SetFamily.takes(set.type())))) {
+        return new Call(function, call.children().subList(0, 2));
+      }
+    }
+    return null;
+  }
+
+  /** A vector function's third argument is only its name, but that of levenshtein is a limit. */
+  private boolean isCalledBy(Expression tree) {
+    String name = Expression.class.getPackageName() + "." + expression;
+    return tree instanceof StaticInvoke call
+        ? name.equals(call.staticObject().getName() + "." + call.functionName())
+        : name.equals(tree.getClass().getName()) && Trees.children(tree).size() == 2;
+  }
+
+  boolean lowerIsBetter() {
+    return metric == null || metric.lowerIsBetter();
+  }
+
+  /**
+   * Reads a row's argument, which is not null. Returns null for an <em>irregular</em> value, on
+   * which the kernel and Spark might disagree by more than rounding.
+   */
+  @Nullable Object read(UnsafeRow argument, DataType type) {
+    if (this == LEVENSHTEIN) {
+      String text = argument.getUTF8String(0).toString();
+      return UTF8String.fromString(text).equals(argument.getUTF8String(0)) ? text : null;
+    }
+    DataType element = ((ArrayType) type).elementType();
+    if (this == SHARED_ITEMS) {
+      return new SetFamily.Items(argument.copy().getArray(0), element);
+    }
+    double[] values = VectorColumn.numbers(argument.getArray(0), element);
+    return SQUARES.admits(squares(values)) ? values : null;
+  }
+
+  /** Vectors of other lengths than the first are irregular too. */
+  static boolean match(Object first, Object value) {
+    return !(first instanceof double[] vector) || vector.length == ((double[]) value).length;
+  }
+
+  /** Takes a regular value for each of the block's rows, of which there is at least one. */
+  Search open(Block block, List<Object> values, SearchOptions routes) {
+    if (metric == null) {
+      List<String> texts = values.stream().map(String.class::cast).toList();
+      return new Search(
+          new StringFamily(StringMetric.LEVENSHTEIN).open(block, texts, routes), bar -> 0);
+    }
+    if (this == SHARED_ITEMS) {
+      List<SetFamily.Items> sets = values.stream().map(SetFamily.Items.class::cast).toList();
+      return new Search(new SetFamily(metric).open(block, sets, routes), bar -> 0);
+    }
+    List<double[]> vectors = values.stream().map(double[].class::cast).toList();
+    // Spark adds in float32. This is twice what its two sums and their quotient can lose.
+    double rounding = (vectors.get(0).length + 8) * 0x1p-22;
+    double largest = vectors.stream().mapToDouble(SparkFunction::squares).max().orElseThrow();
+    Vector[] prepared =
+        vectors.stream().map(Vector::dense).map(metric::prepare).toArray(Vector[]::new);
+    return new Search(
+        new VectorBlock(routes, metric, block, prepared),
+        bar ->
+            switch (this) {
+              case PRODUCT -> rounding * largest;
+              case DISTANCE -> rounding * Math.abs(bar) + SQUARES.low();
+              default -> rounding;
+            });
+  }
+
+  private static double squares(double[] values) {
+    double sum = 0;
+    for (double value : values) {
+      sum += value * value;
+    }
+    return sum;
+  }
+}

@@ -1,0 +1,64 @@
+package io.icspark.testing;
+
+import io.icspark.internal.kernel.Int8Kernel;
+import io.icspark.internal.kernel.Rectangle;
+import java.util.List;
+
+/** What {@link Int8Kernel} describes, pair by pair. It stands in for any instruction set. */
+public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
+  /** The codes of VNNI, AVX2 and Arm. */
+  public static final List<Int8Kernel> ALL =
+      List.of(new JavaInt8Kernel(127, 128), new JavaInt8Kernel(90, 90), new JavaInt8Kernel(127, 0));
+
+  @Override
+  public String name() {
+    return toString();
+  }
+
+  @Override
+  public int hits(
+      Codes codes,
+      Rectangle area,
+      boolean aboveDiagonal,
+      float[] rowBars,
+      float[] columnBars,
+      int[] hits) {
+    int end = 0;
+    for (int row = area.rowFrom(); row < area.rowTo(); row++) {
+      for (int column = area.columnFrom(); column < area.columnTo(); column++) {
+        float bound = bound(codes, row, column);
+        if ((!aboveDiagonal || row < column)
+            && (bound >= rowBars[row] || bound >= columnBars[column])) {
+          hits[end++] = row;
+          hits[end++] = column;
+          hits[end++] = Float.floatToRawIntBits(bound);
+        }
+      }
+    }
+    return end / 3;
+  }
+
+  public float bound(Codes codes, int row, int column) {
+    int depth = codes.depth();
+    int[] xs = codes.rows();
+    int[] ys = codes.columns();
+    int x = row * (depth + TERMS);
+    int y = column / GROUP * GROUP * (depth + TERMS) + column % GROUP;
+    int sum = xs[x + depth + INITIAL];
+    for (int k = 0; k < 4 * depth; k++) {
+      byte a = (byte) (xs[x + k / 4] >> (k % 4 * 8));
+      byte b = (byte) (ys[y + k / 4 * GROUP] >> (k % 4 * 8));
+      sum += codes.minima() ? Math.min(a & 255, b & 255) : a * (offset == 0 ? b : b & 255);
+    }
+    x += depth;
+    y += depth * GROUP;
+    float rest =
+        Math.fma(term(xs, x + WEIGHT), term(ys, y + WEIGHT * GROUP), term(ys, y + ADDEND * GROUP));
+    return Math.fma(sum * term(ys, y + SCALE * GROUP), term(xs, x + SCALE), rest)
+        + term(xs, x + ADDEND);
+  }
+
+  private static float term(int[] words, int index) {
+    return Float.intBitsToFloat(words[index]);
+  }
+}
