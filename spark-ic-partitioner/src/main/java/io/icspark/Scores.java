@@ -2,9 +2,7 @@ package io.icspark;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.plan.ScoredQuery;
-import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.LogSumExp;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.ScoreSum;
@@ -86,17 +84,17 @@ public final class Scores {
 
   /** Every tuple: its ids in columns {@code a}, {@code b} and so on, and its {@code score}. */
   public Dataset<Row> toDF() {
-    return scored.result(Listing.ofAll(input));
+    return scored.listed();
   }
 
   /** The rows of {@link #toDF} whose score is at least the threshold. */
   public Dataset<Row> atLeast(double threshold) {
-    return scored.result(Listing.of(input, ScoreRange.atLeast(threshold)));
+    return scored.atLeast(threshold);
   }
 
   /** The rows of {@link #toDF} whose score is at most the threshold. */
   public Dataset<Row> atMost(double threshold) {
-    return scored.result(Listing.of(input, ScoreRange.atMost(threshold)));
+    return scored.atMost(threshold);
   }
 
   /**

@@ -339,7 +339,7 @@ class CompositionTest {
                     .mapPartitions(
                         some -> {
                           int offset = ROWS * EVALUATIONS.getAndIncrement();
-                          return Iterators.map(
+                          return Iterators.mapNonNull(
                               some,
                               r ->
                                   row(

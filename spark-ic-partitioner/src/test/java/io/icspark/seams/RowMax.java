@@ -1,12 +1,12 @@
 package io.icspark.seams;
 
-import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.RowTotals;
 import io.icspark.internal.score.ScoredBlock;
-import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.search.Run;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.table.Input;
 import java.util.HashMap;
 import java.util.Map;
@@ -29,10 +29,12 @@ public final class RowMax extends RowTotals {
   @Override
   protected OfBlock totals(ScoredBlock scored) {
     Map<Integer, Double> max = new HashMap<>();
-    for (ScoreBatches batch = scored.scores(ScoreRange.NONE); batch.next(); ) {
-      for (int i = batch.from(); i < batch.to(); i++) {
-        for (int slot = 0; slot < 2 && !Double.isNaN(batch.scores()[i]); slot++) {
-          max.merge(batch.row(i, slot), batch.scores()[i], Math::max);
+    Runs runs = scored.scores();
+    for (Run run = runs.next(); run != null; run = runs.next()) {
+      for (int i = 0; i < run.count; i++) {
+        if (!Double.isNaN(run.values[i])) {
+          max.merge(run.rows[i], run.values[i], Math::max);
+          max.merge(run.tuple[1 - run.slot], run.values[i], Math::max);
         }
       }
     }

@@ -16,19 +16,12 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
   }
 
   @Override
-  public int hits(
-      Codes codes,
-      Rectangle area,
-      boolean aboveDiagonal,
-      float[] rowBars,
-      float[] columnBars,
-      int[] hits) {
+  public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
     int end = 0;
     for (int row = area.rowFrom(); row < area.rowTo(); row++) {
       for (int column = area.columnFrom(); column < area.columnTo(); column++) {
         float bound = bound(codes, row, column);
-        if ((!aboveDiagonal || row < column)
-            && (bound >= rowBars[row] || bound >= columnBars[column])) {
+        if (row < column && (bound >= thresholds[row] || bound >= thresholds[column])) {
           hits[end++] = row;
           hits[end++] = column;
           hits[end++] = Float.floatToRawIntBits(bound);

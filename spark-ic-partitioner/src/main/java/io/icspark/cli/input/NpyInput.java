@@ -88,7 +88,7 @@ record NpyInput(
           long start = split.start() + (long) block * blockRows();
           int height = (int) Math.min(blockRows(), split.end() - start);
           ByteBuffer items = load(in, block == 0 ? dataStart + start * rowBytes() : 0, height);
-          return Iterators.map(
+          return Iterators.mapNonNull(
               Iterators.range(0, height),
               row -> {
                 IntUnaryOperator at =

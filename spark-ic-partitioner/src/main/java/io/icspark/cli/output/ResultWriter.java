@@ -83,7 +83,8 @@ public final class ResultWriter {
       writeCsv(
           target,
           List.of(result.columns()),
-          Iterators.map(sorted, row -> IntStream.range(0, row.size()).mapToObj(row::get).toList()));
+          Iterators.mapNonNull(
+              sorted, row -> IntStream.range(0, row.size()).mapToObj(row::get).toList()));
     }
     notes.add(String.format(Locale.ROOT, "Wrote %,d rows to %s", rows, name));
   }
@@ -105,7 +106,7 @@ public final class ResultWriter {
       writeCsv(
           target,
           prepend("id", columnIds),
-          Iterators.map(sorted, row -> prepend(row.get(0), row.getList(1))));
+          Iterators.mapNonNull(sorted, row -> prepend(row.get(0), row.getList(1))));
     }
     String ids = isNpy(name) ? ", and its ids to " + sideFile("ids") : "";
     notes.add(
@@ -154,7 +155,7 @@ public final class ResultWriter {
   }
 
   private void writeIds(Path file, List<Object> ids) throws IOException {
-    writeCsv(file, List.of("id"), Iterators.map(ids.iterator(), id -> List.of(id)));
+    writeCsv(file, List.of("id"), Iterators.mapNonNull(ids.iterator(), id -> List.of(id)));
   }
 
   private void writeCsv(@Nullable Path file, List<?> header, Iterator<List<?>> rows)

@@ -33,7 +33,7 @@ record TupleProjection(
         .mapPartitions(
             rows -> {
               UnsafeProjection encode = UnsafeProjection.create(schema);
-              return Iterators.<InternalRow, InternalRow>map(rows, encode::apply);
+              return Iterators.<InternalRow, InternalRow>mapNonNull(rows, encode::apply);
             });
   }
 

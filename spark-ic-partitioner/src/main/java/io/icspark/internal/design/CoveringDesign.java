@@ -91,7 +91,7 @@ final class CoveringDesign implements Allocation {
     Split split = new Split();
     Cells cells = new Cells(families.heldBy(worker));
     return Tile.joined(
-        Iterators.map(
+        Iterators.mapNonNull(
             Iterators.generate(cells::next),
             cell -> {
               split.of(cell);

@@ -145,7 +145,7 @@ public final class Grouped implements Allocation {
     return Iterators.flatMap(
         byWorker.get(worker).iterator(),
         assigned ->
-            Iterators.map(
+            Iterators.mapNonNull(
                 assigned.part().design().tiles(assigned.workers().indexOf(worker)),
                 tile -> atPositions(assigned.part(), tile)));
   }

@@ -51,7 +51,8 @@ public record Sample(double fraction, long seed) implements Serializable {
       return Iterators.flatMap(
           Objects.requireNonNull(Tile.of(from, to)).tuples(),
           cube ->
-              Iterators.map(keptIn(cube).iterator(), tuple -> tile.contains(tuple) ? tuple : null));
+              Iterators.mapNonNull(
+                  keptIn(cube).iterator(), tuple -> tile.contains(tuple) ? tuple : null));
     }
 
     /** The distinct ascending tuples of a cube that are kept. */

@@ -122,7 +122,7 @@ public final class Tile {
   }
 
   private Iterator<Tile> cutAt(long[] starts, int slot) {
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.range(Sorted.floor(starts, from[slot]), Sorted.floor(starts, to[slot] - 1) + 1),
         range ->
             narrow(

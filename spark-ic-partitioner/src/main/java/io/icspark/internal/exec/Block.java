@@ -7,6 +7,7 @@ import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.expression.BlockRows;
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.search.Run;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.ShuffleRow;
@@ -62,7 +63,7 @@ public final class Block implements BlockRows {
         slotSpans.stream()
             .map(s -> new Range(renumber.applyAsLong(s.from()), renumber.applyAsLong(s.to())))
             .toList();
-    tiles = Iterators.map(numbered, tile -> tile.renumber(renumber));
+    tiles = Iterators.mapNonNull(numbered, tile -> tile.renumber(renumber));
     return this;
   }
 
@@ -292,8 +293,20 @@ public final class Block implements BlockRows {
   }
 
   /** Whether a pair is given as (first, second): the left row first, or else the smaller id. */
-  public boolean isInOrder(int first, int second) {
+  private boolean isInOrder(int first, int second) {
     return shape.isAcross() ? first < second : idOrder()[first] <= idOrder()[second];
+  }
+
+  /** Writes one of a run's tuples as users see it: in id order, unless every order is wanted. */
+  public void copyInOrder(Run run, int index, int[] tuple) {
+    for (int item = 0; item < tuple.length; item++) {
+      int row = item == run.slot ? run.rows[index] : run.tuple[item];
+      int slot = item;
+      for (; slot > 0 && !shape.ordered() && !isInOrder(tuple[slot - 1], row); slot--) {
+        tuple[slot] = tuple[slot - 1];
+      }
+      tuple[slot] = row;
+    }
   }
 
   /** Wraps what a user's function threw, naming the tuple. */

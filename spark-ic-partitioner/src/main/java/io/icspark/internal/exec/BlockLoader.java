@@ -43,7 +43,7 @@ public record BlockLoader(
           : Collections.emptyIterator();
     }
     List<Range> share = allocation.share(task.worker());
-    return Iterators.map(
+    return Iterators.mapNonNull(
         TaskSchedule.of(allocation, task, store.index(), profile, shape.leftRows(), blockBytes)
             .blocks()
             .iterator(),

@@ -26,6 +26,7 @@ public final class TaskProgress implements Progress {
     ruledOut.add(tuples);
   }
 
+  @Override
   public void checkCancelled() {
     task.killTaskIfInterrupted();
   }

@@ -56,7 +56,7 @@ public final class TaskSchedule {
       }
     }
     // With about a block for each task, a task needs only a few of the ranges.
-    double least = Math.floor(1.3 * StrictMath.pow(task.count(), 1.0 / allocation.size()));
+    double least = Math.floor(1.42 * StrictMath.pow(task.count(), 1.0 / allocation.size()));
     double rangeBytes =
         total / Math.max(least, Math.ceil(total * allocation.size() / (double) blockBytes));
     LongStream.Builder starts = LongStream.builder().add(0);
@@ -95,9 +95,8 @@ public final class TaskSchedule {
         task.index() == task.count() - 1
             ? Double.POSITIVE_INFINITY
             : total * (task.index() + 1) / task.count();
-    // Blocks of one range come first. Tasks then start on different rows, and each finds thresholds
-    // for
-    // its own rows that spare the others much of their search.
+    // Blocks of one range come first. Tasks then start on different rows, and each finds
+    // thresholds for its own rows that spare the others much of their search.
     Map<long[], List<Tile>> blocks =
         new TreeMap<>(
             Comparator.<long[], Boolean>comparing(block -> block[0] != block[block.length - 1])

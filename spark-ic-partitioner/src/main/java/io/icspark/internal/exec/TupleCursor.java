@@ -1,6 +1,7 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Tile;
+import io.icspark.internal.search.Run;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -56,6 +57,11 @@ public final class TupleCursor {
   private int runLength;
 
   public TupleCursor(Block block) {
+    this(block, block.condition());
+  }
+
+  /** Takes the block's condition. */
+  public TupleCursor(Block block, @Nullable TupleTest condition) {
     this.block = block;
     progress = block.progress();
     size = block.shape().size();
@@ -69,7 +75,7 @@ public final class TupleCursor {
     current = new int[size];
     orderings = block.shape().ordered() ? permutations(size) : IntStream.range(0, size).toArray();
     ordering = orderings.length;
-    condition = block.condition();
+    this.condition = condition;
   }
 
   /** Moves to the next tuple. Walk either with this or with {@link #nextRun}. */
@@ -111,9 +117,12 @@ public final class TupleCursor {
     return runLength;
   }
 
-  /** Writes the score of each of the run's tuples. */
-  public void scoreRun(RunScorer scorer, double[] scores) {
-    scorer.score(current, runSlot, run, runLength, scores);
+  /** Writes all but the run's values. */
+  public void copyRun(Run out) {
+    out.resize(runLength);
+    out.slot = runSlot;
+    System.arraycopy(current, 0, out.tuple, 0, size);
+    System.arraycopy(run, 0, out.rows, 0, runLength);
   }
 
   /** Writes the row that each of the run's tuples has in a slot, from an offset on. */
@@ -132,11 +141,6 @@ public final class TupleCursor {
   /** The block's row at a slot of the current tuple. */
   public int row(int slot) {
     return current[slot];
-  }
-
-  /** The block's row at a slot of one of the run's tuples. */
-  public int row(int index, int slot) {
-    return slot == runSlot ? run[index] : current[slot];
   }
 
   /** Wraps what a user's function threw on the current tuple. */
@@ -203,7 +207,7 @@ public final class TupleCursor {
   }
 
   /** All the orderings of 0..size-1, end to end. */
-  static int[] permutations(int size) {
+  public static int[] permutations(int size) {
     List<int[]> all = List.of(new int[0]);
     for (int item = 0; item < size; item++) {
       List<int[]> longer = new ArrayList<>();

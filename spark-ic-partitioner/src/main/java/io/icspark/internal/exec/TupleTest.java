@@ -1,6 +1,5 @@
 package io.icspark.internal.exec;
 
-import io.icspark.internal.search.PairTest;
 import java.util.List;
 
 /** A condition on one block's tuples, each with its rows in the slots in which it is given out. */
@@ -14,17 +13,6 @@ public interface TupleTest {
   /** If not, each tuple must be tested exactly once. */
   default boolean isDeterministic() {
     return true;
-  }
-
-  /** For one thread. */
-  default PairTest onPairs() {
-    int[] tuple = new int[2];
-    int[] run = new int[1];
-    return (first, second) -> {
-      tuple[0] = first;
-      run[0] = second;
-      return keep(tuple, 1, run, 1) == 1;
-    };
   }
 
   /** Each test sees only the tuples that have passed those before it. */

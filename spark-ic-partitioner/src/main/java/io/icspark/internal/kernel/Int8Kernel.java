@@ -43,17 +43,12 @@ public interface Int8Kernel {
   int offset();
 
   /**
-   * Lists the area's pairs whose bound reaches the row's bar or the column's, in any order.
+   * Lists the area's pairs of a row and a later column whose bound reaches the threshold of either,
+   * in any order.
    *
-   * @param aboveDiagonal whether only a row before its column counts
+   * @param thresholds has two groups to spare
    * @param hits receives each pair's row, column and the bits of its bound; has room for every pair
    * @return the number of pairs listed
    */
-  int hits(
-      Codes codes,
-      Rectangle area,
-      boolean aboveDiagonal,
-      float[] rowBars,
-      float[] columnBars,
-      int[] hits);
+  int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits);
 }

@@ -18,13 +18,7 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
   }
 
   @Override
-  public int hits(
-      Codes codes,
-      Rectangle area,
-      boolean aboveDiagonal,
-      float[] rowBars,
-      float[] columnBars,
-      int[] hits) {
+  public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
     // A tile may reach past the area, to the end of a strip and of a group.
     int row = area.rowFrom();
     int column = area.columnFrom() / GROUP * GROUP;
@@ -38,12 +32,12 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
                 area.height(),
                 area.columnFrom() - column,
                 area.columnTo() - column,
-                aboveDiagonal ? row - column : -height,
+                row - column,
                 codes.minima() ? 1 : 0)
             .with(codes.rows(), row * stride, Math.multiplyExact(height, stride))
             .with(codes.columns(), column * stride, Math.multiplyExact(width, stride))
-            .with(rowBars, row, height)
-            .with(columnBars, column, width);
+            .with(thresholds, row, height)
+            .with(thresholds, column, width);
     call.add(3L * Integer.BYTES * area.height() * area.width());
     int count = call.run(library);
     call.part(5).asIntBuffer().get(hits, 0, 3 * count);

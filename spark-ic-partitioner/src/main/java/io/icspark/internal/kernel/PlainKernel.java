@@ -197,6 +197,32 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
+  public float dot(float[] x, float[] y) {
+    // Two sums, so that an addition need not wait for the one before.
+    float even = x.length % 2 == 0 ? 0 : x[x.length - 1] * y[x.length - 1];
+    float odd = 0;
+    for (int k = 1; k < x.length; k += 2) {
+      even += x[k - 1] * y[k - 1];
+      odd += x[k] * y[k];
+    }
+    return even + odd;
+  }
+
+  @Override
+  public void widen(float[] floats, double[] out) {
+    for (int k = 0; k < floats.length; k++) {
+      out[k] = floats[k];
+    }
+  }
+
+  @Override
+  public void narrow(double[] values, float[] out) {
+    for (int k = 0; k < out.length; k++) {
+      out[k] = (float) values[k];
+    }
+  }
+
+  @Override
   public double largestSize(double[] values, int from, int to) {
     double largest = 0;
     for (int j = from; j < to; j++) {

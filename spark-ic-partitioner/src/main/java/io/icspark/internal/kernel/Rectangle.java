@@ -1,6 +1,5 @@
 package io.icspark.internal.kernel;
 
-import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -8,7 +7,7 @@ import java.util.List;
 /** The pairs of a row in [rowFrom, rowTo) and a column in [columnFrom, columnTo). */
 public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
   /** Below this, packing costs more than it saves. */
-  private static final int FEW_PAIRS = 96;
+  public static final int FEW_PAIRS = 96;
 
   public int height() {
     return rowTo - rowFrom;
@@ -29,25 +28,6 @@ public record Rectangle(int rowFrom, int rowTo, int columnFrom, int columnTo) {
         /* rowTo= */ columnTo,
         /* columnFrom= */ rowFrom,
         /* columnTo= */ rowTo);
-  }
-
-  public Rectangle moved(int rows, int columns) {
-    return new Rectangle(rowFrom + rows, rowTo + rows, columnFrom + columns, columnTo + columns);
-  }
-
-  /** The same pairs in bands of rows, each of which ends at a multiple of the given height. */
-  public Iterator<Rectangle> cut(int height) {
-    if (rowFrom / height == (rowTo - 1) / height) {
-      return List.of(this).iterator();
-    }
-    return Iterators.map(
-        Iterators.range(rowFrom / height, (rowTo - 1) / height + 1),
-        band ->
-            new Rectangle(
-                Math.max(rowFrom, band * height),
-                Math.min(rowTo, (band + 1) * height),
-                columnFrom,
-                columnTo));
   }
 
   /** The same pairs in squares of at most this side, without those below the diagonal if asked. */

@@ -16,11 +16,9 @@ public enum Sum {
     if (x.indices() != null && y.indices() != null) {
       return ofSparse(x, x.indices(), y, y.indices());
     }
-    double[] a = x.values();
-    double[] b = y.values();
     double sum = 0;
-    for (int k = 0; k < a.length; k++) {
-      sum += term(a[k], b[k]);
+    for (int k = 0, length = x.length(); k < length; k++) {
+      sum += term(x.get(k), y.get(k));
     }
     return sum;
   }
@@ -76,10 +74,10 @@ public enum Sum {
     for (; i < xIndices.length || j < yIndices.length; visited++) {
       int xIndex = i < xIndices.length ? xIndices[i] : Integer.MAX_VALUE;
       int yIndex = j < yIndices.length ? yIndices[j] : Integer.MAX_VALUE;
-      double a = xIndex <= yIndex ? x.values()[i++] : x.elsewhere();
-      double b = yIndex <= xIndex ? y.values()[j++] : y.elsewhere();
+      double a = xIndex <= yIndex ? x.values()[i++] : x.defaultValue();
+      double b = yIndex <= xIndex ? y.values()[j++] : y.defaultValue();
       sum += term(a, b);
     }
-    return sum + (x.length() - visited) * term(x.elsewhere(), y.elsewhere());
+    return sum + (x.length() - visited) * term(x.defaultValue(), y.defaultValue());
   }
 }

@@ -4,18 +4,24 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One row of finite numbers, dense or sparse. {@link VectorMetric#prepare} changes it in place. */
+/** One row of finite numbers, dense or sparse. A metric prepares it in place. */
 public final class Vector {
   /** Within 2^±200, no sum of squares and no product of two such sums leaves float64's range. */
   private static final int SAFE_EXPONENT = 200;
+
+  private static final double[] NO_VALUES = {};
 
   /** Stands for a row that is null, where its pairs are to be undefined. */
   public static final Vector ABSENT = dense(new double[0]);
 
   private final int length;
   private final int @Nullable [] indices;
-  private final double[] values;
-  private double elsewhere;
+  private double[] values;
+
+  /** The values of a dense row of floats, for as long as nothing needs to change them. */
+  private float @Nullable [] floats;
+
+  private double defaultValue;
 
   /** The true values are the stored ones times two to this power. */
   private int exponent;
@@ -32,6 +38,12 @@ public final class Vector {
 
   public static Vector dense(double[] values) {
     return new Vector(values.length, null, values);
+  }
+
+  public static Vector dense(float[] floats) {
+    Vector vector = new Vector(floats.length, null, NO_VALUES);
+    vector.floats = floats;
+    return vector.moderate();
   }
 
   /** The indices ascend strictly. */
@@ -52,8 +64,49 @@ public final class Vector {
     return indices;
   }
 
+  /** The number of stored values. */
+  public int stored() {
+    return indices == null ? length : indices.length;
+  }
+
+  public boolean isFloat32() {
+    return floats != null;
+  }
+
+  /**
+   * The stored values, which may be changed. A row of floats takes twice the memory from then on.
+   */
   public double[] values() {
+    if (floats != null) {
+      values = new double[length];
+      Arrays.setAll(values, this::get);
+      floats = null;
+    }
     return values;
+  }
+
+  /** The same, only to be read: a row of floats gives them in the scratch array. */
+  public double[] values(Kernel kernel, double[] scratch) {
+    if (floats == null) {
+      return values;
+    }
+    kernel.widen(floats, scratch);
+    return scratch;
+  }
+
+  /** One of the stored values. */
+  public double get(int index) {
+    return floats == null ? values[index] : floats[index];
+  }
+
+  /** The index of the first stored value that is NaN or infinite, or -1. */
+  public int firstGap() {
+    for (int k = 0, count = stored(); k < count; k++) {
+      if (!Double.isFinite(get(k))) {
+        return k;
+      }
+    }
+    return -1;
   }
 
   public Vector toDense() {
@@ -71,8 +124,8 @@ public final class Vector {
     if (indices != null) {
       return this;
     }
-    int[] nonZero = IntStream.range(0, length).filter(k -> values[k] != 0).toArray();
-    return sparse(length, nonZero, Arrays.stream(nonZero).mapToDouble(k -> values[k]).toArray());
+    int[] nonZero = IntStream.range(0, length).filter(k -> get(k) != 0).toArray();
+    return sparse(length, nonZero, Arrays.stream(nonZero).mapToDouble(this::get).toArray());
   }
 
   /** The same dimensions with other values in their place. */
@@ -83,9 +136,9 @@ public final class Vector {
   /**
    * This vector's values at the dimensions that it or the other stores. Both are dense, or neither.
    */
-  public double[] valuesBeside(Vector other) {
+  public double[] alignedValues(Vector other) {
     if (indices == null || other.indices == null) {
-      return values;
+      return values();
     }
     double[] spread = new double[indices.length + other.indices.length];
     int size = 0;
@@ -99,16 +152,16 @@ public final class Vector {
   }
 
   /** The value at the dimensions that a sparse vector does not store. */
-  public double elsewhere() {
-    return elsewhere;
+  public double defaultValue() {
+    return defaultValue;
   }
 
-  /** The vector less {@link #elsewhere} in every dimension, so that it is zero there. */
-  public Vector lessElsewhere() {
-    return elsewhere == 0
+  /** The vector less {@link #defaultValue} in every dimension, so that it is zero there. */
+  public Vector lessDefaultValue() {
+    return defaultValue == 0
         ? this
         : new Vector(
-            length, indices, Arrays.stream(values).map(value -> value - elsewhere).toArray());
+            length, indices, Arrays.stream(values).map(value -> value - defaultValue).toArray());
   }
 
   /** Turns a sum of products of this and another rescaled vector into that of their true values. */
@@ -129,15 +182,15 @@ public final class Vector {
 
   private void sumSquares() {
     double sum = 0;
-    for (double value : values) {
-      sum += value * value;
+    for (int k = 0, count = stored(); k < count; k++) {
+      sum += get(k) * get(k);
     }
-    squares = sum + (length - values.length) * (elsewhere * elsewhere);
+    squares = sum + (length - stored()) * (defaultValue * defaultValue);
   }
 
   /** Sets each non-zero value to one. */
   public Vector binarize() {
-    Arrays.setAll(values, k -> values[k] == 0 ? 0 : 1);
+    Arrays.setAll(values(), k -> values[k] == 0 ? 0 : 1);
     return this;
   }
 
@@ -147,7 +200,7 @@ public final class Vector {
     if (squares > 0x1p-300 && squares < 0x1p300) {
       return this;
     }
-    double largest = Arrays.stream(values).map(Math::abs).max().orElse(0);
+    double largest = Arrays.stream(values()).map(Math::abs).max().orElse(0);
     if (largest > 0 && Math.abs(Math.getExponent(largest)) > SAFE_EXPONENT) {
       exponent = Math.getExponent(largest);
       extreme = true;
@@ -175,7 +228,7 @@ public final class Vector {
   /** Subtracts the mean. */
   public Vector centre() {
     double sum = 0;
-    boolean constant = values.length == length && length > 0;
+    boolean constant = values().length == length && length > 0;
     for (double value : values) {
       sum += value;
       constant &= value == values[0];
@@ -185,7 +238,7 @@ public final class Vector {
     for (int k = 0; k < values.length; k++) {
       values[k] -= mean;
     }
-    elsewhere = values.length == length ? 0 : -mean;
+    defaultValue = values.length == length ? 0 : -mean;
     sumSquares();
     return this;
   }
@@ -193,6 +246,6 @@ public final class Vector {
   /** A copy times two to the given power. */
   public Vector scaled(int power) {
     return new Vector(
-        length, indices, Arrays.stream(values).map(value -> Math.scalb(value, power)).toArray());
+        length, indices, Arrays.stream(values()).map(value -> Math.scalb(value, power)).toArray());
   }
 }

@@ -9,13 +9,20 @@ public interface PanelScorer {
   /** The scalar reference, which is the same for both orders. NaN is undefined. */
   double merit(int row, int column);
 
+  /** The reference's merits of a row with the first of some scattered rows. */
+  default void meritsWith(int row, int[] partners, int count, double[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = merit(row, partners[i]);
+    }
+  }
+
   /** The columns in a panel. Offsets are multiples of this. */
   default int width() {
     return 512;
   }
 
-  /** Comes before the calls for the rows from this one to the next multiple of a strip. */
-  default void startStrip(int firstRow, int offset, int from, int to) {}
+  /** Comes before the calls for the rows of one strip. */
+  default void startStrip(int firstRow, int endRow, int offset, int from, int to) {}
 
   /** Sets {@code out[j]} to the reference's merit. */
   default void merits(int row, int offset, int from, int to, double[] out) {
@@ -24,11 +31,16 @@ public interface PanelScorer {
     }
   }
 
+  /** As {@link #merits}, but they may be off in their last digits. */
+  default void roundedMerits(int row, int offset, int from, int to, double[] out) {
+    merits(row, offset, from, to, out);
+  }
+
   /**
-   * Sets {@code out[j]} to at least the merit, and returns true; or returns false if it has no
+   * Sets {@code out[j]} to at least sign × merit, and returns true; or returns false if it has no
    * bound.
    */
-  default boolean bounds(int row, int offset, int from, int to, double[] out) {
+  default boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
     return false;
   }
 }

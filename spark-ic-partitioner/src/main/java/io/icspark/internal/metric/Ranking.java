@@ -1,5 +1,6 @@
 package io.icspark.internal.metric;
 
+import io.icspark.internal.kernel.Kernel;
 import java.io.Serializable;
 
 /**
@@ -31,6 +32,16 @@ public interface Ranking extends Serializable {
    */
   default double meritOfScore(double score, int direction) {
     return lowerIsBetter() ? -score : score;
+  }
+
+  /**
+   * Turns merits into scores in place, which may be off in their last digits. The array has a
+   * kernel's padding.
+   */
+  default void toRoundedScores(double[] merits, int count, Kernel kernel) {
+    for (int i = lowerIsBetter() ? 0 : count; i < count; i++) {
+      merits[i] = 0 - merits[i];
+    }
   }
 
   /** True if a score identifies its merit exactly. One sample score is enough to tell. */

@@ -6,8 +6,6 @@ import java.io.Serializable;
 
 /** The scores from {@code low} to {@code high}, inclusive. An undefined score is never within. */
 public record ScoreRange(double low, double high) implements Serializable {
-  /** Bounds nothing. A scorer that is given this leaves no tuple out. */
-  public static final ScoreRange NONE = atLeast(Double.NEGATIVE_INFINITY);
 
   public ScoreRange {
     require(
@@ -16,10 +14,6 @@ public record ScoreRange(double low, double high) implements Serializable {
 
   public static ScoreRange atLeast(double low) {
     return new ScoreRange(low, Double.POSITIVE_INFINITY);
-  }
-
-  public static ScoreRange atMost(double high) {
-    return new ScoreRange(Double.NEGATIVE_INFINITY, high);
   }
 
   public boolean admits(double score) {

@@ -2,26 +2,18 @@ package io.icspark.internal.metric;
 
 import io.icspark.internal.kernel.Vector;
 
-/** One row's sums against the columns of a panel, for a metric to finish. */
-public interface SumRow {
-  /** The sum with column j is at index j, from {@link #from} up to {@link #to}. */
-  double[] sums();
-
-  int from();
-
-  int to();
-
-  Vector vector();
-
-  Vector column(int j);
-
-  /** The columns' {@link Vector#squares}, indexed as the sums are so that C2 vectorises loops. */
-  double[] columnSquares();
-
+/**
+ * One row's sums against some columns, for a metric to finish. The arrays share one index, since C2
+ * vectorises only such loops.
+ *
+ * @param columnSquares each column's {@link Vector#squares}
+ */
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record SumRow(
+    Vector vector, Vector[] columns, double[] columnSquares, double[] sums, int from, int to) {
   /** Writes factor × sum. */
-  default void scale(double factor, double[] out) {
-    double[] sums = sums();
-    for (int j = from(), to = to(); j < to; j++) {
+  public void scale(double factor, double[] out) {
+    for (int j = from; j < to; j++) {
       out[j] = factor * sums[j];
     }
   }

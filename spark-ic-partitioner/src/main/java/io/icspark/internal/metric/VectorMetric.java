@@ -1,6 +1,5 @@
 package io.icspark.internal.metric;
 
-import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 
@@ -53,29 +52,18 @@ public abstract class VectorMetric implements Ranking {
     return false;
   }
 
-  public final double score(double sum, Vector x, Vector y) {
-    return scoreOfMerit(merit(sum, x, y));
-  }
-
   public final double score(Vector x, Vector y) {
-    return score(sum.of(x, y), x, y);
+    return scoreOfMerit(merit(sum.of(x, y), x, y));
   }
 
-  /** Writes sign × merit in a loop that C2 can vectorise. No vector here is extreme. */
-  public void merits(SumRow row, double sign, double[] out) {
-    referenceMerits(row, sign, out);
+  /** Writes the merits in a loop that C2 can vectorise. No vector here is extreme. */
+  public void merits(SumRow row, double[] out) {
+    referenceMerits(row, out);
   }
 
-  /** Lowers a bar by as much as {@link #merits} may fall short of the reference. */
-  public double relax(double bar) {
-    return bar;
-  }
-
-  /**
-   * Writes the scores for a row of sums. Only exp and pow may differ from the reference, by ulps.
-   */
-  public void scores(SumRow row, Kernel kernel, double[] out) {
-    merits(row, lowerIsBetter() ? -1 : 1, out);
+  /** The relative amount by which {@link #merits} may differ from the reference's. */
+  public double rounding() {
+    return 0;
   }
 
   public Proxy proxy() {
@@ -96,14 +84,9 @@ public abstract class VectorMetric implements Ranking {
     return Double.POSITIVE_INFINITY;
   }
 
-  /** The gamma for which the score is exp(−gamma × squared distance), or else NaN. */
-  public double gaussianRate() {
-    return Double.NaN;
-  }
-
-  public final void referenceMerits(SumRow row, double sign, double[] out) {
+  public final void referenceMerits(SumRow row, double[] out) {
     for (int j = row.from(); j < row.to(); j++) {
-      out[j] = sign * merit(row.sums()[j], row.vector(), row.column(j));
+      out[j] = merit(row.sums()[j], row.vector(), row.columns()[j]);
     }
   }
 }

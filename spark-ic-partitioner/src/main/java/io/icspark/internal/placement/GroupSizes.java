@@ -92,7 +92,7 @@ final class GroupSizes implements Serializable {
       JavaRDD<UnsafeRow> rows, GroupKeys.Reader keys, int side) {
     return rows.mapPartitions(
         part ->
-            Iterators.<UnsafeRow, InternalRow>map(
+            Iterators.<UnsafeRow, InternalRow>mapNonNull(
                 part,
                 row -> {
                   Id key = keys.keyOf(side, row);

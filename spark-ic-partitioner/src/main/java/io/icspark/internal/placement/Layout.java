@@ -66,7 +66,7 @@ public record Layout(
     return all.mapPartitions(
         rows -> {
           Predicate<InternalRow> test = wanted.wanted(side, columns);
-          return Iterators.map(
+          return Iterators.mapNonNull(
               rows, row -> test.test(ShuffleRow.payload(row, columns.size())) ? row : null);
         });
   }

@@ -141,7 +141,7 @@ public final class Placement {
     JavaRDD<InternalRow> rows =
         inspections.everyRow(
             (reader, rowSide, positions) ->
-                Iterators.map(
+                Iterators.mapNonNull(
                     LongStream.range(positions.from(), rowSide == side ? positions.to() : 0)
                         .iterator(),
                     position ->

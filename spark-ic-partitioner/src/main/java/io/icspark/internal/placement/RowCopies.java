@@ -40,7 +40,7 @@ public final class RowCopies implements Serializable {
               Range part = stripes.part(task.worker(), task.index(), task.count());
               RowReader reader = new RowReader(rows);
               IdLookup.Reader wanted = ids.reader();
-              return Iterators.map(
+              return Iterators.mapNonNull(
                   LongStream.range(part.from(), part.to()).iterator(),
                   position -> {
                     UnsafeRow row = reader.row(position);

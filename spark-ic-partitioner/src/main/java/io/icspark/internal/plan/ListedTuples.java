@@ -153,7 +153,7 @@ record ListedTuples(
     /** Fails only at the end, since a later trial may show that the expressions are random. */
     Iterator<InternalRow> check(Iterator<InternalRow> rows) {
       return Iterators.concat(
-          Iterators.map(rows, this::add),
+          Iterators.mapNonNull(rows, this::add),
           () -> {
             endTrial();
             if (failure != null && !random) {

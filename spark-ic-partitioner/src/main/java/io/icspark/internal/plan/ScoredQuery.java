@@ -4,10 +4,12 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
+import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
@@ -107,6 +109,19 @@ public record ScoredQuery(
         .collect(Collectors.joining("; "));
   }
 
+  /** Every selected tuple with its score. */
+  public Dataset<Row> listed() {
+    return result(Listing.of(input(), range != null));
+  }
+
+  public Dataset<Row> atLeast(double threshold) {
+    return between(threshold, Double.POSITIVE_INFINITY).listed();
+  }
+
+  public Dataset<Row> atMost(double threshold) {
+    return between(Double.NEGATIVE_INFINITY, threshold).listed();
+  }
+
   public Dataset<Row> nearest(int k) {
     return result(Nearest.of(input(), k, question()));
   }
@@ -186,6 +201,7 @@ public record ScoredQuery(
       @Nullable SymmetryCheck check,
       @Nullable ScoreRange range,
       Reducer<P> reducer) {
+    MeritRange merits = new MeritRange(scorer.ranking(), range);
     Stage<P> stage =
         new Stage<>(
             name,
@@ -194,12 +210,8 @@ public record ScoredQuery(
             Stream.concat(scorer.dependencies().stream(), reducer.dependencies().stream()).toList(),
             blocks ->
                 reducer.reduce(
-                    Iterators.map(
-                        scorer.openAll(blocks),
-                        block -> {
-                          ScoredBlock checked = check == null ? block : block.checkedBy(check);
-                          return range == null ? checked : checked.between(range);
-                        })));
+                    Iterators.mapNonNull(
+                        blocks, block -> new ScoredBlock(scorer.open(block), merits, check))));
     Parallelism.Tasks tasks = placed.tasks(stage);
     return reducer.merge(placed.run(stage, tasks), tasks.cores());
   }

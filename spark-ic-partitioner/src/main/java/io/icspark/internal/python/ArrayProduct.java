@@ -38,7 +38,7 @@ public final class ArrayProduct implements Reducer<double[]> {
   private final int vectors;
   private final int height;
   private final int width;
-  private final double pairs;
+
   private final Broadcast<int[]> ranks;
   private final Broadcast<double[]> weights;
 
@@ -47,7 +47,6 @@ public final class ArrayProduct implements Reducer<double[]> {
     height = Math.toIntExact(placement.positions(0).length());
     width = Math.toIntExact(placement.positions(placement.input().sideOf(1)).length());
 
-    pairs = placement.tuplesOfAllJobs();
     ranks = placement.inspections().once(new Ranks());
     weights = placement.jobs().context().broadcast(given, Scala.tag(double[].class));
   }
@@ -76,7 +75,7 @@ public final class ArrayProduct implements Reducer<double[]> {
                       "order the ids",
                       List.of(),
                       (reader, side, positions) ->
-                          Iterators.map(
+                          Iterators.mapNonNull(
                               Iterators.range((int) positions.from(), (int) positions.to()),
                               at -> new PlacedId(side, ShuffleRow.id(reader.row(at)), at))));
       rows.sort(Comparator.comparingInt(PlacedId::side).thenComparing(PlacedId::id));
@@ -111,7 +110,7 @@ public final class ArrayProduct implements Reducer<double[]> {
         given[v][row] = all[v * width + rank[(int) block.position(row)]];
       }
     }
-    double[][] sums = MatrixProduct.sums(scored, given, pairs);
+    double[][] sums = MatrixProduct.sums(scored, given);
     for (int v = 0; v < vectors; v++) {
       for (int row = 0; row < left; row++) {
         total[v * height + rank[(int) block.position(row)]] += sums[v][row];

@@ -1,10 +1,8 @@
 package io.icspark.internal.python;
 
-import io.icspark.internal.kernel.Rectangle;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,24 +30,6 @@ public final class MaskedTile {
   private MaskedTile(int[][] rows) {
     this.rows = rows;
     volumeOfParts = volume(rows);
-  }
-
-  /** Every pair of a rectangle, or only those above the diagonal. */
-  public static MaskedTile of(Rectangle area, boolean aboveDiagonal) {
-    int[] columns = IntStream.range(area.columnFrom(), area.columnTo()).toArray();
-    MaskedTile tile =
-        new MaskedTile(
-            new int[][] {IntStream.range(area.rowFrom(), area.rowTo()).toArray(), columns});
-    for (int row = area.rowFrom(); row < area.rowTo(); row++) {
-      int first = aboveDiagonal ? Math.max(0, row + 1 - area.columnFrom()) : 0;
-      if (first < columns.length) {
-        tile.lines.add(
-            new Line(
-                new int[] {row},
-                first == 0 ? columns : Arrays.copyOfRange(columns, first, columns.length)));
-      }
-    }
-    return tile;
   }
 
   /** The lines share their first row, and ascend in the second if that is not the last. */
@@ -96,10 +76,6 @@ public final class MaskedTile {
   /** The combinations that count. */
   public List<Line> lines() {
     return lines;
-  }
-
-  public long tuples() {
-    return lines.stream().mapToLong(line -> line.last().length).sum();
   }
 
   /** The number of all the combinations. */

@@ -44,14 +44,14 @@ public final class MaskedTiles {
   private final int[] tuple;
   private int[] lastRun = {};
 
-  private MaskedTiles(Block block, boolean eitherWay) {
+  private MaskedTiles(Block block, @Nullable TupleTest condition, boolean eitherWay) {
     this.eitherWay = eitherWay;
     this.block = block;
     size = block.shape().size();
     ordered = block.shape().ordered();
     idOrder =
         block.shape().isAcross() ? LongStream.range(0, block.rows()).toArray() : block.idOrder();
-    condition = block.condition();
+    this.condition = condition;
     // A condition thins triples out, so it takes more rows to fill a call.
     side = size == 2 ? SIDE_OF_PAIRS : condition == null ? SIDE_OF_TRIPLES : TupleCursor.MAX_RUN;
     numbers = IntStream.range(0, block.rows()).toArray();
@@ -59,8 +59,9 @@ public final class MaskedTiles {
   }
 
   /** Uses up the block's tiles. */
-  public static Iterator<MaskedTile> of(Block block, boolean eitherWay) {
-    MaskedTiles cover = new MaskedTiles(block, eitherWay);
+  public static Iterator<MaskedTile> of(
+      Block block, @Nullable TupleTest condition, boolean eitherWay) {
+    MaskedTiles cover = new MaskedTiles(block, condition, eitherWay);
     return Iterators.joinAdjacent(
         Iterators.flatMap(block.tiles(), cover::inTile), MaskedTile::gather);
   }
@@ -72,11 +73,11 @@ public final class MaskedTiles {
     for (int slot = 0; slot < size; slot++) {
       boxes =
           Iterators.flatMap(
-              boxes, box -> Iterators.map(bands.iterator(), band -> extended(box, band)));
+              boxes, box -> Iterators.mapNonNull(bands.iterator(), band -> extended(box, band)));
     }
     return Iterators.flatMap(
-        Iterators.map(boxes, box -> meets(tile, box) ? box : null),
-        box -> Iterators.map(firstRows(box.get(0)), first -> inBox(tile, box, first)));
+        Iterators.mapNonNull(boxes, box -> meets(tile, box) ? box : null),
+        box -> Iterators.mapNonNull(firstRows(box.get(0)), first -> inBox(tile, box, first)));
   }
 
   private static List<Range> extended(List<Range> box, Range band) {

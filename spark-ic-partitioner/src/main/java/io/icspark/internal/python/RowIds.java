@@ -64,7 +64,7 @@ public final class RowIds implements Reducer<InternalRow> {
         .inspections()
         .everyRow(
             (reader, side, positions) ->
-                Iterators.map(
+                Iterators.mapNonNull(
                     LongStream.range(positions.from(), positions.to()).iterator(),
                     position -> row(side, reader.row(position))));
   }

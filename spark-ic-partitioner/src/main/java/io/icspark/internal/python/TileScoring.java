@@ -8,8 +8,8 @@ import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
-import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.score.column.ColumnReader;
@@ -111,7 +111,7 @@ public record TileScoring(
       List<Source> sources, PythonWorker python, WorkProfile profile, boolean lowerIsBetter)
       implements UserScorer {
     @Override
-    public ScoredBlock open(Block all) {
+    public BlockScorer open(Block all) {
       Block block =
           all.keeping(
               IntStream.range(0, all.rows())
@@ -134,7 +134,7 @@ public record TileScoring(
               }
             }
           });
-      return new TileBlock(block, python::score, lowerIsBetter);
+      return new TileBlock(block, python, ranking());
     }
 
     @Override

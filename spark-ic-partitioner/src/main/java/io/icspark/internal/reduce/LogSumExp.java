@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.search.Run;
 import io.icspark.internal.table.Input;
 import java.util.Arrays;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -44,8 +45,8 @@ public final class LogSumExp extends RowAggregate {
   }
 
   @Override
-  Totals totals(int rows) {
-    return new Sums(rows);
+  Totals totals(int rows, Kernel kernel) {
+    return new Sums(rows, kernel);
   }
 
   @Override
@@ -71,50 +72,43 @@ public final class LogSumExp extends RowAggregate {
   }
 
   private final class Sums implements Totals {
-    private final Kernel kernel = Kernel.get();
+    private final Kernel kernel;
 
     /** Each row's shift and sum. */
     private final double[] shifted;
 
-    /** Each row's sum of the terms that came in batches which need no shift. */
+    /** Each row's sum of the terms that came in runs which need no shift. */
     private final double[] plain;
 
-    private double[] ones = {};
-
-    Sums(int rows) {
+    Sums(int rows, Kernel kernel) {
+      this.kernel = kernel;
       shifted = new double[2 * rows];
       Arrays.setAll(shifted, i -> i % 2 == 0 ? Double.NEGATIVE_INFINITY : 0);
       plain = new double[rows];
     }
 
+    /** Without a shift, one exponential serves all the rows of a tuple. */
     @Override
-    public boolean isApproximate() {
-      return true;
-    }
-
-    @Override
-    public void add(int row, double score) {
-      double exponent = scale == 0 ? 0 : scale * score;
-      if (exponent >= shifted[2 * row] + NEGLIGIBLE) {
-        addTerms(shifted, 2 * row, exponent, 1);
-      }
-    }
-
-    /** Without a shift, one exponential serves both rows of a pair. */
-    @Override
-    public void addRow(int row, int offset, double[] scores, int from, int to, boolean mirrored) {
-      if (!(Math.abs(scale) * kernel.largestSize(scores, from, to) <= SAFE_EXPONENT)) {
-        Totals.super.addRow(row, offset, scores, from, to, mirrored);
+    public void add(Run run, int slots) {
+      if (Math.abs(scale) * kernel.largestSize(run.values, 0, run.count) <= SAFE_EXPONENT) {
+        kernel.exp(run.values, 0, run.count, scale);
+        double sum = ScoreSum.of(run);
+        for (int i = 0; run.slot < slots && i < run.count; i++) {
+          plain[run.rows[i]] += run.values[i];
+        }
+        for (int slot = 0; slot < slots; slot++) {
+          plain[run.tuple[slot]] += slot == run.slot ? 0 : sum;
+        }
         return;
       }
-      if (ones.length < scores.length) {
-        ones = new double[scores.length];
-        Arrays.fill(ones, 1);
-      }
-      kernel.exp(scores, from, to, scale);
-      plain[row] += kernel.dot(scores, from, to, ones, 0);
-      if (mirrored) {
-        kernel.addScaled(scores, from, to, 1, plain, offset);
+      for (int i = 0; i < run.count; i++) {
+        double exponent = scale == 0 && !Double.isNaN(run.values[i]) ? 0 : scale * run.values[i];
+        for (int slot = 0; slot < slots; slot++) {
+          int row = slot == run.slot ? run.rows[i] : run.tuple[slot];
+          if (exponent >= shifted[2 * row] + NEGLIGIBLE) {
+            addTerms(shifted, 2 * row, exponent, 1);
+          }
+        }
       }
     }
 

@@ -1,7 +1,6 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.IdLookup;
 import io.icspark.internal.placement.Placement;
@@ -12,8 +11,6 @@ import io.icspark.internal.score.Scorer;
 import io.icspark.internal.search.TopKHeaps;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.util.Iterators;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
@@ -37,7 +34,7 @@ public final class Nearest extends RowReducer {
 
   private static final int MAX_K = 100_000;
 
-  /** A heap entry, and the prefilter's candidates. */
+  /** A heap entry, and a filter's candidates. */
   private static final int HEAP_BYTES_PER_NEIGHBOR = 40;
 
   private final int k;
@@ -111,47 +108,28 @@ public final class Nearest extends RowReducer {
   Iterator<Partial> partials(ScoredBlock scored) {
     pool.open(scored.isReproducible());
     Block block = scored.block();
-    Rectangle sides = block.sides();
-    TopKHeaps rows = heaps(block, sides);
-    if (block.shape().isAcross() || sides.isOnDiagonal()) {
-      scored.offerTo(rows, block.shape().isAcross() ? null : rows);
-      return lists(block, sides, rows);
-    }
-    TopKHeaps columns = heaps(block, sides.transposed());
-    scored.offerTo(rows, columns);
-    return Iterators.concat(
-        lists(block, sides, rows), () -> lists(block, sides.transposed(), columns));
-  }
-
-  private TopKHeaps heaps(Block block, Rectangle sides) {
     IdLookup.Reader known = kthScores == null ? null : kthScores.reader();
-    double[] thresholds = new double[sides.height()];
-    for (int i = 0; i < thresholds.length; i++) {
-      thresholds[i] = pool.threshold(block.position(sides.rowFrom() + i));
-      double score = known == null ? Double.NaN : known.get(block.id(sides.rowFrom() + i));
-      if (!Double.isNaN(score)) {
-        thresholds[i] = Math.max(thresholds[i], ranking.meritOfScore(score, -1));
-      }
+    double[] thresholds = new double[block.rowsBefore(block.shape().leftRows())];
+    for (int row = 0; row < thresholds.length; row++) {
+      double score = known == null ? Double.NaN : known.get(block.id(row));
+      thresholds[row] =
+          Math.max(
+              pool.threshold(block.position(row)),
+              Double.isNaN(score) ? Double.NEGATIVE_INFINITY : ranking.meritOfScore(score, -1));
     }
-    return new TopKHeaps(
-        k, thresholds, Arrays.copyOfRange(block.idOrder(), sides.columnFrom(), sides.columnTo()));
-  }
-
-  private Iterator<Partial> lists(Block block, Rectangle sides, TopKHeaps heaps) {
+    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder());
+    scored.offerTo(heaps);
     Ids partners = block.ids(block.sideOf(1));
     return pages(
         block,
-        sides.rowFrom(),
-        sides.rowTo(),
+        heaps.rows(),
         (row, page, at) -> {
-          int own = row - sides.rowFrom();
-          int count = heaps.size(own);
-          heaps.sort(own);
+          int count = heaps.finish(row);
           for (int i = 0; i < count; i++) {
-            page.values[at + i] = heaps.merit(own, i);
-            page.partners.set(at + i, partners, sides.columnFrom() + heaps.partner(own, i));
+            page.values[at + i] = heaps.merit(row, i);
+            page.partners.set(at + i, partners, heaps.partner(row, i));
           }
-          pool.add(block.position(row), page.values, at, count);
+          pool.add(block.position(row), page.values, at, count, heaps.threshold(row));
           return count;
         });
   }

@@ -49,7 +49,7 @@ public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
 
   /** Sorts by key in Spark's accounted memory, spilling as needed. */
   static Iterator<Partial> sort(Iterator<Partial> partials) {
-    return sortEncoded(Iterators.map(partials, Partial::encode));
+    return sortEncoded(Iterators.mapNonNull(partials, Partial::encode));
   }
 
   /** Sends each to the partition that its key gives, where they arrive sorted by key. */
@@ -65,7 +65,7 @@ public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
   }
 
   private static Iterator<Partial> sortEncoded(Iterator<UnsafeRow> rows) {
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Sorting.sort(
             rows, SCHEMA, 4 * Runtime.getRuntime().maxMemory(), row -> row.getLong(0), null),
         Partial::decode);

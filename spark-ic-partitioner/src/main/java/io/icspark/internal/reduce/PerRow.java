@@ -1,6 +1,8 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.search.Run;
 import io.icspark.internal.table.Input;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
@@ -31,7 +33,7 @@ public final class PerRow extends RowAggregate {
   }
 
   @Override
-  Totals totals(int rows) {
+  Totals totals(int rows, Kernel kernel) {
     double[] all = new double[rows * FIELDS];
     for (int at = 0; at < all.length; at += FIELDS) {
       all[at + MIN] = Double.POSITIVE_INFINITY;
@@ -39,15 +41,18 @@ public final class PerRow extends RowAggregate {
     }
     return new Totals() {
       @Override
-      public void add(int row, double score) {
-        int at = row * FIELDS;
-        all[at + COUNT]++;
-        all[at + SUM] += score;
-        if (score < all[at + MIN]) {
-          all[at + MIN] = score;
+      public void add(Run run, int slots) {
+        double[] ofRun = {0, 0, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY};
+        for (int i = 0; i < run.count; i++) {
+          addScore(ofRun, 0, run.values[i]);
         }
-        if (score > all[at + MAX]) {
-          all[at + MAX] = score;
+        for (int i = 0; run.slot < slots && i < run.count; i++) {
+          addScore(all, run.rows[i] * FIELDS, run.values[i]);
+        }
+        for (int slot = 0; slot < slots; slot++) {
+          if (slot != run.slot) {
+            PerRow.this.add(all, run.tuple[slot] * FIELDS, ofRun, 0);
+          }
         }
       }
 
@@ -57,6 +62,19 @@ public final class PerRow extends RowAggregate {
         return totals[at + COUNT] > 0;
       }
     };
+  }
+
+  private static void addScore(double[] totals, int at, double score) {
+    if (!Double.isNaN(score)) {
+      totals[at + COUNT]++;
+      totals[at + SUM] += score;
+      if (score < totals[at + MIN]) {
+        totals[at + MIN] = score;
+      }
+      if (score > totals[at + MAX]) {
+        totals[at + MAX] = score;
+      }
+    }
   }
 
   @Override

@@ -2,16 +2,13 @@ package io.icspark.internal.reduce;
 
 import static java.util.Objects.requireNonNull;
 
+import io.icspark.internal.exec.PerExecutor;
 import io.icspark.internal.placement.resources.Resources;
 import java.io.Serializable;
-import java.lang.ref.SoftReference;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.spark.TaskContext;
 import org.jspecify.annotations.Nullable;
@@ -35,11 +32,7 @@ final class PooledThresholds implements Serializable {
 
   private static final int PAGE_VALUES = 8192;
 
-  /** Soft, because nothing tells an executor that a job is over, and losing one only costs time. */
-  private static final Map<UUID, SoftReference<Pool>> BY_JOB = new HashMap<>();
-
-  private final UUID job = UUID.randomUUID();
-  private final int k;
+  private final PerExecutor<Pool> shared = new PerExecutor<>();
   private final int step;
   private final int stored;
   private final int pageBits;
@@ -52,7 +45,7 @@ final class PooledThresholds implements Serializable {
 
   private record Pool(Set<Integer> tasksSeen, Map<Long, float[]> pages, long maxPages) {
     Pool(long maxPages) {
-      this(new HashSet<>(), new ConcurrentHashMap<>(), maxPages);
+      this(ConcurrentHashMap.newKeySet(), new ConcurrentHashMap<>(), maxPages);
     }
   }
 
@@ -61,7 +54,7 @@ final class PooledThresholds implements Serializable {
     cores = resources.cores();
     long maxValues = cores * resources.taskBytes() / TASK_PARTS / Float.BYTES;
     long fitting = Math.max(1, maxValues / Math.max(1, rows) - 1);
-    this.k = k;
+
     step = (int) ((k + fitting - 1) / fitting);
     stored = (k + step - 1) / step;
     pageBits =
@@ -78,19 +71,9 @@ final class PooledThresholds implements Serializable {
 
   /** Comes before the other calls. Only the first call counts. */
   void open(boolean reproducible) {
-    if (pool == null && !reproducible) {
-      pool = new Pool(maxPages / cores + 1);
-      adds = true;
-    } else if (pool == null) {
-      synchronized (BY_JOB) {
-        BY_JOB.values().removeIf(reference -> reference.refersTo(null));
-        SoftReference<Pool> known = BY_JOB.get(job);
-        pool =
-            Objects.requireNonNullElseGet(
-                known == null ? null : known.get(), () -> new Pool(maxPages));
-        BY_JOB.put(job, new SoftReference<>(pool));
-        adds = pool.tasksSeen().add(TaskContext.getPartitionId());
-      }
+    if (pool == null) {
+      pool = reproducible ? shared.get(() -> new Pool(maxPages)) : new Pool(maxPages / cores + 1);
+      adds = pool.tasksSeen().add(TaskContext.getPartitionId());
     }
   }
 
@@ -100,8 +83,11 @@ final class PooledThresholds implements Serializable {
     return page == null ? Double.NEGATIVE_INFINITY : page[offset(row) + stored];
   }
 
-  /** Adds the merits, best first, of some of a row's partners that this task has not added yet. */
-  void add(long row, double[] merits, int from, int count) {
+  /**
+   * Adds the merits, best first, of some of a row's partners that this task has not added yet, and
+   * a threshold.
+   */
+  void add(long row, double[] merits, int from, int count, double threshold) {
     Pool own = requireNonNull(pool);
     if (!adds || count == 0 || (page(row) == null && own.pages().size() >= own.maxPages())) {
       return;
@@ -124,7 +110,7 @@ final class PooledThresholds implements Serializable {
           page[start + target] = merit;
         }
       }
-      float kth = count >= k ? roundDown(merits[from + k - 1]) : Float.NEGATIVE_INFINITY;
+      float kth = roundDown(threshold);
       page[start + stored] =
           Math.max(page[start + stored], Math.max(kth, page[start + stored - 1]));
     }

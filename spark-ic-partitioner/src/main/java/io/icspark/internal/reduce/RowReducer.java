@@ -59,10 +59,10 @@ abstract class RowReducer implements Reducer<Partial> {
   /** The last chance to drop values from a page that is about to leave its task. */
   void beforeShuffle(RowPage page, long firstPosition) {}
 
-  /** Packs what some of a block's rows have. A row without values is left out. */
-  final Iterator<Partial> pages(Block block, int from, int to, RowWriter writer) {
+  /** Packs what a block's first rows have. A row without values is left out. */
+  final Iterator<Partial> pages(Block block, int to, RowWriter writer) {
     RowPage page = new RowPage(shape);
-    int[] next = {from};
+    int[] next = {0};
     return Iterators.generate(
         () -> {
           long first = 0;
@@ -93,7 +93,7 @@ abstract class RowReducer implements Reducer<Partial> {
         .inspections()
         .everyRow(
             (reader, side, positions) ->
-                Iterators.map(
+                Iterators.mapNonNull(
                     LongStream.rangeClosed(
                             positions.from() / pageRows,
                             side == 0 ? (positions.to() - 1) / pageRows : -1)

@@ -52,7 +52,6 @@ public abstract class RowTotals extends RowReducer {
     OfBlock totals = totals(scored);
     return pages(
         block,
-        0,
         block.rowsBefore(block.shape().leftRows()),
         (row, page, at) -> totals.write(row, page.values, at) ? shape.width() : 0);
   }
@@ -71,7 +70,7 @@ public abstract class RowTotals extends RowReducer {
   final Iterator<InternalRow> finish(Partial page) {
     Ids ids = page.ids().get(0);
     int[] end = {0};
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.range(0, ids.size()),
         i -> {
           int from = end[0];

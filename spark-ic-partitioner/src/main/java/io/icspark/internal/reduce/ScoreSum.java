@@ -2,7 +2,8 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.score.ScoredBlock;
-import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.search.Run;
+import io.icspark.internal.search.Runs;
 import java.util.DoubleSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
@@ -13,7 +14,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
-/** The sum of all defined scores, as one row for each task. Batches are added with compensation. */
+/** The sum of all defined scores, as one row for each task. Runs are added with compensation. */
 public record ScoreSum() implements Reducer<InternalRow> {
   public static Reduction of() {
     return new Reduction(
@@ -35,8 +36,9 @@ public record ScoreSum() implements Reducer<InternalRow> {
     DoubleSummaryStatistics total = new DoubleSummaryStatistics();
     blocks.forEachRemaining(
         scored -> {
-          for (ScoreBatches batch = scored.approximateScores(); batch.next(); ) {
-            total.accept(sum(batch.scores(), batch.from(), batch.to()));
+          Runs runs = scored.roundedScores();
+          for (Run run = runs.next(); run != null; run = runs.next()) {
+            total.accept(of(run));
           }
         });
     return List.of(Reducer.row(total.getSum())).iterator();
@@ -47,31 +49,25 @@ public record ScoreSum() implements Reducer<InternalRow> {
     return sums;
   }
 
-  private static double sum(double[] scores, int from, int to) {
+  /** The sum of a run's defined values. */
+  static double of(Run run) {
     // Four sums, so that no addition waits for the one before. Only an undefined score spoils them.
+    double[] scores = run.values;
     double p = 0;
     double q = 0;
     double r = 0;
     double s = 0;
-    int end = to - (to - from) % 4;
-    for (int i = from; i < end; i += 4) {
+    int end = run.count - run.count % 4;
+    for (int i = 0; i < end; i += 4) {
       p += scores[i];
       q += scores[i + 1];
       r += scores[i + 2];
       s += scores[i + 3];
     }
-    double most = (p + q) + (r + s);
-    return Double.isNaN(most)
-        ? sumOfDefined(scores, from, to)
-        : most + sumOfDefined(scores, end, to);
-  }
-
-  private static double sumOfDefined(double[] scores, int from, int to) {
-    double sum = 0;
-    for (int i = from; i < to; i++) {
-      if (!Double.isNaN(scores[i])) {
-        sum += scores[i];
-      }
+    boolean spoiled = Double.isNaN((p + q) + (r + s));
+    double sum = spoiled ? 0 : (p + q) + (r + s);
+    for (int i = spoiled ? 0 : end; i < run.count; i++) {
+      sum += Double.isNaN(scores[i]) ? 0 : scores[i];
     }
     return sum;
   }

@@ -1,12 +1,12 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.metric.Ranking;
-import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
-import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.search.Run;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
@@ -87,24 +87,27 @@ public final class Top implements Reducer<Partial> {
       return Collections.emptyIterator();
     }
     List<Entry> sorted = bestFirst(best);
-    pool.add(0, sorted.stream().mapToDouble(Entry::merit).toArray(), 0, sorted.size());
+    pool.add(
+        0, sorted.stream().mapToDouble(Entry::merit).toArray(), 0, sorted.size(), kthMerit(best));
     double threshold = pool.threshold(0);
     return partials(sorted.stream().takeWhile(tuple -> tuple.merit >= threshold).toList());
   }
 
   private void search(ScoredBlock scored, PriorityQueue<Entry> best) {
     pool.open(scored.isReproducible());
-    ScoreBatches batch = scored.scores(ScoreRange.NONE);
-    double threshold = Math.max(pool.threshold(0), kthMerit(best));
-    for (batch.raiseBar(threshold); batch.next(); batch.raiseBar(threshold)) {
-      for (int i = batch.from(); i < batch.to(); i++) {
-        if (batch.merit(i) >= threshold) {
-          Id[] ids = new Id[idTypes.size()];
-          for (int slot = 0; slot < ids.length; slot++) {
-            ids[slot] = scored.block().id(batch.row(i, slot));
-          }
-          offer(best, new Entry(batch.merit(i), ids));
-          threshold = Math.max(threshold, kthMerit(best));
+    Runs runs = scored.bestMerits();
+    int[] tuple = new int[idTypes.size()];
+    runs.raiseThreshold(Math.max(pool.threshold(0), kthMerit(best)));
+    for (Run run = runs.next(); run != null; run = runs.next()) {
+      for (int i = 0; i < run.count; i++) {
+        if (run.values[i] >= kthMerit(best)) {
+          scored.block().copyInOrder(run, i, tuple);
+          offer(
+              best,
+              new Entry(
+                  run.values[i],
+                  Arrays.stream(tuple).mapToObj(scored.block()::id).toArray(Id[]::new)));
+          runs.raiseThreshold(kthMerit(best));
         }
       }
     }
@@ -122,7 +125,7 @@ public final class Top implements Reducer<Partial> {
               this::bestOf);
     } while (level.getNumPartitions() > 1);
     return level.flatMap(
-        some -> Iterators.map(Iterators.range(0, some.values().length), i -> row(some, i)));
+        some -> Iterators.mapNonNull(Iterators.range(0, some.values().length), i -> row(some, i)));
   }
 
   private Iterator<Partial> bestOf(Iterator<Partial> partials) {
@@ -142,7 +145,7 @@ public final class Top implements Reducer<Partial> {
   }
 
   private Iterator<Partial> partials(List<Entry> bestFirst) {
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.range(0, (bestFirst.size() + perPartial - 1) / perPartial),
         part -> {
           List<Entry> some =

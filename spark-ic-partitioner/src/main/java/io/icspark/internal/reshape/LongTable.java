@@ -134,7 +134,7 @@ public final class LongTable {
         keys.mapPartitionsWithIndex(
             (partition, sorted) -> {
               int[] next = {starts[partition]};
-              return Iterators.map(
+              return Iterators.mapNonNull(
                   sorted,
                   row -> new GenericInternalRow(new Object[] {row.get(0, type), next[0]++}));
             },

@@ -214,7 +214,7 @@ public final class WideTable {
     return Iterators.flatMap(
         runs,
         run ->
-            Iterators.map(
+            Iterators.mapNonNull(
                 Iterators.range(0, width),
                 i -> new GenericInternalRow(new Object[] {run, i, columns[i].drain()})));
   }
@@ -224,7 +224,7 @@ public final class WideTable {
       Iterator<UnsafeRow> pieces, List<String> names, int from, int to) {
     Lookahead<UnsafeRow> sorted = new Lookahead<>(pieces);
     Values values = new Values();
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.range(from, to),
         column -> {
           for (; sorted.hasCurrent() && columnOf(sorted.current()) == column; sorted.advance()) {

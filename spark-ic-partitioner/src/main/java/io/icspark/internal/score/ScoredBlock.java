@@ -2,87 +2,188 @@ package io.icspark.internal.score;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.SymmetryCheck;
+import io.icspark.internal.exec.TupleTest;
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
-import io.icspark.internal.metric.ScoreRange;
-import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.metric.MeritRange;
+import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.search.PairTest;
+import io.icspark.internal.search.Run;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.search.TopKHeaps;
-import java.util.Iterator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A block's scores, which a reducer reads once, in the form that suits it. A scorer need not
- * override the default methods: they are there to be made faster.
+ * What a reducer sees of a block: its selected tuples with their scores or merits, in the form that
+ * suits it. It can be read once. This is the one place that applies a block's condition, the range
+ * of scores and the check of symmetry.
+ *
+ * <p>A tuple that is wanted only once may come with its rows in any order. An undefined value is
+ * NaN, and is left out if there is a range.
  */
-public interface ScoredBlock {
-  /** The block without its skipped rows. All row numbers refer to this one. */
-  Block block();
+public final class ScoredBlock {
+  private final BlockScorer scorer;
+  private final Block block;
+  private final MeritRange range;
+  private final Ranking ranking;
+  private final @Nullable SymmetryCheck check;
+  private final @Nullable TupleTest condition;
+  private final @Nullable BlockKernel kernel;
+  private final Kernel simd;
 
-  /**
-   * The block's tuples, each in id order or in every order. Those outside the threshold may be left
-   * out.
-   */
-  ScoreBatches scores(ScoreRange threshold);
-
-  /** Only the tuples whose scores are within the bars. */
-  default ScoredBlock between(ScoreRange bars) {
-    return new SelectedBlock(this, bars, null);
+  public ScoredBlock(BlockScorer scorer, MeritRange range, @Nullable SymmetryCheck check) {
+    this.scorer = scorer;
+    this.range = range;
+    this.check = check;
+    block = scorer.block();
+    ranking = range.ranking();
+    simd = scorer.simd();
+    condition = block.condition();
+    // What a random condition draws must not depend on which tuples a threshold has ruled out.
+    kernel = condition == null || condition.isDeterministic() ? scorer.kernel() : null;
   }
 
-  /** The same scores, of which some are compared with those of their rows in other orders. */
-  default ScoredBlock checkedBy(SymmetryCheck check) {
-    return this;
+  public Block block() {
+    return block;
+  }
+
+  public Kernel simd() {
+    return simd;
   }
 
   /** Whether another attempt of the task would find the very same tuples and scores. */
-  default boolean isReproducible() {
-    return false;
+  public boolean isReproducible() {
+    return kernel != null;
   }
-
-  /** One entry of the matrix of pairs, on the diagonal or off it. */
-  double score(int row, int column);
 
   /** Whether a pair's two orders have the same score. */
-  boolean isSymmetric();
+  public boolean isSymmetric() {
+    return kernel != null || !block.shape().ordered();
+  }
 
   /** Whether each entry that is computed above the diagonal also stands for the one below it. */
-  default boolean isMirrored() {
-    return isSymmetric() && !block().shape().isAcross();
+  public boolean isMirrored() {
+    return isSymmetric() && !block.shape().isAcross();
   }
 
-  /**
-   * Every tuple, with scores that may be off in their last digits, as a sum of them will be anyway.
-   */
-  default ScoreBatches approximateScores() {
-    return scores(ScoreRange.NONE);
+  /** For a reducer that will raise the threshold. */
+  public Runs bestMerits() {
+    return selected(kernel == null ? null : kernel.search(range));
   }
 
-  /**
-   * Offers each pair to its rows' heaps, and may leave out those below both rows' bars. The heaps
-   * number rows from the start of each of the block's {@link Block#sides}.
-   */
-  default void offerTo(TopKHeaps rows, @Nullable TopKHeaps columns) {
-    Rectangle sides = block().sides();
-    int slots = block().shape().ordered() ? 1 : 2;
-    for (ScoreBatches batch = scores(ScoreRange.NONE); batch.next(); ) {
-      for (int i = batch.from(); i < batch.to(); i++) {
-        for (int slot = 0; slot < slots; slot++) {
-          int own = batch.row(i, slot);
-          int partner = batch.row(i, 1 - slot);
-          if (own < sides.rowTo()) {
-            rows.offer(own - sides.rowFrom(), partner - sides.columnFrom(), batch.merit(i));
-          } else if (columns != null) {
-            columns.offer(own - sides.columnFrom(), partner - sides.rowFrom(), batch.merit(i));
-          }
-        }
+  public Runs merits() {
+    return merits(false);
+  }
+
+  /** The reference's scores. */
+  public Runs scores() {
+    Runs merits = merits(false);
+    return () -> {
+      Run run = merits.next();
+      for (int i = 0; run != null && i < run.count; i++) {
+        run.values[i] = ranking.scoreOfMerit(run.values[i]);
+      }
+      return run;
+    };
+  }
+
+  /** Scores that may be off in their last digits, as a sum of them will be anyway. */
+  public Runs roundedScores() {
+    Runs merits = merits(true);
+    return () -> {
+      Run run = merits.next();
+      if (run != null) {
+        ranking.toRoundedScores(run.values, run.count, simd);
+      }
+      return run;
+    };
+  }
+
+  /** Offers each pair to its rows' heaps, or if the pairs are ordered to its first row's. */
+  public void offerTo(TopKHeaps heaps) {
+    if (kernel != null) {
+      kernel.offerTo(
+          heaps, range, condition == null ? (row, partner) -> true : allowedPartners(condition));
+      return;
+    }
+    Runs merits = merits();
+    boolean ordered = block.shape().ordered();
+    for (Run run = merits.next(); run != null; run = merits.next()) {
+      int shared = run.tuple[1 - run.slot];
+      for (int i = 0; (!ordered || run.slot == 1) && i < run.count; i++) {
+        heaps.offer(shared, run.rows[i], run.values[i]);
+      }
+      for (int i = 0; (!ordered || run.slot == 0) && i < run.count; i++) {
+        heaps.offer(run.rows[i], shared, run.values[i]);
       }
     }
   }
 
   /**
-   * The matrix's entries in some rectangles; if it is mirrored, only those above the diagonal. Each
-   * batch is one row against consecutive columns, and its reader may overwrite it.
+   * Writes an area of the whole matrix as rounded scores, in row-major order, with {@link
+   * Kernel#PADDING} to spare.
    */
-  default ScoreBatches entries(Iterator<Rectangle> areas, boolean approximate) {
-    return new PairByPairEntries(this, areas);
+  public void fill(Rectangle area, double[] scores) {
+    boolean square = isMirrored() && area.isOnDiagonal();
+    int width = area.width();
+    scorer.fill(area, square, scores);
+    for (int i = 0; square && i < width; i++) {
+      for (int j = 0; j < i; j++) {
+        scores[i * width + j] = scores[j * width + i];
+      }
+    }
+    ranking.toRoundedScores(scores, area.height() * width, simd);
+    block
+        .progress()
+        .accept(
+            square
+                ? area.pairsAboveDiagonal()
+                : (long) area.height() * width - (area.isOnDiagonal() ? width : 0));
+    int[] columns = IntStream.range(area.columnFrom(), area.columnTo()).toArray();
+    for (int row = area.rowFrom(); check != null && row < area.rowTo(); row++) {
+      check.sample(block, this::scoreRun, new int[] {row, row}, 1, columns, width);
+    }
+  }
+
+  private Runs merits(boolean rounded) {
+    return selected(
+        kernel == null ? null : range.isUnbounded() ? kernel.all(rounded) : kernel.search(range));
+  }
+
+  /**
+   * A kernel goes first, and the condition tests what it finds. Otherwise the condition guards the
+   * score.
+   */
+  private Runs selected(@Nullable Runs subsets) {
+    if (subsets != null) {
+      return new SelectedRuns(block, subsets, range, condition, block.shape().ordered());
+    }
+    Runs tuples = scorer.merits(condition, check != null);
+    Runs checked =
+        () -> {
+          Run run = tuples.next();
+          if (run != null && check != null) {
+            check.sample(block, this::scoreRun, run.tuple, run.slot, run.rows, run.count);
+          }
+          return run;
+        };
+    return new SelectedRuns(block, checked, range, null, false);
+  }
+
+  private void scoreRun(int[] tuple, int slot, int[] run, int count, double[] scores) {
+    scorer.score(tuple, slot, run, count, scores);
+    ranking.toRoundedScores(scores, count, simd);
+  }
+
+  private PairTest allowedPartners(TupleTest test) {
+    int[] pair = new int[2];
+    int[] second = new int[1];
+    return (row, partner) -> {
+      boolean asGiven = block.mayPrecede(row, partner);
+      pair[0] = asGiven ? row : partner;
+      second[0] = asGiven ? partner : row;
+      return test.keep(pair, 1, second, 1) == 1;
+    };
   }
 }

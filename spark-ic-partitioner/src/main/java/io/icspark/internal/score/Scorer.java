@@ -4,21 +4,14 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.table.ShuffleRow;
-import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
-import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Dependency;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
-/** Scores blocks, on the executors. */
+/** Scores blocks, on the executors. Each task has its own copy. */
 public interface Scorer extends Serializable {
-  ScoredBlock open(Block block);
-
-  /** Opens one task's blocks, one at a time. They may share what the first ones found out. */
-  default Iterator<ScoredBlock> openAll(Iterator<Block> blocks) {
-    return Iterators.map(blocks, this::open);
-  }
+  BlockScorer open(Block block);
 
   WorkProfile profile();
 

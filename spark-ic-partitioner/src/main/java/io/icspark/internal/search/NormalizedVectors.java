@@ -3,7 +3,9 @@ package io.icspark.internal.search;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
+import io.icspark.internal.search.prune.Pruning;
 import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Dense rows as points u of norm at most 1, whose <em>proxy</em> rises with their merit.
@@ -11,9 +13,25 @@ import java.util.Arrays;
  * <p>For a product the rows are only scaled, and the proxy is u·v. For a distance they are also
  * centred, and it is −|u − v|²/2, which is u·v − |u|²/2 − |v|²/2. A cosine is a distance between
  * rows of length one. Centring removes what the rows share, which would otherwise take up most of a
- * prefilter's few digits.
+ * filter's few digits.
+ *
+ * @param points computes a row's point, which is the origin if it has no defined score
+ * @param squares each row's |u|², which is NaN if it has no defined score
+ * @param unit the proxy, less any constant, for one unit of a merit or of a squared distance
+ * @param slack how far rounding may put a proxy from the one that its merit implies, besides an
+ *     error in proportion to the points' squares. A cosine has some, since it is rounded before
+ *     centring.
  */
-public final class NormalizedVectors {
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record NormalizedVectors(
+    Kernel kernel,
+    VectorMetric.Proxy proxy,
+    int length,
+    Points points,
+    double[] squares,
+    double largestSquares,
+    double unit,
+    double slack) {
   /** More than underflow in float32 can change a bound by. */
   public static final double TINY = 0x1p-100;
 
@@ -22,89 +40,102 @@ public final class NormalizedVectors {
   /** Unit rows that are closer than the inverse of this differ mostly by rounding. */
   private static final double MAX_COSINE_SCALE = 0x1p20;
 
-  public final Kernel kernel;
-  public final int length;
-  public final Side rows;
-  public final Side columns;
+  /** Writes a row's point. */
+  public interface Points {
+    void write(int row, double[] point);
+  }
 
-  /**
-   * How far rounding may put a proxy from the one that its merit implies, besides an error in
-   * proportion to the points' squares. Only a cosine has any, since it is rounded before centring.
-   */
-  public final double slack;
-
-  private final VectorMetric.Proxy proxy;
-  private final double productPerMerit;
-  private final double[] centre;
-  private final double scale;
-
-  /** The largest |u|². */
-  private final double largest;
-
-  /** One side's points, which are computed when asked for. */
-  public final class Side {
-    private final Vector[] vectors;
-
-    /** Before scaling. */
-    private final double[] squares;
-
-    private Side(Vector[] vectors, double[] squares) {
-      this.vectors = vectors;
-      this.squares = squares;
+  /** No vector is extreme. */
+  static NormalizedVectors of(VectorMetric metric, Vector[] vectors, Kernel kernel) {
+    int length = vectors[0].length();
+    boolean cosine = metric.proxy() == VectorMetric.Proxy.COSINE;
+    boolean product = metric.proxy() == VectorMetric.Proxy.PRODUCT;
+    IntToDoubleFunction factor = row -> cosine ? 1 / Math.sqrt(vectors[row].squares()) : 1;
+    double[] centre = product ? new double[length] : sampleMean(vectors, factor, kernel);
+    double[] squares = new double[vectors.length];
+    double[] point = new double[length];
+    double most = 0;
+    for (int row = 0; row < vectors.length; row++) {
+      shift(vectors[row].values(kernel, point), factor.applyAsDouble(row), centre, 1, point);
+      squares[row] =
+          Double.isFinite(factor.applyAsDouble(row))
+              ? kernel.dot(point, 0, length, point, 0)
+              : Double.NaN;
+      most = squares[row] > most ? squares[row] : most; // Passes over NaN.
     }
+    double fitting = most == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(Math.sqrt(most)) - 1);
+    double scale = cosine ? Math.min(fitting, MAX_COSINE_SCALE) : fitting;
+    Arrays.setAll(squares, row -> squares[row] * scale * scale);
+    Points points =
+        (row, out) -> {
+          if (Double.isNaN(squares[row])) {
+            Arrays.fill(out, 0);
+          } else {
+            shift(vectors[row].values(kernel, out), factor.applyAsDouble(row), centre, scale, out);
+          }
+        };
+    double unit = scale * scale * (product ? metric.productPerMerit(length) : cosine ? 1 : 0.5);
+    return new NormalizedVectors(
+        kernel,
+        metric.proxy(),
+        length,
+        points,
+        squares,
+        most * scale * scale,
+        unit,
+        cosine ? (length + 16) * 0x1p-50 * unit : 0);
+  }
 
-    public int size() {
-      return vectors.length;
-    }
-
-    /** |u|², which is NaN if the row has no defined score. */
-    public double squares(int index) {
-      return squares[index] * scale * scale;
-    }
-
-    /** A row that has no defined score becomes the origin. */
-    public void write(int index, double[] point) {
-      if (Double.isNaN(squares[index])) {
-        Arrays.fill(point, 0);
-      } else {
-        shift(vectors[index], scale, point);
+  /** About the mean of some multiples of the vectors. */
+  public static double[] sampleMean(Vector[] vectors, IntToDoubleFunction factor, Kernel kernel) {
+    double[] mean = new double[vectors[0].length()];
+    double[] scratch = new double[mean.length];
+    int sample = Math.min(CENTRE_SAMPLE, vectors.length);
+    for (int row : Pruning.spread(vectors.length, sample, 0)) {
+      if (Double.isFinite(factor.applyAsDouble(row))) {
+        kernel.addScaled(
+            vectors[row].values(kernel, scratch),
+            0,
+            mean.length,
+            factor.applyAsDouble(row) / sample,
+            mean,
+            0);
       }
     }
+    return mean;
   }
 
-  /** No vector is extreme. Rows and columns may be the same array. */
-  public NormalizedVectors(
-      Kernel kernel,
-      VectorMetric.Proxy proxy,
-      double productPerMerit,
-      Vector[] rows,
-      Vector[] columns) {
-    this.kernel = kernel;
-    this.proxy = proxy;
-    this.productPerMerit = productPerMerit;
-    length = rows[0].length();
-    centre = isDistance() ? sampleMean(rows) : new double[length];
-    this.rows = measure(rows);
-    this.columns = columns == rows ? this.rows : measure(columns);
-    double most = Math.max(largest(this.rows.squares), largest(this.columns.squares));
-    double fitting = most == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(Math.sqrt(most)) - 1);
-    scale = isCosine() ? Math.min(fitting, MAX_COSINE_SCALE) : fitting;
-    largest = most * scale * scale;
-    slack = isCosine() ? (length + 16) * 0x1p-50 * scale * scale : 0;
+  public static void shift(
+      double[] values, double factor, double[] centre, double scale, double[] out) {
+    for (int k = 0; k < centre.length; k++) {
+      out[k] = (values[k] * factor - centre[k]) * scale;
+    }
   }
 
-  /** The same points, with each side's in the given order. */
-  public NormalizedVectors(NormalizedVectors other, int[] rowOrder, int[] columnOrder) {
-    kernel = other.kernel;
-    proxy = other.proxy;
-    productPerMerit = other.productPerMerit;
-    length = other.length;
-    centre = other.centre;
-    scale = other.scale;
-    largest = other.largest;
-    slack = other.slack;
-    rows = reorder(other.rows, rowOrder);
-    columns = other.columns == other.rows ? rows : reorder(other.columns, columnOrder);
+  /** The same points, of which row i is row {@code order[i]} here. */
+  public NormalizedVectors reordered(int[] order) {
+    double[] moved = Arrays.stream(order).mapToDouble(row -> squares[row]).toArray();
+    return new NormalizedVectors(
+        kernel,
+        proxy,
+        length,
+        (row, out) -> points.write(order[row], out),
+        moved,
+        largestSquares,
+        unit,
+        slack);
+  }
+
+  /**
+   * Other points of the same norms, whose products fall short of these ones' by at most an error.
+   */
+  public NormalizedVectors withPoints(int otherLength, Points others, double error) {
+    return new NormalizedVectors(
+        kernel, proxy, otherLength, others, squares, largestSquares, unit, slack + error);
+  }
+
+  public int size() {
+    return squares.length;
   }
 
   public boolean isDistance() {
@@ -114,86 +145,40 @@ public final class NormalizedVectors {
   /** At most sign × the proxy of any pair whose sign × merit is this or more. */
   public double proxyOf(double signedMerit, double sign) {
     return switch (proxy) {
-      case PRODUCT -> signedMerit * scale * scale * productPerMerit;
-      case COSINE -> (signedMerit - sign) * scale * scale - slack;
-      case SQUARED_DISTANCE -> signedMerit * scale * scale / 2;
-      // The signed merit is -sign × distance, so the proxy keeps its sign.
-      default -> signedMerit * scale * Math.abs(signedMerit * scale) / 2;
-    };
+          case PRODUCT, SQUARED_DISTANCE -> signedMerit * unit;
+          case COSINE -> (signedMerit - sign) * unit;
+          // The signed merit is -sign × distance, so the proxy keeps its sign.
+          default -> signedMerit * unit * Math.abs(signedMerit);
+        }
+        - slack;
   }
 
-  /** The inverse of {@link #proxyOf}, for a sign of one. It errs downwards. */
-  public double meritOf(double proxyValue) {
-    double lowered = proxyValue - Math.abs(proxyValue) * 1e-9;
+  /**
+   * The inverse of {@link #proxyOf} for a sign of one. It errs downwards for a direction of -1, and
+   * upwards for +1.
+   */
+  public double meritOf(double proxyValue, int direction) {
+    double units = (proxyValue + direction * (Math.abs(proxyValue) * 1e-9 + slack)) / unit;
     return switch (proxy) {
-      case PRODUCT -> lowered / scale / scale / productPerMerit;
-      case COSINE -> 1 + (lowered - slack) / scale / scale;
-      case SQUARED_DISTANCE -> 2 * lowered / scale / scale;
-      default -> -Math.sqrt(Math.max(0, -2 * lowered)) / scale;
+      case PRODUCT -> units;
+      case COSINE -> 1 + units;
+      case SQUARED_DISTANCE -> units < 0 ? units : 0;
+      default -> units < 0 ? -Math.sqrt(-units) : 0;
     };
   }
 
   /**
-   * How far from a point lie all its partners of this merit or more. Negative if none can exist.
+   * How far from a row's point lie all its partners of this merit or more. Negative if none can
+   * exist.
    */
-  public double radius(Side side, int index, double merit) {
-    double own = side.squares(index);
+  public double radius(int row, double merit) {
     double squared = -2 * proxyOf(merit, 1);
     if (!isDistance()) {
       // |u - v|² = |u|² + |v|² - 2u·v, and the partner's norm is not known.
-      squared += own + largest + (length + 16) * 0x1p-48;
+      squared += squares[row] + largestSquares + (length + 16) * 0x1p-48;
     }
-    return squared < -TINY || Double.isNaN(own) ? -1 : Math.sqrt(squared + TINY) * (1 + 1e-9);
-  }
-
-  private boolean isCosine() {
-    return proxy == VectorMetric.Proxy.COSINE;
-  }
-
-  private double factor(Vector vector) {
-    return isCosine() ? 1 / Math.sqrt(vector.squares()) : 1;
-  }
-
-  private void shift(Vector vector, double by, double[] point) {
-    double[] values = vector.values();
-    double factor = factor(vector);
-    for (int k = 0; k < values.length; k++) {
-      point[k] = (values[k] * factor - centre[k]) * by;
-    }
-  }
-
-  private double[] sampleMean(Vector[] vectors) {
-    double[] mean = new double[length];
-    int sample = Math.min(CENTRE_SAMPLE, vectors.length);
-    for (int i = 0; i < sample; i++) {
-      Vector vector = vectors[(int) ((long) i * vectors.length / sample)];
-      if (Double.isFinite(factor(vector))) {
-        kernel.addScaled(vector.values(), 0, length, factor(vector) / sample, mean, 0);
-      }
-    }
-    return mean;
-  }
-
-  private Side measure(Vector[] vectors) {
-    double[] squares = new double[vectors.length];
-    double[] point = new double[length];
-    for (int i = 0; i < vectors.length; i++) {
-      shift(vectors[i], 1, point);
-      squares[i] =
-          Double.isFinite(factor(vectors[i])) ? kernel.dot(point, 0, length, point, 0) : Double.NaN;
-    }
-    return new Side(vectors, squares);
-  }
-
-  private Side reorder(Side side, int[] order) {
-    return new Side(Reorder.of(side.vectors, order), Reorder.of(side.squares, order));
-  }
-
-  private static double largest(double[] squares) {
-    double most = 0;
-    for (double value : squares) {
-      most = value > most ? value : most; // Passes over NaN.
-    }
-    return most;
+    return squared < -TINY || Double.isNaN(squares[row])
+        ? -1
+        : Math.sqrt(squared + TINY) * (1 + 1e-9);
   }
 }

@@ -2,138 +2,79 @@ package io.icspark.internal.search;
 
 import io.icspark.internal.kernel.Rectangle;
 import java.util.Arrays;
-import java.util.List;
+import java.util.Collection;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which pairs of a block some areas hold, for a search that does not go area by area.
- *
- * <p>The areas' edges cut each side into <em>bands</em>, and two bands' pairs are held all or not
- * at all. Where the rows are the columns, a pair is held in both its orders.
+ * Which pairs of a block some areas hold, in either order, for a search that does not go area by
+ * area. The areas' edges cut the rows into <em>bands</em>, and two bands' pairs are held all or not
+ * at all.
  */
 public final class Ownership {
   /** Bounds the table. A design's worker has far fewer families. */
   private static final int MAX_BANDS = 2048;
 
-  private final Bands rows;
-  private final Bands columns;
+  private final short[] bandOf;
   private final boolean[][] held;
-  private final long pairs;
+  private long pairs;
 
-  /** For each band of rows, the first column and the end of the columns that it pairs with. */
+  /** For each band, the first of its rows' partners, and their end. */
   private final int[] from;
 
   private final int[] to;
 
-  private static final class Bands {
-    final int[] edges;
-    final short[] ofRow;
-
-    Bands(int[] edges) {
-      this.edges = edges;
-      ofRow = new short[edges[edges.length - 1]];
-      for (int band = 0; band < count(); band++) {
-        Arrays.fill(ofRow, edges[band], edges[band + 1], (short) band);
-      }
-    }
-
-    int count() {
-      return edges.length - 1;
-    }
-
-    long size(int band) {
-      return (long) edges[band + 1] - edges[band];
-    }
-
-    int at(int edge) {
-      return Arrays.binarySearch(edges, edge);
-    }
+  /** Takes disjoint areas of so many rows. Returns null if there are too many. */
+  static @Nullable Ownership of(Collection<Rectangle> areas, int rows) {
+    IntStream corners =
+        areas.stream()
+            .flatMapToInt(a -> IntStream.of(a.rowFrom(), a.rowTo(), a.columnFrom(), a.columnTo()));
+    int[] edges = IntStream.concat(IntStream.of(0, rows), corners).sorted().distinct().toArray();
+    return edges.length > MAX_BANDS ? null : new Ownership(areas, edges);
   }
 
-  /**
-   * Returns null if there are too many areas.
-   *
-   * @param areas disjoint, and numbered from the start of each side
-   * @param sides gives the sides' sizes, and whether they are the same rows
-   */
-  public static @Nullable Ownership of(List<Rectangle> areas, Rectangle sides) {
-    boolean diagonal = sides.isOnDiagonal();
-    List<Rectangle> transposed = areas.stream().map(Rectangle::transposed).toList();
-    Bands rows = bands(sides.height(), areas, diagonal ? transposed : List.of());
-    Bands columns = diagonal ? rows : bands(sides.width(), transposed, List.of());
-    if (Math.max(rows.count(), columns.count()) > MAX_BANDS) {
-      return null;
+  private Ownership(Collection<Rectangle> areas, int[] edges) {
+    bandOf = new short[edges[edges.length - 1]];
+    for (int band = 0; band < edges.length - 1; band++) {
+      Arrays.fill(bandOf, edges[band], edges[band + 1], (short) band);
     }
-    boolean[][] held = new boolean[rows.count()][columns.count()];
-    long pairs = 0;
+    held = new boolean[edges.length][edges.length];
+    from = new int[edges.length];
+    to = new int[edges.length];
+    Arrays.fill(from, bandOf.length);
     for (Rectangle area : areas) {
-      for (int r = rows.at(area.rowFrom()); r < rows.at(area.rowTo()); r++) {
-        int first = Math.max(diagonal ? r : 0, columns.at(area.columnFrom()));
-        for (int c = first, end = columns.at(area.columnTo()); c < end; c++) {
-          held[r][c] = true;
-          if (diagonal) {
-            held[c][r] = true;
-          }
-          pairs +=
-              diagonal && r == c
-                  ? rows.size(r) * (rows.size(r) - 1) / 2
-                  : rows.size(r) * columns.size(c);
-        }
-      }
-    }
-    return new Ownership(rows, columns, held, pairs);
-  }
-
-  private Ownership(Bands rows, Bands columns, boolean[][] held, long pairs) {
-    this.rows = rows;
-    this.columns = columns;
-    this.held = held;
-    this.pairs = pairs;
-    from = new int[rows.count()];
-    to = new int[rows.count()];
-    for (int r = 0; r < rows.count(); r++) {
-      for (int c = 0; c < columns.count(); c++) {
-        if (held[r][c]) {
-          from[r] = to[r] == 0 ? columns.edges[c] : from[r];
-          to[r] = columns.edges[c + 1];
+      pairs += area.pairsAboveDiagonal();
+      for (int a = Arrays.binarySearch(edges, area.rowFrom()); edges[a] < area.rowTo(); a++) {
+        for (int b = Math.max(a, Arrays.binarySearch(edges, area.columnFrom()));
+            edges[b] < area.columnTo();
+            b++) {
+          hold(a, b, edges);
+          hold(b, a, edges);
         }
       }
     }
   }
 
-  private static Bands bands(int size, List<Rectangle> areas, List<Rectangle> more) {
-    IntStream edges =
-        Stream.concat(areas.stream(), more.stream())
-            .flatMapToInt(area -> IntStream.of(area.rowFrom(), area.rowTo()));
-    return new Bands(IntStream.concat(IntStream.of(0, size), edges).sorted().distinct().toArray());
+  private void hold(int band, int partner, int[] edges) {
+    held[band][partner] = true;
+    from[band] = Math.min(from[band], edges[partner]);
+    to[band] = Math.max(to[band], edges[partner + 1]);
   }
 
-  public boolean owns(int row, int column) {
-    return held[rows.ofRow[row]][columns.ofRow[column]] && (rows != columns || row != column);
+  public boolean owns(int row, int partner) {
+    return held[bandOf[row]][bandOf[partner]] && row != partner;
   }
 
   public long pairs() {
     return pairs;
   }
 
-  /** No column before this one is owned with the row. */
+  /** No row before this one is owned with the given row. */
   public int from(int row) {
-    return from[rows.ofRow[row]];
+    return from[bandOf[row]];
   }
 
   public int to(int row) {
-    return to[rows.ofRow[row]];
-  }
-
-  public Ownership transposed() {
-    boolean[][] mirrored = new boolean[columns.count()][rows.count()];
-    for (int r = 0; r < rows.count(); r++) {
-      for (int c = 0; c < columns.count(); c++) {
-        mirrored[c][r] = held[r][c];
-      }
-    }
-    return new Ownership(columns, rows, mirrored, pairs);
+    return to[bandOf[row]];
   }
 }

@@ -8,4 +8,6 @@ public interface Progress extends LongConsumer {
    * Notes that so many of the pairs given so far were never scored, since a bound excluded them.
    */
   default void ruledOut(long pairs) {}
+
+  default void checkCancelled() {}
 }

@@ -1,59 +1,64 @@
 package io.icspark.internal.search;
 
-import java.util.Arrays;
+import io.icspark.internal.metric.Ranking;
 import org.jspecify.annotations.Nullable;
 
-/** Each row's k best partners. Ties go to the partner that is first in {@code partnerOrder}. */
+/** The k best partners of each of a block's first rows. Ties go to the smaller id. */
 public final class TopKHeaps {
-  private final int k;
-  private final long[] partnerOrder;
-  private final double[] bars;
+  final int k;
+
+  /** For each row, a merit that k of its partners are known to reach. */
+  final double[] thresholds;
+
+  private final long[] idOrder;
   private final int[] sizes;
 
   /** For each row, k entries that form a heap with the worst partner first. */
-  private double[] merits = {};
+  private final double[] merits;
 
-  private int[] partners = {};
-
-  private @Nullable PairTest allowed;
+  private final int[] partners;
+  private @Nullable Ownership ownership;
 
   /**
-   * Starts with no partners.
-   *
-   * @param bars for each row, a merit that k partners are known to reach; kept up to date
+   * Takes the rows' starting thresholds, and a number for each of the block's rows that orders
+   * their ids.
    */
-  public TopKHeaps(int k, double[] bars, long[] partnerOrder) {
-    this.k = Math.min(k, partnerOrder.length + 1);
-    this.bars = bars;
-    this.partnerOrder = partnerOrder;
-    sizes = new int[bars.length];
+  public TopKHeaps(int k, double[] thresholds, long[] idOrder) {
+    this.k = Math.min(k, idOrder.length + 1);
+    this.thresholds = thresholds;
+    this.idOrder = idOrder;
+    sizes = new int[thresholds.length];
+    merits = new double[Math.multiplyExact(thresholds.length, this.k)];
+    partners = new int[merits.length];
   }
 
-  /** Takes only the partners that pass a test, which none below the bar does. Call it first. */
-  public void restrict(PairTest test, double bar) {
-    allowed = test;
-    Arrays.setAll(bars, row -> Math.max(bars[row], bar));
+  /** Empty heaps for one row, which is row 0 there. */
+  TopKHeaps forOneRow(int row) {
+    return new TopKHeaps(k, new double[] {thresholds[row]}, idOrder);
   }
 
-  /** Whether the row may have this partner. Only then may the pair raise its bar. */
-  boolean allows(int row, int partner) {
-    return allowed == null || allowed.test(row, partner);
+  public int rows() {
+    return sizes.length;
   }
 
-  /** Returns whether the row's bar rose. An undefined merit is ignored. */
-  public boolean offer(int row, int partner, double merit) {
-    return wants(row, partner, merit) && allows(row, partner) && insert(row, partner, merit);
+  public double threshold(int row) {
+    return thresholds[row];
   }
 
-  /** As {@link #offer}, for a partner that the row is known to allow. */
-  boolean offerAllowed(int row, int partner, double merit) {
-    return wants(row, partner, merit) && insert(row, partner, merit);
+  /** Whether the row has a heap, and would keep a partner of this merit. */
+  boolean wants(int row, int partner, double merit) {
+    return row < sizes.length
+        && merit >= thresholds[row]
+        && (sizes[row] < k || beats(merit, partner, row * k));
   }
 
-  private boolean insert(int row, int partner, double merit) {
+  /** An undefined merit is ignored. */
+  public void offer(int row, int partner, double merit) {
+    if (!wants(row, partner, merit)) {
+      return;
+    }
     int base = row * k;
     if (sizes[row] < k) {
-      allocate();
       int entry = sizes[row]++;
       for (; entry > 0 && !beats(merit, partner, base + (entry - 1) / 2); entry = (entry - 1) / 2) {
         move(base + (entry - 1) / 2, base + entry);
@@ -62,23 +67,18 @@ public final class TopKHeaps {
     } else {
       replaceWorst(base, k, partner, merit);
     }
-    if (sizes[row] < k || merits[base] <= bars[row]) {
-      return false;
+    if (sizes[row] == k && merits[base] > thresholds[row]) {
+      thresholds[row] = merits[base];
     }
-    bars[row] = merits[base];
-    return true;
   }
 
-  public int rows() {
-    return sizes.length;
+  /** Another task lists the pairs that it owns, so they only serve to displace worse ones here. */
+  void keepOnly(Ownership owned) {
+    ownership = owned;
   }
 
-  public int size(int row) {
-    return sizes[row];
-  }
-
-  /** Puts the row's partners best first. No more may be offered to it. */
-  public void sort(int row) {
+  /** Puts the row's partners best first, and returns their number. No more may be offered to it. */
+  public int finish(int row) {
     int base = row * k;
     for (int last = sizes[row] - 1; last > 0; last--) {
       int partner = partners[base + last];
@@ -86,6 +86,12 @@ public final class TopKHeaps {
       move(base, base + last);
       replaceWorst(base, last, partner, merit);
     }
+    int kept = base;
+    for (int entry = base; entry < base + sizes[row]; entry++) {
+      move(entry, kept);
+      kept += ownership == null || ownership.owns(row, partners[entry]) ? 1 : 0;
+    }
+    return kept - base;
   }
 
   public int partner(int row, int entry) {
@@ -94,55 +100,6 @@ public final class TopKHeaps {
 
   public double merit(int row, int entry) {
     return merits[row * k + entry];
-  }
-
-  /** Empty heaps with the same bars, for rows and partners that have been put in other orders. */
-  TopKHeaps reordered(int[] rowOrder, int[] columnOrder) {
-    TopKHeaps heaps =
-        new TopKHeaps(k, Reorder.of(bars, rowOrder), Reorder.of(partnerOrder, columnOrder));
-    heaps.allowed =
-        allowed == null ? null : (row, partner) -> allows(rowOrder[row], columnOrder[partner]);
-    return heaps;
-  }
-
-  /** Offers the owned pairs of heaps that came from {@link #reordered}. */
-  void offerOwned(TopKHeaps reordered, int[] rowOrder, int[] columnOrder, Ownership ownership) {
-    for (int row = 0; row < rowOrder.length; row++) {
-      for (int entry = 0; entry < reordered.size(row); entry++) {
-        int partner = columnOrder[reordered.partner(row, entry)];
-        if (ownership.owns(rowOrder[row], partner)) {
-          offerAllowed(rowOrder[row], partner, reordered.merit(row, entry));
-        }
-      }
-    }
-  }
-
-  /** An empty heap with one row's bar, in which that is row 0. */
-  TopKHeaps forOneRow(int row) {
-    TopKHeaps heap = new TopKHeaps(k, new double[] {bars[row]}, partnerOrder);
-    heap.allowed = (first, partner) -> allows(row, partner);
-    return heap;
-  }
-
-  /** Whether the row would keep a partner of this merit. */
-  boolean wants(int row, int partner, double merit) {
-    return merit >= bars[row] && (sizes[row] < k || beats(merit, partner, row * k));
-  }
-
-  int capacity() {
-    return k;
-  }
-
-  public double bar(int row) {
-    return bars[row];
-  }
-
-  /** Not before the first offer, since a search may work on a reordered copy until its end. */
-  private void allocate() {
-    if (merits.length == 0) {
-      merits = new double[Math.multiplyExact(bars.length, k)];
-      partners = new int[merits.length];
-    }
   }
 
   private void replaceWorst(int base, int size, int partner, double merit) {
@@ -162,8 +119,9 @@ public final class TopKHeaps {
   }
 
   private boolean beats(double merit, int partner, int entry) {
-    return merit > merits[entry]
-        || (merit == merits[entry] && partnerOrder[partner] < partnerOrder[partners[entry]]);
+    return merit == merits[entry]
+        ? Ranking.beats(merit, merit, Long.compare(idOrder[partner], idOrder[partners[entry]]))
+        : merit > merits[entry];
   }
 
   private void move(int from, int to) {

@@ -58,7 +58,7 @@ final class GroupRuns {
                 block.shape().size())
             ::within);
     return Iterators.concat(
-        Iterators.map(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
+        Iterators.mapNonNull(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
         () -> List.of(shared).iterator());
   }
 

@@ -126,7 +126,7 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
       }
       return loader.hasSingleRow()
           ? loader.all()
-          : Iterators.map(blocks, ListSelector::inListedOrders);
+          : Iterators.mapNonNull(blocks, ListSelector::inListedOrders);
     }
 
     private static Block inListedOrders(Block block) {

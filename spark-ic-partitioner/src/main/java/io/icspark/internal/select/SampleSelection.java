@@ -52,7 +52,7 @@ public record SampleSelection(Sample sample) implements Selection {
     @Override
     public Iterator<Block> load(BlockLoader loader) {
       return loader.holding(
-          Iterators.map(
+          Iterators.mapNonNull(
               Iterators.flatMap(loader.tiles(), sample.on(rows, size)::tuplesIn), ListedTuple::of));
     }
 
@@ -72,7 +72,7 @@ public record SampleSelection(Sample sample) implements Selection {
             long[] to = new long[size];
             Arrays.setAll(from, slot -> block.position((int) tile.from(slot)));
             Arrays.setAll(to, slot -> from[slot] + tile.length(slot));
-            return Iterators.map(
+            return Iterators.mapNonNull(
                 sampler.tuplesIn(Objects.requireNonNull(Tile.of(from, to))),
                 tuple -> Tile.single(tuple).renumber(block::rowsBefore));
           });

@@ -129,6 +129,6 @@ public record SimilarityPredicateSelection(
     return new SimilarityPredicateSelector(
         this,
         new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
-        SearchSettings.of(placement, placement.store().stats().bytesPerRow() / Float.BYTES, true));
+        new SearchSettings(placement, placement.store().stats().bytesPerRow() / Float.BYTES, true));
   }
 }

@@ -4,10 +4,11 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.metric.MeritRange;
+import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.score.column.SearchSettings;
-import io.icspark.internal.search.ScoreBatches;
-import io.icspark.internal.search.prune.Pruning;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -117,7 +118,7 @@ record SimilarityPredicateSelector(
   /** The same pairs, in blocks that have at most this many rows for each slot. */
   private static Iterator<Block> cut(Block block, List<Tile> tiles, int rows) {
     long[] starts = LongStream.iterate(0, row -> row < block.rows(), row -> row + rows).toArray();
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.flatMap(tiles.iterator(), tile -> tile.cutAt(starts)),
         tile ->
             block
@@ -138,31 +139,24 @@ record SimilarityPredicateSelector(
   }
 
   private Block candidates(Block block, List<Object> values) {
-    SparkFunction.Search search =
-        selection.function().open(block, values, settings.routes(block, new Pruning()));
-    double slack = search.slack().applyAsDouble(selection.bar());
-    ScoreRange threshold =
-        selection.function().lowerIsBetter()
-            ? ScoreRange.atMost(selection.bar() + slack)
-            : ScoreRange.atLeast(selection.bar() - slack);
-    ScoreBatches batch = search.block().scores(threshold);
-    Iterator<Iterator<Tile>> tiles =
-        Iterators.generate(
-            () ->
-                batch.next()
-                    ? Iterators.map(
-                        Iterators.range(batch.from(), batch.to()),
-                        i -> threshold.admits(batch.scores()[i]) ? tile(block, batch, i) : null)
-                    : null);
-    return block.withOnly(Iterators.flatMap(tiles, some -> some));
-  }
-
-  /** Ordered pairs come twice, and one tile stands for both. */
-  private static @Nullable Tile tile(Block block, ScoreBatches batch, int index) {
-    int first = batch.row(index, 0);
-    int second = batch.row(index, 1);
-    return block.shape().ordered() && first > second
-        ? null
-        : Tile.single(new long[] {Math.min(first, second), Math.max(first, second)});
+    SparkFunction.Search search = selection.function().open(block, values, settings.options(block));
+    boolean distance = selection.function().lowerIsBetter();
+    double least =
+        (distance ? -selection.bar() : selection.bar())
+            - search.slack().applyAsDouble(selection.bar());
+    Runs found =
+        search.kernel().search(new MeritRange(Ranking.of(false), ScoreRange.atLeast(least)));
+    return block.withOnly(
+        Iterators.flatMap(
+            Iterators.generate(found::next),
+            run ->
+                Iterators.mapNonNull(
+                    Iterators.range(0, run.count),
+                    i ->
+                        Tile.single(
+                            new long[] {
+                              Math.min(run.tuple[0], run.rows[i]),
+                              Math.max(run.tuple[0], run.rows[i])
+                            }))));
   }
 }

@@ -3,6 +3,7 @@ package io.icspark.internal.select;
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.metric.VectorMetric;
@@ -11,14 +12,14 @@ import io.icspark.internal.metric.vector.Cosine;
 import io.icspark.internal.metric.vector.Dot;
 import io.icspark.internal.metric.vector.Euclidean;
 import io.icspark.internal.metric.vector.Overlap;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockKernel;
+import io.icspark.internal.score.column.PairsScorer;
 import io.icspark.internal.score.column.SetFamily;
-import io.icspark.internal.score.column.StringFamily;
-import io.icspark.internal.score.column.VectorBlock;
 import io.icspark.internal.score.column.VectorColumn;
 import io.icspark.internal.search.SearchOptions;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Size;
@@ -31,7 +32,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Spark's functions of two values that a metric's kernel can put a bound on. Spark's own expression
- * still decides each pair that the kernel leaves, so a bound may be loose but never tight.
+ * still decides each pair that the kernel leaves, so the bound may keep extra pairs, but never
+ * drops a match.
  */
 enum SparkFunction {
   LEVENSHTEIN("Levenshtein", null),
@@ -54,8 +56,10 @@ enum SparkFunction {
   /** A call of one of the functions. */
   record Call(SparkFunction function, List<Formula> arguments) {}
 
-  /** The kernel's view of a block, and how far Spark's rounding may take a value past a bar. */
-  record Search(MetricBlock block, DoubleUnaryOperator slack) {}
+  /**
+   * The kernel's view of a block, and how far Spark's rounding may take a value past a threshold.
+   */
+  record Search(BlockKernel kernel, DoubleUnaryOperator slack) {}
 
   SparkFunction(String expression, @Nullable VectorMetric metric) {
     this.expression = expression;
@@ -104,34 +108,34 @@ enum SparkFunction {
     if (this == SHARED_ITEMS) {
       return new SetFamily.Items(argument.copy().getArray(0), element);
     }
-    double[] values = VectorColumn.numbers(argument.getArray(0), element);
+    Vector values = VectorColumn.dense(argument.getArray(0), element);
     return SQUARES.admits(squares(values)) ? values : null;
   }
 
   /** Vectors of other lengths than the first are irregular too. */
   static boolean match(Object first, Object value) {
-    return !(first instanceof double[] vector) || vector.length == ((double[]) value).length;
+    return !(first instanceof Vector vector) || vector.length() == ((Vector) value).length();
   }
 
   /** Takes a regular value for each of the block's rows, of which there is at least one. */
-  Search open(Block block, List<Object> values, SearchOptions routes) {
+  Search open(Block block, List<Object> values, SearchOptions options) {
     if (metric == null) {
       List<String> texts = values.stream().map(String.class::cast).toList();
       return new Search(
-          new StringFamily(StringMetric.LEVENSHTEIN).open(block, texts, routes), bar -> 0);
+          PairsScorer.of(block, StringMetric.LEVENSHTEIN.on(texts, block::checkCancelled), options),
+          bar -> 0);
     }
     if (this == SHARED_ITEMS) {
       List<SetFamily.Items> sets = values.stream().map(SetFamily.Items.class::cast).toList();
-      return new Search(new SetFamily(metric).open(block, sets, routes), bar -> 0);
+      return new Search(new SetFamily(metric).open(block, sets, options), bar -> 0);
     }
-    List<double[]> vectors = values.stream().map(double[].class::cast).toList();
+    Vector[] vectors =
+        values.stream().map(Vector.class::cast).map(metric::prepare).toArray(Vector[]::new);
     // Spark adds in float32. This is twice what its two sums and their quotient can lose.
-    double rounding = (vectors.get(0).length + 8) * 0x1p-22;
-    double largest = vectors.stream().mapToDouble(SparkFunction::squares).max().orElseThrow();
-    Vector[] prepared =
-        vectors.stream().map(Vector::dense).map(metric::prepare).toArray(Vector[]::new);
+    double rounding = (vectors[0].length() + 8) * 0x1p-22;
+    double largest = Stream.of(vectors).mapToDouble(SparkFunction::squares).max().orElseThrow();
     return new Search(
-        new VectorBlock(routes, metric, block, prepared),
+        PairsScorer.of(block, metric, vectors, options),
         bar ->
             switch (this) {
               case PRODUCT -> rounding * largest;
@@ -140,11 +144,7 @@ enum SparkFunction {
             });
   }
 
-  private static double squares(double[] values) {
-    double sum = 0;
-    for (double value : values) {
-      sum += value * value;
-    }
-    return sum;
+  private static double squares(Vector vector) {
+    return Sum.PRODUCTS.of(vector, vector);
   }
 }

@@ -52,7 +52,7 @@ record StripeLoader(BlockLoader loader, RowCopies copies) {
     if (own == null) {
       return Collections.emptyIterator();
     }
-    return Iterators.map(
+    return Iterators.mapNonNull(
         own.cutAt(copied.stream().mapToLong(Range::from).toArray()),
         tile -> {
           long[] numbers =
@@ -67,7 +67,7 @@ record StripeLoader(BlockLoader loader, RowCopies copies) {
   private Iterator<Block> withCopies(List<Range> copied, Range range) {
     long[] positions = copies.notCopied(range);
     Rows others = new Rows(positions, read(loader.store(), positions));
-    return Iterators.map(
+    return Iterators.mapNonNull(
         copied.iterator(),
         some -> {
           long all = some.length() + positions.length;

@@ -220,7 +220,7 @@ public final class Table {
         .mapPartitions(
             rows -> {
               UnsafeProjection copy = UnsafeProjection.create(schema);
-              return Iterators.map(
+              return Iterators.mapNonNull(
                   rows,
                   row -> {
                     if (row.isNullAt(typedId)) {

@@ -13,7 +13,6 @@ import io.icspark.internal.placement.Placement;
 import io.icspark.internal.plan.AttachingJoin;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
-import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.select.ListSelection;
@@ -135,7 +134,7 @@ public final class NearestUpdate {
     Dataset<Row> today =
         scored
             .on(planner.select(ListSelection.of(scored.input(), firsts.select("id", "neighbor"))))
-            .result(Listing.ofAll(scored.input()));
+            .listed();
     String orders =
         planner.query().ordered()
             ? "struct(a, b, score)"

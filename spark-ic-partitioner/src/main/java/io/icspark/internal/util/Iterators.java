@@ -45,7 +45,8 @@ public final class Iterators {
   }
 
   /** Applies a function to each value, and leaves out those for which it gives null. */
-  public static <A, B> Iterator<B> map(Iterator<A> values, Function<A, @Nullable B> function) {
+  public static <A, B> Iterator<B> mapNonNull(
+      Iterator<A> values, Function<A, @Nullable B> function) {
     return generate(
         () -> {
           while (values.hasNext()) {

@@ -39,23 +39,16 @@ class Int8KernelTest {
   void refusesArraysThatAreTooShort() {
     assumeTrue(Int8Kernel.get() != null);
     int stride = 3 + TERMS;
-    int[] lengths = {
-      (5 + Kernel.STRIP) * stride, GROUP * stride, 5 + Kernel.STRIP, GROUP, 3 * 5 * 7
-    };
+    int[] lengths = {(5 + Kernel.STRIP) * stride, GROUP * stride, GROUP, 3 * 20};
     for (int shortened = 0; shortened < lengths.length; shortened++) {
       int[] n = lengths.clone();
       n[shortened]--;
       var codes = new Int8Kernel.Codes(new int[n[0]], new int[n[1]], 3, false);
+      float[] thresholds = new float[n[2]];
       assertThatThrownBy(
               () ->
                   Int8Kernel.get()
-                      .hits(
-                          codes,
-                          new Rectangle(0, 5, 0, 7),
-                          false,
-                          new float[n[2]],
-                          new float[n[3]],
-                          new int[n[4]]))
+                      .hits(codes, new Rectangle(0, 5, 0, 7), thresholds, new int[n[3]]))
           .isInstanceOf(IndexOutOfBoundsException.class);
     }
   }
@@ -78,28 +71,21 @@ class Int8KernelTest {
           new Rectangle(
               rowFrom, rowFrom + random.nextInt(40), columnFrom, columnFrom + random.nextInt(110));
       Int8Kernel.Codes codes = randomCodes(kernel, area, random);
-      // Each bar is some pair's bound, so that ties occur.
-      float[] rowBars = new float[area.rowTo() + Kernel.STRIP];
-      float[] columnBars = new float[codes.columns().length / (codes.depth() + TERMS)];
-      for (float[] bars : List.of(rowBars, columnBars)) {
-        for (int i = 0; i < bars.length; i++) {
-          float bound =
-              columnBars.length == 0
-                  ? 0
-                  : bars == rowBars
-                      ? reference.bound(codes, i, random.nextInt(columnBars.length))
-                      : reference.bound(codes, random.nextInt(rowBars.length), i);
-          bars[i] =
-              Float.isNaN(bound)
-                  ? Float.NEGATIVE_INFINITY
-                  : random.nextBoolean() ? bound : Float.POSITIVE_INFINITY;
-        }
+      // Each threshold is some pair's bound, so that ties occur.
+      float[] thresholds = new float[Math.max(area.rowTo(), area.columnTo()) + 2 * GROUP];
+      for (int i = 0; i < thresholds.length && area.pairsAboveDiagonal() > 0; i++) {
+        float bound =
+            i < area.rowTo()
+                ? reference.bound(codes, i, random.nextInt(area.columnTo()))
+                : reference.bound(
+                    codes, random.nextInt(area.rowTo()), Math.min(i, area.columnTo() - 1));
+        thresholds[i] =
+            Float.isNaN(bound)
+                ? Float.NEGATIVE_INFINITY
+                : random.nextBoolean() ? bound : Float.POSITIVE_INFINITY;
       }
-      boolean above = random.nextBoolean();
-      List<List<Integer>> expected = hits(reference, codes, area, above, rowBars, columnBars);
-      assertThat(hits(kernel, codes, area, above, rowBars, columnBars))
-          .as("trial %s", trial)
-          .isEqualTo(expected);
+      List<List<Integer>> expected = hits(reference, codes, area, thresholds);
+      assertThat(hits(kernel, codes, area, thresholds)).as("trial %s", trial).isEqualTo(expected);
       found += expected.size();
     }
     assertThat(found).isGreaterThan(10_000);
@@ -138,14 +124,9 @@ class Int8KernelTest {
   }
 
   private static List<List<Integer>> hits(
-      Int8Kernel kernel,
-      Int8Kernel.Codes codes,
-      Rectangle area,
-      boolean above,
-      float[] rowBars,
-      float[] columnBars) {
+      Int8Kernel kernel, Int8Kernel.Codes codes, Rectangle area, float[] thresholds) {
     int[] hits = new int[3 * area.height() * area.width()];
-    return IntStream.range(0, kernel.hits(codes, area, above, rowBars, columnBars, hits))
+    return IntStream.range(0, kernel.hits(codes, area, thresholds, hits))
         .mapToObj(i -> List.of(hits[3 * i], hits[3 * i + 1], hits[3 * i + 2]))
         .sorted(Comparator.comparing(hit -> hit.get(0) * 1000 + hit.get(1)))
         .toList();

@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ParallelismTest {
-  private static final WorkProfile VECTORS = VectorFamily.denseProfile(100, true);
+  private static final WorkProfile VECTORS = VectorFamily.denseProfile(100, Double.BYTES, true);
 
   private static Parallelism cluster(int executors, int maxExecutors, int cores) {
     return new Parallelism(

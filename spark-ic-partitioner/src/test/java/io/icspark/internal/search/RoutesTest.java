@@ -7,23 +7,25 @@ import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.KernelChoice;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.MeritRange;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.metric.VectorMetric;
+import io.icspark.internal.search.TestPairs.Pair;
+import io.icspark.internal.search.prune.KdOrderedPairs;
+import io.icspark.internal.search.prune.Projection;
 import io.icspark.internal.search.prune.Pruning;
-import io.icspark.internal.search.prune.SortedPairs;
-import io.icspark.internal.search.prune.TilesInReach;
-import io.icspark.internal.util.Iterators;
 import io.icspark.testing.AwkwardData;
 import io.icspark.testing.JavaInt8Kernel;
 import io.icspark.testing.Sweep;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.TreeSet;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.LongStream;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -55,10 +57,8 @@ class RoutesTest {
     ACROSS
   }
 
-  private record Pair(int row, int column, double merit) {}
-
   /** One block: its vectors, and for each of two tasks the areas that it owns. */
-  private static final class Case {
+  private static final class Case implements Progress {
     final VectorMetric metric;
     final Vector[] vectors;
     final Shape shape;
@@ -72,12 +72,8 @@ class RoutesTest {
     long ruledOut;
 
     Case(String name, double[][] values, boolean sparse, Random random) {
-      metric = KernelTest.METRICS.get(name);
-      vectors =
-          Arrays.stream(values)
-              .map(row -> Vector.dense(row.clone()))
-              .map(row -> metric.prepare(sparse ? row.toSparse() : row))
-              .toArray(Vector[]::new);
+      metric = TestPairs.METRICS.get(name);
+      vectors = TestPairs.vectors(metric, values, sparse);
       int n = vectors.length;
       shape = List.of(Shape.values()).get(random.nextInt(3));
       int middle = random.nextInt(n / 8, n / 2);
@@ -97,27 +93,25 @@ class RoutesTest {
           double merit =
               metric.merit(metric.sum().of(vectors[i], vectors[j]), vectors[i], vectors[j]);
           if (!Double.isNaN(merit)) {
-            all.add(new Pair(i, j, merit + 0.0));
+            all.add(new Pair(i, j, merit));
           }
         }
       }
-      all.sort(BEST_FIRST);
+      all.sort(TestPairs.BEST_FIRST);
     }
 
-    VectorPairs pairs(SearchOptions routes) {
-      Progress progress =
-          new Progress() {
-            @Override
-            public void accept(long pairs) {
-              covered += pairs;
-            }
+    @Override
+    public void accept(long pairs) {
+      covered += pairs;
+    }
 
-            @Override
-            public void ruledOut(long pairs) {
-              ruledOut += pairs;
-            }
-          };
-      return new VectorPairs(routes, metric, vectors, sides, progress);
+    @Override
+    public void ruledOut(long pairs) {
+      ruledOut += pairs;
+    }
+
+    Supplier<Pairs> on(SearchOptions routes) {
+      return () -> new VectorPairs(metric, vectors, sides, routes, this);
     }
 
     void checkProgress() {
@@ -125,12 +119,6 @@ class RoutesTest {
       covered = 0;
     }
   }
-
-  private static final Comparator<Pair> BEST_FIRST =
-      Comparator.comparingDouble(Pair::merit)
-          .reversed()
-          .thenComparingInt(Pair::row)
-          .thenComparingInt(Pair::column);
 
   private static List<SearchOptions> routes(Random random) {
     Int8Kernel int8 = Int8Kernel.get() == null ? JavaInt8Kernel.ALL.get(0) : Int8Kernel.get();
@@ -188,127 +176,189 @@ class RoutesTest {
             : AwkwardData.FEW_DIRECTIONS.rows(900, length, random);
     Case block = new Case(metric, values, sparse, random);
 
-    checkThreshold(block, new SearchOptions(Kernel.get(), null, Pruning.always()), 100, metric);
+    checkThreshold(
+        block, block.on(new SearchOptions(Kernel.get(), null, Pruning.always())), 100, metric);
 
     assertThat(block.ruledOut).isGreaterThan(block.sides.pairsAboveDiagonal() / 2);
   }
 
   @Test
-  void projectionsRuleOutTilesThatBoxesCannot() {
+  void projectionsRuleOutPairsThatBoxesCannot() {
     double[][] values = AwkwardData.FEW_DIRECTIONS.rows(384, 200, new Random(1));
-    VectorMetric metric = KernelTest.METRICS.get("euclidean");
-    Vector[] vectors = Arrays.stream(values).map(Vector::dense).toArray(Vector[]::new);
-    Rectangle all = new Rectangle(0, 384, 0, 384);
     VectorPairs pairs =
-        new VectorPairs(
-            new SearchOptions(Kernel.get(), Int8Kernel.get(), null),
-            metric,
-            vectors,
-            all,
-            count -> {});
-
-    SortedPairs oneLeaf = Pruning.always().sort(pairs, pairs.ownership(List.of(all)), row -> -0.5);
-
-    List<Rectangle> tiles = Iterators.toList(TilesInReach.of(oneLeaf, row -> -0.5, null));
-    assertThat(tiles.stream().mapToLong(Rectangle::pairsAboveDiagonal).sum())
-        .isBetween(1L, pairs.count() / 2);
+        TestPairs.of(
+            new SearchOptions(Kernel.get(), Int8Kernel.get(), null), "euclidean", values, false);
+    Sink sink =
+        new ThresholdSink(
+            pairs,
+            Collections.emptyIterator(),
+            new MeritRange(pairs.metric, new ScoreRange(0, 0.5)));
+    Projection projection =
+        Pruning.always().projection(pairs, Ownership.of(List.of(pairs.sides), 384), sink);
+    Filter filter = new KdOrderedPairs(pairs, projection, sink).filters().get(0).get();
+    double[] thresholds = new double[384 + 2 * Kernel.PADDING];
+    Arrays.fill(thresholds, -0.5);
+    Rectangle area = new Rectangle(0, 100, 100, 200);
+    assertThat(filter.list(area, thresholds, (row, column, lower, upper) -> {}))
+        .isBetween(1, 10_000 / 2);
   }
 
-  private static void check(Case block, Random random, String data) {
-    int k = random.nextInt(10) == 0 ? 70 : 1 + random.nextInt(12);
-    int rank = random.nextInt(200);
-    List<Pair> nearest =
-        bestOfEachRow(block.all.stream().flatMap(pair -> bothEnds(block, pair)), k);
-    for (SearchOptions routes : routes(random)) {
-      String what = data + ", " + block.shape + ", " + routes;
-      assertThat(nearest(block, routes, k).equals(nearest)).as("nearest: %s", what).isTrue();
-      block.checkProgress();
-      if (rank < block.all.size()) {
-        checkThreshold(block, routes, rank, what);
-        checkRisingBar(block, routes, rank + 1, what);
+  /** Looks at one coordinate, whose difference is at most the distance. */
+  private record FirstCoordinateFilter(Vector[] vectors) implements Filter {
+    @Override
+    public int height() {
+      return 50;
+    }
+
+    @Override
+    public int width() {
+      return 70;
+    }
+
+    @Override
+    public int list(Rectangle area, double[] thresholds, Hits hits) {
+      for (int i = area.rowFrom(); i < area.rowTo(); i++) {
+        for (int j = Math.max(i + 1, area.columnFrom()); j < area.columnTo(); j++) {
+          double upper = -0.999 * Math.abs(vectors[i].get(0) - vectors[j].get(0));
+          if (upper >= Math.min(thresholds[i], thresholds[j])) {
+            hits.take(i, j, Double.NEGATIVE_INFINITY, upper);
+          }
+        }
       }
+      return 0;
     }
   }
 
-  private static Stream<Pair> bothEnds(Case block, Pair pair) {
-    return block.shape == Shape.ACROSS
-        ? Stream.of(pair)
-        : Stream.of(pair, new Pair(/* row= */ pair.column, /* column= */ pair.row, pair.merit));
+  @Test
+  void aNewFilterServesEverySink() {
+    Random random = new Random(2);
+    for (int trial = 0; trial < 6; trial++) {
+      Case block = new Case("euclidean", AwkwardData.NORMAL.rows(300, 2, random), false, random);
+      SearchOptions options = new SearchOptions(Kernel.get(), null, null);
+      PanelScorer scorer = new VectorPanels(block.metric, block.vectors, options.kernel());
+      Supplier<Pairs> pairs =
+          () ->
+              new Pairs(scorer, block.sides, options, block) {
+                @Override
+                public List<Supplier<Filter>> filters(double sign) {
+                  return List.of(() -> new FirstCoordinateFilter(block.vectors));
+                }
+              };
+      checkEverySink(block, List.of(pairs), random, "trial " + trial);
+      assertThat(block.ruledOut).isPositive();
+    }
+  }
+
+  /** A sink that the library lacks: it only counts the pairs that reach a merit. */
+  private static final class CountingSink implements Sink {
+    private final Pairs pairs;
+    private final double least;
+    private PairTest owned = (row, partner) -> true;
+    private long count;
+
+    CountingSink(Pairs pairs, double least) {
+      this.pairs = pairs;
+      this.least = least;
+    }
+
+    @Override
+    public double threshold(int row) {
+      return least;
+    }
+
+    @Override
+    public int firstPartner(int row) {
+      return row + 1;
+    }
+
+    @Override
+    public void keepOnly(Ownership ownership) {
+      owned = ownership::owns;
+    }
+
+    @Override
+    public void take(int row, int column, double lower, double upper) {
+      count +=
+          owned.test(row, column) && (lower >= least || pairs.merit(row, column) >= least) ? 1 : 0;
+    }
+  }
+
+  private static void check(Case block, Random random, String data) {
+    checkEverySink(block, routes(random).stream().map(block::on).toList(), random, data);
+  }
+
+  private static void checkEverySink(
+      Case block, List<Supplier<Pairs>> routes, Random random, String data) {
+    int k = random.nextInt(10) == 0 ? 70 : 1 + random.nextInt(12);
+    int rank = random.nextInt(200);
+    // Half the time, some rows start from a threshold, and a condition excludes some partners.
+    boolean plain = random.nextBoolean() || block.all.isEmpty();
+    PairTest allowed = (row, partner) -> plain || (row + 2 * partner) % 5 > 1;
+    double[] start =
+        TestPairs.noThresholds(
+            block.shape == Shape.ACROSS ? block.sides.rowTo() : block.vectors.length);
+    for (int row = 0; row < start.length && !plain; row += 1 + random.nextInt(3)) {
+      start[row] = block.all.get(random.nextInt(1 + block.all.size() / 20)).merit();
+    }
+    List<Pair> nearest =
+        bestOfEachRow(
+            block.all.stream()
+                .flatMap(
+                    p ->
+                        Stream.of(
+                            p, new Pair(/* row= */ p.column(), /* column= */ p.row(), p.merit())))
+                .filter(p -> p.row() < start.length && p.merit() >= start[p.row()])
+                .filter(p -> allowed.test(p.row(), p.column())),
+            k);
+    MeritRange any = new MeritRange(block.metric, null);
+    for (Supplier<Pairs> pairs : routes) {
+      String what = data + ", " + block.shape + ", route " + routes.indexOf(pairs);
+      Stream<Pair> found =
+          block.tasks.stream()
+              .flatMap(
+                  areas -> TestPairs.nearest(pairs.get(), areas, k, start, any, allowed).stream())
+              .flatMap(List::stream);
+      assertThat(bestOfEachRow(found, k).equals(nearest)).as("nearest: %s", what).isTrue();
+      block.checkProgress();
+      if (rank < block.all.size()) {
+        checkThreshold(block, pairs, rank, what);
+        checkRisingThreshold(block, pairs, rank + 1, what);
+        checkCount(block, pairs, block.all.get(rank).merit(), what);
+      }
+    }
   }
 
   private static List<Pair> bestOfEachRow(Stream<Pair> pairs, int k) {
     int[] taken = new int[1000];
     List<Pair> best = new ArrayList<>();
     pairs
-        .sorted(BEST_FIRST)
+        .sorted(TestPairs.BEST_FIRST)
         .forEachOrdered(
             pair -> {
-              if (taken[pair.row]++ < k) {
+              if (taken[pair.row()]++ < k) {
                 best.add(pair);
               }
             });
     return best;
   }
 
-  private static List<Pair> nearest(Case block, SearchOptions routes, int k) {
-    List<Pair> found = new ArrayList<>();
-    for (List<Rectangle> areas : block.tasks) {
-      TopKHeaps rows = heaps(k, block.sides);
-      TopKHeaps columns =
-          switch (block.shape) {
-            case ONE_RANGE -> rows;
-            case TWO_RANGES -> heaps(k, block.sides.transposed());
-            case ACROSS -> null;
-          };
-      new NearestSearch(block.pairs(routes), rows, columns).run(areas.iterator());
-      collect(rows, block.sides, found);
-      if (block.shape == Shape.TWO_RANGES) {
-        collect(columns, block.sides.transposed(), found);
-      }
-    }
-    return bestOfEachRow(found.stream(), k);
-  }
-
-  private static TopKHeaps heaps(int k, Rectangle sides) {
-    double[] bars = new double[sides.height()];
-    Arrays.fill(bars, Double.NEGATIVE_INFINITY);
-    return new TopKHeaps(k, bars, LongStream.range(0, sides.width()).toArray());
-  }
-
-  private static void collect(TopKHeaps heaps, Rectangle sides, List<Pair> found) {
-    for (int row = 0; row < heaps.rows(); row++) {
-      for (int i = 0; i < heaps.size(row); i++) {
-        found.add(
-            new Pair(
-                sides.rowFrom() + row,
-                sides.columnFrom() + heaps.partner(row, i),
-                heaps.merit(row, i) + 0.0));
-      }
-    }
-  }
-
   /** The threshold is exactly the score of the pair of that rank. */
-  private static void checkThreshold(Case block, SearchOptions routes, int rank, String what) {
-    ToDoubleFunction<Pair> score =
-        pair -> block.metric.score(block.vectors[pair.row], block.vectors[pair.column]);
-    double edge = score.applyAsDouble(block.all.get(rank));
-    ScoreRange threshold =
-        block.metric.lowerIsBetter() ? ScoreRange.atMost(edge) : ScoreRange.atLeast(edge);
+  private static void checkThreshold(Case block, Supplier<Pairs> pairs, int rank, String what) {
+    double edge = block.metric.scoreOfMerit(block.all.get(rank).merit());
+    ScoreRange scores =
+        block.metric.lowerIsBetter()
+            ? new ScoreRange(Double.NEGATIVE_INFINITY, edge)
+            : ScoreRange.atLeast(edge);
+    Predicate<Pair> wanted = pair -> scores.admits(block.metric.scoreOfMerit(pair.merit()));
     List<Pair> found = new ArrayList<>();
     for (List<Rectangle> areas : block.tasks) {
-      for (ScoreBatches batch =
-              new ThresholdSearch(block.pairs(routes), areas.iterator(), threshold);
-          batch.next(); ) {
-        for (int i = 0; i < batch.to(); i++) {
-          if (threshold.admits(batch.scores()[i])) {
-            found.add(new Pair(batch.row(i, 0), batch.row(i, 1), batch.merit(i) + 0.0));
-          }
-        }
-      }
+      TestPairs.forEach(
+          new ThresholdSink(pairs.get(), areas.iterator(), new MeritRange(block.metric, scores)),
+          found::add);
     }
-    found.sort(BEST_FIRST);
-    List<Pair> expected =
-        block.all.stream().filter(pair -> threshold.admits(score.applyAsDouble(pair))).toList();
+    found.removeIf(wanted.negate());
+    found.sort(TestPairs.BEST_FIRST);
+    List<Pair> expected = block.all.stream().filter(wanted).toList();
     assertThat(found.equals(expected))
         .as("%s of %s at %s: %s", found.size(), expected.size(), edge, what)
         .isTrue();
@@ -316,23 +366,36 @@ class RoutesTest {
   }
 
   /** As top(k) searches. */
-  private static void checkRisingBar(Case block, SearchOptions routes, int k, String what) {
-    TreeSet<Pair> best = new TreeSet<>(BEST_FIRST);
+  private static void checkRisingThreshold(Case block, Supplier<Pairs> pairs, int k, String what) {
+    TreeSet<Pair> best = new TreeSet<>(TestPairs.BEST_FIRST);
     for (List<Rectangle> areas : block.tasks) {
-      ScoreBatches batch =
-          new ThresholdSearch(block.pairs(routes), areas.iterator(), ScoreRange.NONE);
-      do {
-        for (int i = 0; i < batch.to(); i++) {
-          if (!Double.isNaN(batch.merit(i))
-              && best.add(new Pair(batch.row(i, 0), batch.row(i, 1), batch.merit(i) + 0.0))
-              && best.size() > k) {
-            best.pollLast();
-          }
-        }
-        batch.raiseBar(best.size() < k ? Double.NEGATIVE_INFINITY : best.last().merit);
-      } while (batch.next());
+      Runs runs =
+          new ThresholdSink(pairs.get(), areas.iterator(), new MeritRange(block.metric, null));
+      runs.raiseThreshold(best.size() < k ? Double.NEGATIVE_INFINITY : best.last().merit());
+      TestPairs.forEach(
+          runs,
+          pair -> {
+            if (best.add(pair) && best.size() > k) {
+              best.pollLast();
+              runs.raiseThreshold(best.last().merit());
+            }
+          });
     }
     assertThat(List.copyOf(best).equals(block.all.subList(0, k))).as("top: %s", what).isTrue();
+    block.checkProgress();
+  }
+
+  private static void checkCount(Case block, Supplier<Pairs> route, double least, String what) {
+    long count = 0;
+    for (List<Rectangle> areas : block.tasks) {
+      Pairs pairs = route.get();
+      CountingSink sink = new CountingSink(pairs, least);
+      new Search(pairs, areas.iterator(), sink).run();
+      count += sink.count;
+    }
+    assertThat(count)
+        .as("count: %s", what)
+        .isEqualTo(block.all.stream().filter(pair -> pair.merit() >= least).count());
     block.checkProgress();
   }
 }

@@ -74,7 +74,7 @@ final class CsvSplitter implements Serializable {
 
   /** Leaves out the records whose cells are all empty. */
   Iterator<CsvRecord> records(Iterator<Line> lines) {
-    return Iterators.map(
+    return Iterators.mapNonNull(
         lines,
         first -> {
           Line last = first;

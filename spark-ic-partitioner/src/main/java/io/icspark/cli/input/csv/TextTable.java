@@ -79,7 +79,7 @@ public record TextTable(
         cells.mapPartitionsWithIndex(
             (partition, records) -> {
               long[] number = {rowsBefore[partition]};
-              return Iterators.map(records, record -> row(record, number[0]++, integers));
+              return Iterators.mapNonNull(records, record -> row(record, number[0]++, integers));
             },
             false);
     long count = rowsBefore[stats.size()];

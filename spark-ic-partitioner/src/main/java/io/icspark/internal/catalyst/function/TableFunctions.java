@@ -3,19 +3,17 @@ package io.icspark.internal.catalyst.function;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.catalyst.function.TableFunction.Help;
-import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.plan.TupleTable;
-import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.LogSumExp;
 import io.icspark.internal.reduce.PerRow;
-import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.Top;
 import io.icspark.internal.reduce.cluster.Clusters;
-import io.icspark.internal.table.Input;
 import io.icspark.internal.update.NearestUpdate;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 
 /** The SQL functions. */
 public final class TableFunctions {
@@ -55,7 +53,7 @@ public final class TableFunctions {
                   SCORING_HELP
                       + "* at_least, at_most, top - Keep only the scores that pass a threshold, or the best few.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', at_least => 0.9);"),
-              call -> call.scored().result(listing(call.input(), call.arguments()))),
+              call -> listing(call.scored(), call.arguments())),
           TableFunction.onTuples(
               "ic_nearest",
               List.of("column", "metric", "k"),
@@ -138,19 +136,15 @@ public final class TableFunctions {
 
   private TableFunctions() {}
 
-  private static Reduction listing(Input input, Arguments arguments) {
-    List<Reduction> requested =
-        Stream.of(
-                arguments
-                    .number("at_least")
-                    .map(least -> Listing.of(input, ScoreRange.atLeast(least))),
-                arguments.number("at_most").map(most -> Listing.of(input, ScoreRange.atMost(most))),
-                arguments.integer("top").map(k -> Top.of(input, k)))
-            .flatMap(Optional::stream)
-            .toList();
+  private static Dataset<Row> listing(ScoredQuery scored, Arguments arguments) {
     require(
-        requested.size() <= 1,
+        Stream.of("at_least", "at_most", "top").filter(arguments::has).count() <= 1,
         "give only one of at_least, at_most and top; for two thresholds, or one with top, use between");
-    return requested.isEmpty() ? Listing.ofAll(input) : requested.get(0);
+    return arguments
+        .number("at_least")
+        .map(scored::atLeast)
+        .or(() -> arguments.number("at_most").map(scored::atMost))
+        .or(() -> arguments.integer("top").map(k -> scored.result(Top.of(scored.input(), k))))
+        .orElseGet(scored::listed);
   }
 }

@@ -8,6 +8,10 @@ import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.PlainKernel;
 import java.util.function.IntFunction;
 import jdk.incubator.vector.DoubleVector;
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorOperators;
+import jdk.incubator.vector.VectorShape;
+import jdk.incubator.vector.VectorSpecies;
 
 /** The kernel on the Vector API. It is loaded by name, since the module may be absent. */
 public final class VectorKernel implements Kernel {
@@ -15,6 +19,10 @@ public final class VectorKernel implements Kernel {
 
   /** Elsewhere the JDK may emulate the vector exp, which is slower than a plain loop. */
   private static final boolean HAS_EXP = System.getProperty("os.arch", "").matches("amd64|x86_64");
+
+  /** As many floats as a vector has doubles. */
+  private static final VectorSpecies<Float> HALF =
+      VectorSpecies.of(float.class, VectorShape.forBitSize(DoubleTiles.LANES.vectorBitSize() / 2));
 
   private final String name = "SIMD, " + FloatTiles.LANES.vectorBitSize() + " bits";
 
@@ -36,7 +44,7 @@ public final class VectorKernel implements Kernel {
   @Override
   public int hits(
       float[] values, int from, int to, float rowBar, float[] columnBars, int offset, int[] hits) {
-    return Hits.list(values, from, to, rowBar, columnBars, offset, hits);
+    return HitList.list(values, from, to, rowBar, columnBars, offset, hits);
   }
 
   @Override
@@ -48,7 +56,7 @@ public final class VectorKernel implements Kernel {
       double[] columnBars,
       int offset,
       int[] hits) {
-    return Hits.list(values, from, to, rowBar, columnBars, offset, hits);
+    return HitList.list(values, from, to, rowBar, columnBars, offset, hits);
   }
 
   @Override
@@ -75,6 +83,45 @@ public final class VectorKernel implements Kernel {
     }
     double whole = DoubleTiles.VECTOR_CLASS.cast(sum).reduceLanes(ADD);
     return whole + SCALAR.dot(values, end, to, others, offset);
+  }
+
+  @Override
+  public float dot(float[] x, float[] y) {
+    VectorSpecies<Float> lanes = FloatTiles.LANES;
+    FloatVector zero = FloatVector.zero(lanes);
+    FloatVector even = zero;
+    FloatVector odd = zero;
+    int k = 0;
+    for (int step = lanes.length(); k + 2 * step <= x.length; k += 2 * step) {
+      even = FloatVector.fromArray(lanes, x, k).fma(FloatVector.fromArray(lanes, y, k), even);
+      odd =
+          FloatVector.fromArray(lanes, x, k + step)
+              .fma(FloatVector.fromArray(lanes, y, k + step), odd);
+    }
+    float sum = zero.add(even).add(odd).reduceLanes(ADD);
+    for (; k < x.length; k++) {
+      sum += x[k] * y[k];
+    }
+    return sum;
+  }
+
+  @Override
+  public void widen(float[] floats, double[] out) {
+    int k = 0;
+    for (int end = HALF.loopBound(floats.length); k < end; k += HALF.length()) {
+      ((DoubleVector)
+              FloatVector.fromArray(HALF, floats, k)
+                  .convertShape(VectorOperators.F2D, DoubleTiles.LANES, 0))
+          .intoArray(out, k);
+    }
+    for (; k < floats.length; k++) {
+      out[k] = floats[k];
+    }
+  }
+
+  @Override
+  public void narrow(double[] values, float[] out) {
+    SCALAR.narrow(values, out);
   }
 
   @Override

@@ -45,7 +45,7 @@ final class SharedBits implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int offset, int from, int to) {
+  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
     if (offset == panelOffset) {
       return;
     }

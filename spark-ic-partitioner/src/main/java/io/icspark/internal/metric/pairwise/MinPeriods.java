@@ -34,8 +34,8 @@ public final class MinPeriods implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int offset, int from, int to) {
-    all.startStrip(firstRow, offset, from, to);
+  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
+    all.startStrip(firstRow, endRow, offset, from, to);
   }
 
   @Override

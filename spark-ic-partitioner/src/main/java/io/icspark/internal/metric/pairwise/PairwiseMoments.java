@@ -1,8 +1,8 @@
 package io.icspark.internal.metric.pairwise;
 
 import static io.icspark.internal.kernel.Kernel.PADDING;
-import static io.icspark.internal.kernel.Kernel.STRIP;
 
+import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
@@ -36,7 +36,6 @@ public final class PairwiseMoments implements PanelScorer {
 
   private final VectorMetric metric;
   private final boolean normalised;
-  private final Kernel kernel;
   private final double[][] rows;
   private final int length;
 
@@ -46,10 +45,8 @@ public final class PairwiseMoments implements PanelScorer {
   /** Rows whose squares may leave float64's range. */
   private final boolean[] extreme;
 
-  private final Kernel.DoublePanel[] panels = new Kernel.DoublePanel[3];
-  private final double[][][] tiles;
+  private final DenseSums[] tiles = new DenseSums[FACTORS.length];
   private final double[] sums = new double[FACTORS.length];
-  private int panelOffset = -1;
 
   public static PanelScorer correlation(double[][] rows, Kernel kernel) {
     return new PairwiseMoments(new Pearson(), rows, kernel);
@@ -62,12 +59,18 @@ public final class PairwiseMoments implements PanelScorer {
   private PairwiseMoments(VectorMetric metric, double[][] rows, Kernel kernel) {
     this.metric = metric;
     this.rows = rows;
-    this.kernel = kernel;
+
     normalised = metric.proxy() == VectorMetric.Proxy.COSINE;
     length = rows.length == 0 ? 0 : rows[0].length;
     terms = new double[3][rows.length][length];
     extreme = new boolean[rows.length];
-    tiles = new double[FACTORS.length][STRIP][width() + PADDING];
+    for (int s = 0; s < tiles.length; s++) {
+      double[][] left = terms[FACTORS[s][0]];
+      double[][] right = terms[FACTORS[s][1]];
+      tiles[s] =
+          new DenseSums(
+              kernel, length, (row, unused) -> left[row], (column, unused) -> right[column]);
+    }
     for (int row = 0; row < rows.length; row++) {
       double mean =
           Arrays.stream(rows[row]).filter(value -> !Double.isNaN(value)).average().orElse(0);
@@ -91,10 +94,10 @@ public final class PairwiseMoments implements PanelScorer {
         .toArray();
   }
 
-  /** Narrow, because three panels must stay in the cache together. */
+  /** Narrow, because six panels must stay in the cache together. */
   @Override
   public int width() {
-    return length > 200 ? PADDING : 4 * PADDING;
+    return length > 100 ? PADDING : 4 * PADDING;
   }
 
   @Override
@@ -108,19 +111,9 @@ public final class PairwiseMoments implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int offset, int from, int to) {
-    for (int factor = 0; factor < panels.length && offset != panelOffset; factor++) {
-      double[][] columns = terms[factor];
-      panels[factor] =
-          kernel.doublePanel(
-              j -> columns[offset + j], Math.min(width(), rows.length - offset), length);
-    }
-    panelOffset = offset;
-    double[][] strip = new double[STRIP][];
-    for (int s = 0; s < sums.length; s++) {
-      double[][] factor = terms[FACTORS[s][0]];
-      Arrays.setAll(strip, i -> factor[Math.min(firstRow / STRIP * STRIP + i, rows.length - 1)]);
-      panels[FACTORS[s][1]].sums(Sum.PRODUCTS, strip, from, to, tiles[s]);
+  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
+    for (DenseSums tile : tiles) {
+      tile.compute(Sum.PRODUCTS, false, firstRow, endRow, offset + from, offset + to);
     }
   }
 
@@ -128,7 +121,7 @@ public final class PairwiseMoments implements PanelScorer {
   public void merits(int row, int offset, int from, int to, double[] out) {
     for (int j = from; j < to; j++) {
       for (int s = 0; s < sums.length; s++) {
-        sums[s] = tiles[s][row % STRIP][j];
+        sums[s] = tiles[s].of(row)[offset + j - tiles[s].firstColumn()];
       }
       out[j] = finish(row, offset + j);
     }

@@ -57,8 +57,8 @@ final class JaroWinkler implements PanelScorer {
 
   /** Supposes that every common letter matches in order, and that the prefix is the longest. */
   @Override
-  public boolean bounds(int row, int offset, int from, int to, double[] out) {
-    if (letters.strings[row].length == 0) {
+  public boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
+    if (sign < 0 || letters.strings[row].length == 0) {
       return false;
     }
     int[] common = letters.mostInCommon(row, offset, from, to);

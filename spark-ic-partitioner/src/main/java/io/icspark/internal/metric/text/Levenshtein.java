@@ -41,7 +41,10 @@ final class Levenshtein implements PanelScorer {
 
   /** Each letter of the longer string that the other cannot match takes an edit. */
   @Override
-  public boolean bounds(int row, int offset, int from, int to, double[] out) {
+  public boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
+    if (sign < 0) {
+      return false;
+    }
     int[] common = letters.mostInCommon(row, offset, from, to);
     int[] lengths = letters.lengths[offset / Letters.WIDTH];
     int length = letters.strings[row].length;

@@ -1,6 +1,5 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.SumRow;
@@ -17,25 +16,14 @@ public class Cosine extends VectorMetric {
     return clamp(sum / Math.sqrt(x.squares() * y.squares()));
   }
 
-  /** Leaves the clamp out, which {@link #relax} allows for. */
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
+  public void merits(SumRow row, double[] out) {
     double[] sums = row.sums();
     double[] columnSquares = row.columnSquares();
     double squares = row.vector().squares();
     for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = sign * sums[j] / Math.sqrt(squares * columnSquares[j]);
+      out[j] = sums[j] / Math.sqrt(squares * columnSquares[j]);
     }
-  }
-
-  @Override
-  public double relax(double bar) {
-    return bar <= -1 ? Double.NEGATIVE_INFINITY : bar;
-  }
-
-  @Override
-  public void scores(SumRow row, Kernel kernel, double[] out) {
-    merits(row, 1, out);
     for (int j = row.from(), to = row.to(); j < to; j++) {
       out[j] = clamp(out[j]);
     }

@@ -26,9 +26,9 @@ public final class Covariance extends VectorMetric implements Pairwise {
   }
 
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
+  public void merits(SumRow row, double[] out) {
     double[] sums = row.sums();
-    double divisor = sign * productPerMerit(row.vector().length());
+    double divisor = productPerMerit(row.vector().length());
     for (int j = row.from(), to = row.to(); j < to; j++) {
       out[j] = sums[j] / divisor;
     }

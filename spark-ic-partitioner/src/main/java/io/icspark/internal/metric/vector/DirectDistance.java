@@ -17,7 +17,7 @@ public abstract class DirectDistance extends VectorMetric {
 
   @Override
   public final double merit(double sum, Vector x, Vector y) {
-    return -distance(x.valuesBeside(y), y.valuesBeside(x));
+    return -distance(x.alignedValues(y), y.alignedValues(x));
   }
 
   @Override

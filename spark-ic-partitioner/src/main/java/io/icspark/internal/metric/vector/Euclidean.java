@@ -31,10 +31,10 @@ public final class Euclidean extends VectorMetric implements Pairwise {
   }
 
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
+  public void merits(SumRow row, double[] out) {
     double[] sums = row.sums();
     for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = -sign * Math.sqrt(sums[j]);
+      out[j] = -Math.sqrt(sums[j]);
     }
   }
 

@@ -3,7 +3,6 @@ package io.icspark.internal.metric.vector;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
@@ -53,23 +52,17 @@ public final class ExponentialKernel extends VectorMetric {
   }
 
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
-    distance.merits(row, sign, out);
+  public void merits(SumRow row, double[] out) {
+    distance.merits(row, out);
   }
 
   @Override
-  public void scores(SumRow row, Kernel kernel, double[] out) {
-    System.arraycopy(row.sums(), row.from(), out, row.from(), row.to() - row.from());
-    kernel.exp(out, row.from(), row.to(), -gamma);
+  public void toRoundedScores(double[] merits, int count, Kernel kernel) {
+    kernel.exp(merits, 0, count, gamma);
   }
 
   @Override
   public Proxy proxy() {
     return distance.proxy();
-  }
-
-  @Override
-  public double gaussianRate() {
-    return sum() == Sum.SQUARED_DIFFERENCES ? gamma : Double.NaN;
   }
 }

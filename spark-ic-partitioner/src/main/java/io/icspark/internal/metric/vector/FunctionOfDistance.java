@@ -49,14 +49,14 @@ abstract class FunctionOfDistance extends VectorMetric {
   }
 
   @Override
-  public final void merits(SumRow row, double sign, double[] out) {
-    euclidean.merits(row, sign, out);
+  public final void merits(SumRow row, double[] out) {
+    euclidean.merits(row, out);
   }
 
   @Override
-  public void scores(SumRow row, Kernel kernel, double[] out) {
-    for (int j = row.from(); j < row.to(); j++) {
-      out[j] = ofDistance(Math.sqrt(row.sums()[j]));
+  public void toRoundedScores(double[] merits, int count, Kernel kernel) {
+    for (int i = 0; i < count; i++) {
+      merits[i] = scoreOfMerit(merits[i]);
     }
   }
 

@@ -22,12 +22,12 @@ public final class Jaccard extends VectorMetric {
   }
 
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
+  public void merits(SumRow row, double[] out) {
     double[] shared = row.sums();
     double[] columnCounts = row.columnSquares();
     double count = row.vector().squares();
     for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = sign * shared[j] / (count + columnCounts[j] - shared[j]);
+      out[j] = shared[j] / (count + columnCounts[j] - shared[j]);
     }
   }
 

@@ -27,8 +27,8 @@ public final class Manhattan extends VectorMetric {
   }
 
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
-    row.scale(-sign, out);
+  public void merits(SumRow row, double[] out) {
+    row.scale(-1, out);
   }
 
   @Override

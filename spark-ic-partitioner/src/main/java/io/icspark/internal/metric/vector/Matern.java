@@ -3,7 +3,6 @@ package io.icspark.internal.metric.vector;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.metric.SumRow;
 
 /** The Matérn kernel for the half-integers at which it is a polynomial times an exponential. */
 public final class Matern extends FunctionOfDistance {
@@ -33,14 +32,15 @@ public final class Matern extends FunctionOfDistance {
   }
 
   @Override
-  public void scores(SumRow row, Kernel kernel, double[] out) {
-    double[] sums = row.sums();
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = exponent(Math.sqrt(sums[j]));
+  public void toRoundedScores(double[] merits, int count, Kernel kernel) {
+    double[] factors = new double[count];
+    for (int i = 0; i < count; i++) {
+      merits[i] = exponent(-merits[i]);
+      factors[i] = polynomial(merits[i]);
     }
-    kernel.exp(out, row.from(), row.to(), -1);
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] *= polynomial(exponent(Math.sqrt(sums[j])));
+    kernel.exp(merits, 0, count, -1);
+    for (int i = 0; i < count; i++) {
+      merits[i] *= factors[i];
     }
   }
 

@@ -17,8 +17,8 @@ public final class Overlap extends VectorMetric {
   }
 
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
-    row.scale(sign, out);
+  public void merits(SumRow row, double[] out) {
+    row.scale(1, out);
   }
 
   @Override

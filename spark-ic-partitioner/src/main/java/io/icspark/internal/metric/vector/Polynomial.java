@@ -36,11 +36,11 @@ public final class Polynomial extends VectorMetric {
     return StrictMath.pow(gamma * x.unscale(sum, y) + coef0, degree);
   }
 
-  /** Multiplies where the reference calls pow, which {@link #relax} allows for. */
+  /** Multiplies where the reference calls pow, which {@link #rounding} allows for. */
   @Override
-  public void merits(SumRow row, double sign, double[] out) {
+  public void merits(SumRow row, double[] out) {
     double[] sums = row.sums();
-    Arrays.fill(out, row.from(), row.to(), sign);
+    Arrays.fill(out, row.from(), row.to(), 1);
     for (int factor = 0; factor < degree; factor++) {
       for (int j = row.from(), to = row.to(); j < to; j++) {
         out[j] *= gamma * sums[j] + coef0;
@@ -49,8 +49,7 @@ public final class Polynomial extends VectorMetric {
   }
 
   @Override
-  public double relax(double bar) {
-    double finite = Math.min(bar, Double.MAX_VALUE);
-    return finite - Math.abs(finite) * 1e-15 * (degree + 1) - 1e-300;
+  public double rounding() {
+    return 1e-15 * (degree + 1);
   }
 }

@@ -40,7 +40,7 @@ public record BucketReader(ShuffleHandle shuffle, BucketStats stats, List<String
             stats.bytes(from, to),
             row -> row.getLong(ShuffleRow.SORT_KEY),
             Comparator.comparing(ShuffleRow::id));
-    return idColumns.isEmpty() ? sorted : Iterators.map(sorted, new DuplicateCheck()::check);
+    return idColumns.isEmpty() ? sorted : Iterators.mapNonNull(sorted, new DuplicateCheck()::check);
   }
 
   private Iterator<UnsafeRow> verified(int from, int to) {

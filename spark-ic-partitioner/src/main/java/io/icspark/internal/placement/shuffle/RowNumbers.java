@@ -63,7 +63,7 @@ public final class RowNumbers {
         task -> List.of(),
         task -> {
           long[] next = {buckets.stats().start(task)};
-          return Iterators.map(
+          return Iterators.mapNonNull(
               buckets.read(task, task + 1),
               row -> {
                 UnsafeRow payload = ShuffleRow.payload(row, last + 1);

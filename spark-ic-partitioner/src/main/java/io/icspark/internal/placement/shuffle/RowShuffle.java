@@ -104,7 +104,7 @@ public record RowShuffle(
         rows -> {
           BucketStats.Tally tally = new BucketStats.Tally(router.buckets());
           Iterator<Tuple2<Integer, UnsafeRow>> routed =
-              Iterators.map(
+              Iterators.mapNonNull(
                   rows,
                   row -> {
                     ShuffleRow.setSortKey(row, router.sortKey(side, row));

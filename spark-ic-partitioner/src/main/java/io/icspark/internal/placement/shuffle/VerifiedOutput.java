@@ -20,7 +20,8 @@ public record VerifiedOutput(Jobs jobs, RowShuffle shuffle) {
         output.mapPartitions(
             arrays -> {
               long[] sequence = {TaskContext.getPartitionId()};
-              return Iterators.map(arrays, bytes -> row((int) (sequence[0]++ % buckets), bytes));
+              return Iterators.mapNonNull(
+                  arrays, bytes -> row((int) (sequence[0]++ % buckets), bytes));
             });
     return new VerifiedOutput(
         jobs,
@@ -41,7 +42,7 @@ public record VerifiedOutput(Jobs jobs, RowShuffle shuffle) {
         tasks,
         task -> List.of(),
         task ->
-            Iterators.map(
+            Iterators.mapNonNull(
                 reader.read((int) (buckets * task / tasks), (int) (buckets * (task + 1) / tasks)),
                 row -> row.getBinary(ShuffleRow.PAYLOAD)));
   }

@@ -6,7 +6,6 @@ import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.Frames;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Ranking;
-import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.placement.shuffle.VerifiedOutput;
@@ -14,7 +13,8 @@ import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.score.ScoredBlock;
-import io.icspark.internal.search.ScoreBatches;
+import io.icspark.internal.search.Run;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.ShuffleRow;
@@ -84,14 +84,10 @@ public final class Clusters implements Reducer<byte[]> {
   private Iterator<Edge> edges(ScoredBlock scored) {
     Block block = scored.block();
     CoreForest forest = new CoreForest(block.rows(), needed, block.shape().ordered());
-    for (ScoreBatches batch = scored.scores(ScoreRange.NONE); batch.next(); ) {
-      double[] scores = batch.scores();
-      for (int i = batch.from(), to = batch.to(); i < to; i++) {
-        if (!Double.isNaN(scores[i])) {
-          int a = batch.row(i, 0);
-          int b = batch.row(i, 1);
-          forest.addPair(a, b, forest.isCore(a) && forest.isCore(b) ? 0 : batch.merit(i));
-        }
+    Runs runs = scored.merits();
+    for (Run run = runs.next(); run != null; run = runs.next()) {
+      for (int i = 0; i < run.count; i++) {
+        forest.addPair(run.tuple[1 - run.slot], run.rows[i], run.values[i]);
       }
     }
     forest.finish();
@@ -174,7 +170,7 @@ public final class Clusters implements Reducer<byte[]> {
             .inspections()
             .everyRow(
                 (reader, side, positions) ->
-                    Iterators.map(
+                    Iterators.mapNonNull(
                         LongStream.range(positions.from(), positions.to()).iterator(),
                         position -> {
                           InternalRow row = Reducer.row(position, null, null);
@@ -192,7 +188,7 @@ public final class Clusters implements Reducer<byte[]> {
         .inspections()
         .everyRow(
             (reader, side, positions) ->
-                Iterators.map(
+                Iterators.mapNonNull(
                     LongStream.iterate(
                             positions.from(),
                             first -> first < positions.to(),
@@ -257,7 +253,7 @@ public final class Clusters implements Reducer<byte[]> {
         nameRows[roots[row]] = row;
       }
     }
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.range(0, leftRows),
         row ->
             Reducer.row(

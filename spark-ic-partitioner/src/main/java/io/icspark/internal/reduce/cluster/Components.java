@@ -92,7 +92,7 @@ final class Components {
                         linked.set(a);
                         linked.set(b);
                       });
-                  return Iterators.map(
+                  return Iterators.mapNonNull(
                       linked.stream().iterator(),
                       i -> Reducer.row(sorted[i], sorted[sets.root(i)]));
                 });

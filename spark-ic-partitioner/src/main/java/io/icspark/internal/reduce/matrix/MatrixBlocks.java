@@ -36,7 +36,7 @@ public record MatrixBlocks(List<DataType> idTypes) implements Reducer<InternalRo
 
   @Override
   public Iterator<InternalRow> reduce(Iterator<ScoredBlock> blocks) {
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.flatMap(blocks, Submatrix::of),
         part ->
             Reducer.row(

@@ -1,8 +1,6 @@
 package io.icspark.internal.reduce.matrix;
 
-import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
@@ -10,10 +8,10 @@ import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.RowTotals;
 import io.icspark.internal.score.ScoredBlock;
-import io.icspark.internal.search.ScoreBatches;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.Table;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Dependency;
 import org.apache.spark.sql.Dataset;
@@ -29,18 +27,16 @@ import org.apache.spark.sql.types.StructType;
  * sums.
  */
 public final class MatrixProduct extends RowTotals {
-  /** Plain loops add this many terms in about a tenth of a second. */
-  private static final double SHORT_JOB_TERMS = 5e7;
 
   private final WeightColumn weights;
-  private final double pairs;
+
   private final boolean asArray;
 
   private MatrixProduct(Placement placement, WeightColumn weights, boolean asArray) {
     // Without vectors, a row still needs a number to be listed.
     super(placement, Math.max(1, weights.vectors()), /* listsEveryRow= */ false);
     this.weights = weights;
-    pairs = placement.tuplesOfAllJobs();
+
     this.asArray = asArray;
   }
 
@@ -75,7 +71,7 @@ public final class MatrixProduct extends RowTotals {
 
   @Override
   protected OfBlock totals(ScoredBlock scored) {
-    double[][] sums = sums(scored, weights.of(scored.block()), pairs);
+    double[][] sums = sums(scored, weights.of(scored.block()));
     return (row, totals, at) -> {
       for (int v = 0; v < sums.length; v++) {
         totals[at + v] = sums[v][row];
@@ -84,55 +80,32 @@ public final class MatrixProduct extends RowTotals {
     };
   }
 
-  /**
-   * A block's part of the product. Weights and sums go by vector, and then by the block's row.
-   *
-   * @param pairs those of all the jobs on these rows
-   */
-  public static double[][] sums(ScoredBlock scored, double[][] given, double pairs) {
-    Block block = scored.block();
-    int vectors = given.length;
-    // SIMD code is far slower than a plain loop until the JVM has compiled it.
-    Kernel kernel = pairs * vectors > SHORT_JOB_TERMS ? Kernel.get() : new PlainKernel();
-    double[][] sums = new double[vectors][block.rows()];
-    List<Rectangle> areas = MatrixAreas.of(scored);
-    boolean mirrored = scored.isMirrored();
-    for (ScoreBatches batch = scored.entries(areas.iterator(), true); batch.next(); ) {
-      for (int v = 0; v < vectors; v++) {
-        add(kernel, batch, given[v], sums[v], mirrored);
-      }
-    }
-    for (Rectangle area : areas) {
-      for (int row = area.rowFrom(); mirrored && area.isOnDiagonal() && row < area.rowTo(); row++) {
-        double score = scored.score(row, row);
-        for (int v = 0; v < vectors && !Double.isNaN(score); v++) {
-          sums[v][row] += score * given[v][row];
+  /** A block's part of the product. Weights and sums go by vector, and then by the block's row. */
+  public static double[][] sums(ScoredBlock scored, double[][] given) {
+    Kernel kernel = scored.simd();
+    double[][] sums = new double[given.length][scored.block().rows()];
+    for (Iterator<Submatrix> parts = Submatrix.of(scored); parts.hasNext(); ) {
+      Submatrix part = parts.next();
+      Rectangle area = part.area();
+      double[] scores = part.scores();
+      Arrays.setAll(scores, i -> Double.isNaN(scores[i]) ? 0 : scores[i]);
+      for (int row = area.rowFrom(), from = 0; row < area.rowTo(); row++, from += area.width()) {
+        for (int v = 0; v < given.length; v++) {
+          sums[v][row] +=
+              kernel.dot(scores, from, from + area.width(), given[v], area.columnFrom() - from);
+          if (part.hasMirror()) {
+            kernel.addScaled(
+                scores,
+                from,
+                from + area.width(),
+                given[v][row],
+                sums[v],
+                area.columnFrom() - from);
+          }
         }
       }
     }
     return sums;
-  }
-
-  /** Adds to the row's sum and, in the same pass, to the columns' if they see the same scores. */
-  private static void add(
-      Kernel kernel, ScoreBatches batch, double[] weights, double[] sums, boolean mirrored) {
-    double[] scores = batch.scores();
-    int from = batch.from();
-    int to = batch.to();
-    int row = batch.row(from, 0);
-    int offset = batch.row(from, 1) - from;
-    double product = kernel.dot(scores, from, to, weights, offset);
-    if (Double.isNaN(product)) {
-      // An undefined score adds nothing. They are rare, so they are looked for only now.
-      for (int j = from; j < to; j++) {
-        scores[j] = Double.isNaN(scores[j]) ? 0 : scores[j];
-      }
-      product = kernel.dot(scores, from, to, weights, offset);
-    }
-    sums[row] += product;
-    if (mirrored) {
-      kernel.addScaled(scores, from, to, weights[row], sums, offset);
-    }
   }
 
   @Override

@@ -170,7 +170,7 @@ public final class MatrixRows implements Reducer<InternalRow> {
         parts.mapPartitionsToPair(
             rows -> {
               UnsafeProjection encode = UnsafeProjection.create(schema);
-              return Iterators.map(
+              return Iterators.mapNonNull(
                   rows,
                   row ->
                       new Tuple2<>(
@@ -199,7 +199,7 @@ public final class MatrixRows implements Reducer<InternalRow> {
         }
       }
     }
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.range(0, rows.length),
         i -> rows[i] == null ? null : Reducer.row(ids[i].value(idType), reordered(rows[i])));
   }

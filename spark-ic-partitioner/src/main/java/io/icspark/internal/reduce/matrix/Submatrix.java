@@ -1,13 +1,12 @@
 package io.icspark.internal.reduce.matrix;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.ScoredBlock;
-import io.icspark.internal.search.ScoreBatches;
 import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
-import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -32,7 +31,7 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
 
   /** With their mirror images, these cover the block's part of the matrix once. */
   static Iterator<Submatrix> of(ScoredBlock scored) {
-    return Iterators.map(
+    return Iterators.mapNonNull(
         Iterators.flatMap(
             MatrixAreas.of(scored).iterator(), area -> area.squares(SIDE, scored.isMirrored())),
         area -> compute(scored, area));
@@ -67,8 +66,8 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
   }
 
   ArrayData withNulls() {
-    UnsafeArrayData array = UnsafeArrayData.fromPrimitiveArray(scores);
-    for (int i = 0; i < scores.length; i++) {
+    ArrayData array = rows(area.rowFrom(), area.rowTo());
+    for (int i = 0; i < array.numElements(); i++) {
       if (Double.isNaN(scores[i])) {
         array.setNullAt(i);
       }
@@ -77,20 +76,8 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
   }
 
   private static Submatrix compute(ScoredBlock scored, Rectangle area) {
-    int width = area.width();
-    double[] scores = new double[area.height() * width];
-    for (ScoreBatches batch = scored.entries(List.of(area).iterator(), false); batch.next(); ) {
-      int from = batch.from();
-      int target =
-          (batch.row(from, 0) - area.rowFrom()) * width + batch.row(from, 1) - area.columnFrom();
-      System.arraycopy(batch.scores(), from, scores, target, batch.to() - from);
-    }
-    for (int i = 0; scored.isMirrored() && area.isOnDiagonal() && i < width; i++) {
-      scores[i * width + i] = scored.score(area.rowFrom() + i, area.rowFrom() + i);
-      for (int j = 0; j < i; j++) {
-        scores[i * width + j] = scores[j * width + i];
-      }
-    }
+    double[] scores = new double[area.height() * area.width() + Kernel.PADDING];
+    scored.fill(area, scores);
     return new Submatrix(scored.block(), area, scores, scored.isMirrored() && !area.isOnDiagonal());
   }
 }

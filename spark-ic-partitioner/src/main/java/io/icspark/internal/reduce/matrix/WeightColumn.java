@@ -5,6 +5,7 @@ import static org.apache.spark.sql.functions.array;
 
 import io.icspark.internal.design.Range;
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.placement.ChunkCache;
 import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Placement;
@@ -150,14 +151,12 @@ final class WeightColumn implements Serializable {
 
   private static double[] values(UnsafeRow row) {
     UnsafeRow payload = ShuffleRow.payload(row, 2);
-    double[] values =
-        payload.isNullAt(1)
-            ? new double[] {Double.NaN}
-            : VectorColumn.numbers(payload.getArray(1), DataTypes.DoubleType);
-    if (VectorColumn.firstGap(values) >= 0) {
+    Vector values =
+        payload.isNullAt(1) ? null : VectorColumn.dense(payload.getArray(1), DataTypes.DoubleType);
+    if (values == null || values.firstGap() >= 0) {
       throw new BadInputException(
           "The weight for id %s is null, NaN or infinite; mend it", ShuffleRow.id(row));
     }
-    return values;
+    return values.values();
   }
 }

@@ -9,7 +9,7 @@ import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.bits.BitMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.search.SearchOptions;
@@ -140,9 +140,10 @@ record BitFamily(BitMetric metric) implements MetricFamily<BitFamily.Bits> {
   }
 
   @Override
-  public MetricBlock open(Block block, List<Bits> values, ColumnStats stats, SearchOptions routes) {
+  public BlockScorer open(
+      Block block, List<Bits> values, ColumnStats stats, SearchOptions options) {
     PanelScorer scorer = metric.on(values.stream().map(Bits::words).toList());
-    return new PanelBlock(block, scorer, metric.lowerIsBetter(), routes.kernel());
+    return PairsScorer.of(block, scorer, options);
   }
 
   @Override

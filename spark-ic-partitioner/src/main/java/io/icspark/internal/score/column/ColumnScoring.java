@@ -42,7 +42,7 @@ record ColumnScoring<V>(
         metricFor(missing).withMinPeriods(minPeriods),
         reader,
         stats,
-        SearchSettings.of(
+        new SearchSettings(
             placement, stats.valuesPerRow(), metric instanceof VectorFamily && !stats.isSparse()));
   }
 

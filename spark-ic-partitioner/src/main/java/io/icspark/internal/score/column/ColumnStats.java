@@ -16,6 +16,7 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -39,6 +40,7 @@ public final class ColumnStats implements Serializable {
   private final long[] rowsBySide = new long[2];
   private long values;
   private long spelledNaN;
+  private boolean float32;
 
   private ColumnStats(String column, String hint) {
     this.column = column;
@@ -47,6 +49,11 @@ public final class ColumnStats implements Serializable {
 
   public int length() {
     return length;
+  }
+
+  /** Whether every table's column holds arrays of floats. */
+  boolean isFloat32() {
+    return float32;
   }
 
   private long rows() {
@@ -73,6 +80,12 @@ public final class ColumnStats implements Serializable {
     LongAccumulator skips =
         placement.jobs().context().longAccumulator(AccumulatorNames.ROWS_SKIPPED);
     ColumnStats total = new ColumnStats(column, hint);
+    total.float32 =
+        values.columns().stream()
+            .allMatch(
+                c ->
+                    c instanceof VectorColumn vectors
+                        && DataTypes.FloatType.equals(vectors.element()));
     placement
         .inspections()
         .run(

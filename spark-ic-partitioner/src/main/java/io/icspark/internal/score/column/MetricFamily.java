@@ -3,7 +3,7 @@ package io.icspark.internal.score.column;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.search.SearchOptions;
 import java.io.Serializable;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 interface MetricFamily<V> extends Serializable {
   /** Takes a value for each of the block's rows, and may change them. */
-  MetricBlock open(Block block, List<V> values, ColumnStats stats, SearchOptions routes);
+  BlockScorer open(Block block, List<V> values, ColumnStats stats, SearchOptions options);
 
   WorkProfile profile(ColumnStats stats);
 

@@ -7,7 +7,7 @@ import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.pairwise.MinPeriods;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.search.SearchOptions;
 import java.util.Arrays;
 import java.util.List;
@@ -19,16 +19,13 @@ record PairwiseFamily(Pairwise metric, boolean lowerIsBetter, int minPeriods)
   private static final int BYTES_PER_VALUE = 4 * Double.BYTES;
 
   @Override
-  public MetricBlock open(
-      Block block, List<Vector> values, ColumnStats stats, SearchOptions routes) {
+  public BlockScorer open(
+      Block block, List<Vector> values, ColumnStats stats, SearchOptions options) {
     double[][] rows =
         values.stream().map(vector -> withNaNs(vector, stats.length())).toArray(double[][]::new);
-    PanelScorer all = metric.onSharedPositions(rows, routes.kernel());
-    return new PanelBlock(
-        block,
-        minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all,
-        lowerIsBetter,
-        routes.kernel());
+    PanelScorer all = metric.onSharedPositions(rows, options.kernel());
+    return PairsScorer.of(
+        block, minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all, options);
   }
 
   @Override

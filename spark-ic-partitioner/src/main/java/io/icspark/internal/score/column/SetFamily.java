@@ -7,7 +7,7 @@ import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.search.SearchOptions;
@@ -78,12 +78,12 @@ public record SetFamily(VectorMetric metric) implements MetricFamily<SetFamily.I
   }
 
   @Override
-  public MetricBlock open(
-      Block block, List<Items> values, ColumnStats stats, SearchOptions routes) {
-    return open(block, values, routes);
+  public BlockScorer open(
+      Block block, List<Items> values, ColumnStats stats, SearchOptions options) {
+    return open(block, values, options);
   }
 
-  public MetricBlock open(Block block, List<Items> values, SearchOptions routes) {
+  public PairsScorer open(Block block, List<Items> values, SearchOptions options) {
     ItemNumbers numbers = new ItemNumbers();
     List<int[]> sets = values.stream().map(items -> number(items, numbers)).toList();
     Vector[] vectors = new Vector[sets.size()];
@@ -92,7 +92,7 @@ public record SetFamily(VectorMetric metric) implements MetricFamily<SetFamily.I
       Arrays.fill(ones, 1);
       vectors[row] = metric.prepare(Vector.sparse(numbers.count(), sets.get(row), ones));
     }
-    return new VectorBlock(routes, metric, block, vectors);
+    return PairsScorer.of(block, metric, vectors, options);
   }
 
   @Override

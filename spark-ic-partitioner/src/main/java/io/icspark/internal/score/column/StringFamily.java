@@ -3,11 +3,10 @@ package io.icspark.internal.score.column;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.text.StringMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.search.SearchOptions;
@@ -63,14 +62,9 @@ public record StringFamily(StringMetric metric) implements MetricFamily<String> 
   }
 
   @Override
-  public MetricBlock open(
-      Block block, List<String> values, ColumnStats stats, SearchOptions routes) {
-    return open(block, values, routes);
-  }
-
-  public MetricBlock open(Block block, List<String> values, SearchOptions routes) {
-    PanelScorer scorer = metric.on(values, block.progress()::checkCancelled);
-    return new PanelBlock(block, scorer, metric.lowerIsBetter(), routes.kernel());
+  public BlockScorer open(
+      Block block, List<String> values, ColumnStats stats, SearchOptions options) {
+    return PairsScorer.of(block, metric.on(values, block::checkCancelled), options);
   }
 
   @Override

@@ -87,7 +87,7 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element,
 
   @Override
   public int size(Vector vector) {
-    return vector.values().length;
+    return vector.stored();
   }
 
   @Override
@@ -114,11 +114,8 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element,
     Vector vector =
         element == null
             ? readMl(payload.getStruct(field, ML_FIELDS.size()), id)
-            : Vector.dense(numbers(payload.getArray(field), element));
-    if (DataTypes.FloatType.equals(element) || element instanceof IntegralType) {
-      vector.moderate();
-    }
-    int gap = missing == Missing.PAIRWISE ? -1 : firstGap(vector.values());
+            : dense(payload.getArray(field), element);
+    int gap = missing == Missing.PAIRWISE ? -1 : vector.firstGap();
     if (gap < 0 || missing == Missing.SKIP) {
       return gap < 0 ? vector : null;
     }
@@ -136,12 +133,18 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element,
   }
 
   /** A null becomes NaN. */
-  public static double[] numbers(UnsafeArrayData array, DataType type) {
+  public static Vector dense(UnsafeArrayData array, DataType type) {
+    if (type.equals(DataTypes.FloatType) && !hasNull(array)) {
+      return Vector.dense(array.toFloatArray());
+    }
+    Vector vector = Vector.dense(numbers(array, type));
+    return type instanceof IntegralType ? vector.moderate() : vector;
+  }
+
+  private static double[] numbers(UnsafeArrayData array, DataType type) {
     double[] values = new double[array.numElements()];
     if (type.equals(DataTypes.FloatType)) {
-      for (int k = 0; k < values.length; k++) {
-        values[k] = array.getFloat(k);
-      }
+      Arrays.setAll(values, array::getFloat);
     } else if (type.equals(DataTypes.DoubleType)) {
       values = array.toDoubleArray();
     } else if (type instanceof DecimalType decimal) {
@@ -203,16 +206,6 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element,
         "Column '%s' has a malformed sparse vector for id %s; give it one value per index, with the"
             + " indices ascending and below its size",
         name, id);
-  }
-
-  public static int firstGap(double[] values) {
-
-    for (int k = 0; k < values.length; k++) {
-      if (!Double.isFinite(values[k])) {
-        return k;
-      }
-    }
-    return -1;
   }
 
   private Vector fillWithMean(Vector vector, Id id) {

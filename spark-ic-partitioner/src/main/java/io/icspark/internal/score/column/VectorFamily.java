@@ -8,7 +8,7 @@ import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.MetricBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.search.SearchOptions;
@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Prepares a block's vectors for the kernels. */
 public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> {
-  /** A float64 copy, and the packed copies that the kernels make. */
-  private static final int BYTES_PER_VALUE = 20;
+  /** The headers of a vector and its array, and a filter's terms. */
+  private static final int BYTES_PER_VECTOR = 100;
 
   /** A sparse value has an index too, and an entry in an inverted list. */
   private static final int SPARSE_COPIES = 5;
@@ -39,31 +39,44 @@ public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> 
     return new ColumnScoring<>(name, new VectorFamily(metric), columns);
   }
 
-  /** The profile of a dense column. The times are from experiment, on a fast core. */
-  public static WorkProfile denseProfile(int length, boolean prefiltered) {
+  /**
+   * The profile of a dense column: each row's values, and a filter's copy. The times are from
+   * experiment, on a fast core.
+   */
+  public static WorkProfile denseProfile(int length, int valueBytes, boolean prefiltered) {
     return new WorkProfile(
-        1, (double) BYTES_PER_VALUE * length, 1e-9 + length * (prefiltered ? 5e-11 : 2e-10), 0);
+        1,
+        BYTES_PER_VECTOR + (double) (valueBytes + Float.BYTES) * length,
+        1e-9 + length * (prefiltered ? 5e-11 : 2e-10),
+        0);
   }
 
   @Override
   public WorkProfile profile(ColumnStats stats) {
+    boolean staysFloat32 =
+        stats.isFloat32()
+            && metric.sum() != Sum.NONE
+            && metric.prepare(Vector.dense(new float[] {1, 2})).isFloat32();
     WorkProfile tiled =
         stats.isSparse()
             ? new WorkProfile(SPARSE_COPIES, 0, 5e-9 + stats.valuesPerRow() * 2e-10, 0)
-            : denseProfile(stats.length(), metric.proxy() != VectorMetric.Proxy.NONE);
+            : denseProfile(
+                stats.length(),
+                staysFloat32 ? Float.BYTES : Double.BYTES,
+                metric.proxy() != VectorMetric.Proxy.NONE);
     return tiled.plus(
         new WorkProfile(0, 0, metric.sum() == Sum.NONE ? stats.valuesPerRow() * 2e-9 : 0, 0));
   }
 
   @Override
-  public MetricBlock open(
-      Block block, List<Vector> values, ColumnStats stats, SearchOptions routes) {
+  public BlockScorer open(
+      Block block, List<Vector> values, ColumnStats stats, SearchOptions options) {
     boolean sparse = stats.isSparse();
     Vector[] vectors =
         values.stream()
             .map(vector -> metric.prepare(sparse ? vector.toSparse() : vector.toDense()))
             .toArray(Vector[]::new);
-    return new VectorBlock(routes, metric, block, vectors);
+    return PairsScorer.of(block, metric, vectors, options);
   }
 
   @Override

@@ -9,7 +9,7 @@ import io.icspark.internal.expression.Symmetry;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.table.Input;
@@ -71,8 +71,8 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
   private record FormulaScorer(CompiledFormula formula, WorkProfile profile, boolean lowerIsBetter)
       implements UserScorer {
     @Override
-    public ScoredBlock open(Block block) {
-      return new CursorBlock(block, formula.on(block)::score, lowerIsBetter);
+    public BlockScorer open(Block block) {
+      return scoredBy(block, formula.on(block)::score);
     }
   }
 }

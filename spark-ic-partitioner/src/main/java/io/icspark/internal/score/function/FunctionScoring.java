@@ -4,7 +4,7 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.table.Input;
@@ -40,8 +40,8 @@ public record FunctionScoring<T>(
   }
 
   @Override
-  public ScoredBlock open(Block block) {
-    return new CursorBlock(block, decoder.decode(block).scoredBy(function), lowerIsBetter);
+  public BlockScorer open(Block block) {
+    return scoredBy(block, decoder.decode(block).scoredBy(function));
   }
 
   @Override

@@ -14,12 +14,13 @@ import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowReader;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.table.Table;
 import java.util.List;
+import java.util.Objects;
 import org.apache.spark.Dependency;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -72,7 +73,7 @@ final class ListedScorer implements UserScorer {
   }
 
   @Override
-  public ScoredBlock open(Block block) {
+  public BlockScorer open(Block block) {
     RunScorer listed =
         (tuple, slot, run, count, scores) -> {
           int[] rows = tuple.clone();
@@ -81,10 +82,12 @@ final class ListedScorer implements UserScorer {
             scores[i] =
                 rows.length == 2 && rows[0] == rows[1]
                     ? onDiagonal(block.id(run[i]))
-                    : requireNonNull(block.listedValue(rows));
+                    : Objects.requireNonNullElseGet(
+                        block.listedValue(rows),
+                        () -> requireNonNull(block.listedValue(rows[1], rows[0])));
           }
         };
-    return new CursorBlock(block, listed, lowerIsBetter);
+    return scoredBy(block, listed);
   }
 
   private double onDiagonal(Id id) {

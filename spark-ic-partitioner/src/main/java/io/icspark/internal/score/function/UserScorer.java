@@ -1,11 +1,32 @@
 package io.icspark.internal.score.function;
 
+import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Scorer;
 
 /** Scores by the user's own definition, whose merit is the score, or minus it for a distance. */
 public interface UserScorer extends Scorer {
   boolean lowerIsBetter();
+
+  /** A block whose tuples the user's own definition scores. */
+  default BlockScorer scoredBy(Block block, RunScorer scores) {
+    Ranking ranking = ranking();
+    return new BlockScorer() {
+      @Override
+      public Block block() {
+        return block;
+      }
+
+      @Override
+      public void score(int[] tuple, int slot, int[] run, int count, double[] merits) {
+        scores.score(tuple, slot, run, count, merits);
+        // Negation is its own inverse.
+        ranking.toRoundedScores(merits, count, simd());
+      }
+    };
+  }
 
   @Override
   default String kernel() {

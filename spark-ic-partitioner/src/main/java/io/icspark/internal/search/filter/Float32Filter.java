@@ -3,12 +3,14 @@ package io.icspark.internal.search.filter;
 import static io.icspark.internal.kernel.Kernel.PADDING;
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
+import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
-import io.icspark.internal.search.Strip;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds on an {@link NormalizedVectors}'s proxies from float32 products.
+ * Bounds on the proxies of {@link NormalizedVectors} from float32 products.
  *
  * <p>Rounding u and v to float32 moves u·v by about 2·2⁻²⁴|u||v|. Adding m terms in float32, in any
  * order and with or without FMA, errs by at most 1.01·(m + 1)·2⁻²⁴ times the sum of their sizes,
@@ -20,112 +22,123 @@ import io.icspark.internal.search.Strip;
  * <p>The norms and this error are appended as extra dimensions, so the kernel's plain product is
  * the bound, and it exceeds the proxy by at most twice the error.
  */
-final class Float32Filter extends FloatFilter {
+public class Float32Filter extends FloatFilter {
   private static final int MAX_LENGTH = 99_000;
+  private static final int HEIGHT = 256;
 
-  private final NormalizedVectors embedding;
-  private final double sign;
+  final NormalizedVectors vectors;
   private final int length;
   private final double epsilon;
   private final float[][] strips;
-  private final Kernel.FloatPanel[] panels;
   private final float[][] bounds;
-  private final int[] rowHits;
+  private final int[] reached;
   private final double[] point;
   private final float[] rounded;
+  private Kernel.@Nullable FloatPanel panel;
+  private int firstColumn;
+  private int endColumn;
 
-  static boolean fits(NormalizedVectors embedding) {
-    return embedding.length >= 2 && embedding.length <= MAX_LENGTH;
+  public static boolean fits(int length) {
+    return length >= 2 && length <= MAX_LENGTH;
   }
 
-  Float32Filter(NormalizedVectors embedding, double sign) {
-    super(STRIP, Strip.denseWidth(embedding.length));
-    this.embedding = embedding;
-    this.sign = sign;
-    length = embedding.length + (embedding.isDistance() ? 2 : 1);
-    epsilon = 1.02 * (embedding.length + 16) * 0x1p-24;
-    strips = new float[embedding.rows.size() / STRIP + 1][];
-    panels = new Kernel.FloatPanel[embedding.columns.size() / width + 1];
-    bounds = new float[STRIP][width + PADDING];
-    rowHits = new int[width + PADDING];
-    point = new double[embedding.length];
+  public Float32Filter(NormalizedVectors vectors, double sign) {
+    super(vectors.size(), sign);
+    this.vectors = vectors;
+    length = vectors.length() + (vectors.isDistance() ? 2 : 1);
+    epsilon = 1.02 * (vectors.length() + 16) * 0x1p-24;
+    strips = new float[vectors.size() / STRIP + 1][];
+    bounds = new float[STRIP][DenseSums.width(vectors.length()) + PADDING];
+    reached = new int[bounds[0].length];
+    point = new double[vectors.length()];
     rounded = new float[length];
   }
 
   @Override
-  int listHits(Strip at, float[] rowBars, float[] columnBars) {
-    compute(at);
-    int offset = at.offset();
+  public int height() {
+    return HEIGHT;
+  }
+
+  @Override
+  public int width() {
+    return DenseSums.width(vectors.length());
+  }
+
+  @Override
+  int listBounds(Rectangle area, float[] thresholds, int[] out) {
+    if (panel == null || area.columnFrom() < firstColumn || area.columnTo() > endColumn) {
+      firstColumn = area.columnFrom();
+      endColumn = area.columnTo();
+      panel = vectors.kernel().floatPanel(j -> round(firstColumn + j, 1, 1), area.width(), length);
+    }
     int end = 0;
-    for (int row = at.firstRow(); row < at.endRow(); row++) {
-      float[] rowBounds = bounds[row % STRIP];
-      int count =
-          embedding.kernel.hits(
-              rowBounds, at.from(row), at.to(), rowBars[row], columnBars, offset, rowHits);
-      for (int hit = 0; hit < count; hit++) {
-        hits[end++] = row;
-        hits[end++] = offset + rowHits[hit];
-        hits[end++] = Float.floatToRawIntBits(rowBounds[rowHits[hit]]);
+    int to = area.columnTo() - firstColumn;
+    for (int row = area.rowFrom(); row < Math.min(area.rowTo(), area.columnTo() - 1); row++) {
+      int from = Math.max(area.columnFrom(), row + 1) - firstColumn;
+      if (row == area.rowFrom() || row % STRIP == 0) {
+        panel.products(strip(row / STRIP), from, to, bounds);
+      }
+      float[] ofRow = bounds[row % STRIP];
+      for (int hit =
+              vectors
+                      .kernel()
+                      .hits(ofRow, from, to, thresholds[row], thresholds, firstColumn, reached)
+                  - 1;
+          hit >= 0;
+          hit--) {
+        out[end++] = row;
+        out[end++] = firstColumn + reached[hit];
+        out[end++] = Float.floatToRawIntBits(ofRow[reached[hit]]);
       }
     }
     return end / 3;
   }
 
   @Override
-  public float bar(double signedMerit) {
-    return below(embedding.proxyOf(signedMerit, sign));
+  double valueOf(double signedMerit) {
+    return vectors.proxyOf(signedMerit, sign);
   }
 
   @Override
-  public float barOfPair(int row, int column, float bound) {
-    double u = embedding.rows.squares(row);
-    double v = embedding.columns.squares(column);
-    double error = epsilon * (embedding.isDistance() ? u + v : Math.sqrt(u * v));
-    return below(bound - 2 * (error + embedding.slack));
+  double meritOf(double value, int direction) {
+    return vectors.meritOf(value, direction);
   }
 
   @Override
-  public double merit(float bar) {
-    return embedding.meritOf(bar);
+  double excess(int row, int column) {
+    return 2 * (error(row, column) + vectors.slack());
   }
 
-  private void compute(Strip at) {
-    int strip = at.firstRow() / STRIP;
-    if (strips[strip] == null) {
-      strips[strip] = packStrip(strip * STRIP);
-    }
-    if (panels[at.panel()] == null) {
-      panels[at.panel()] =
-          embedding.kernel.floatPanel(
-              j -> round(embedding.columns, at.offset() + j, 1, 1),
-              Math.min(width, embedding.columns.size() - at.offset()),
-              length);
-    }
-    panels[at.panel()].products(strips[strip], at.from(at.firstRow()), at.to(), bounds);
+  final double error(int row, int column) {
+    double u = vectors.squares()[row];
+    double v = vectors.squares()[column];
+    return epsilon * (vectors.isDistance() ? u + v : Math.sqrt(u * v));
   }
 
-  private float[] packStrip(int first) {
-    float[] strip = new float[length * STRIP];
-    for (int i = 0; i < Math.min(STRIP, embedding.rows.size() - first); i++) {
-      float[] row = round(embedding.rows, first + i, sign, 0);
-      for (int k = 0; k < length; k++) {
-        strip[k * STRIP + i] = row[k];
+  private float[] strip(int number) {
+    if (strips[number] == null) {
+      strips[number] = new float[length * STRIP];
+      for (int i = 0; i < Math.min(STRIP, vectors.size() - number * STRIP); i++) {
+        float[] row = round(number * STRIP + i, sign, 0);
+        for (int k = 0; k < length; k++) {
+          strips[number][k * STRIP + i] = row[k];
+        }
       }
     }
-    return strip;
+    return strips[number];
   }
 
   /** A point and its extra dimensions, in a reused array. The slot is 0 for a row, else 1. */
-  private float[] round(NormalizedVectors.Side side, int index, double direction, int slot) {
-    side.write(index, point);
+  private float[] round(int index, double direction, int slot) {
+    vectors.points().write(index, point);
     for (int k = 0; k < point.length; k++) {
       rounded[k] = (float) (point[k] * direction);
     }
-    if (embedding.isDistance()) {
-      rounded[point.length + slot] = (float) ((epsilon - sign / 2) * side.squares(index));
+    if (vectors.isDistance()) {
+      rounded[point.length + slot] = (float) ((epsilon - sign / 2) * vectors.squares()[index]);
       rounded[point.length + 1 - slot] = 1;
     } else {
-      rounded[point.length] = (float) Math.sqrt(epsilon * side.squares(index));
+      rounded[point.length] = (float) Math.sqrt(epsilon * vectors.squares()[index]);
     }
     return rounded;
   }

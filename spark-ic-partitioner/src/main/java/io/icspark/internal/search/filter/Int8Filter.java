@@ -5,21 +5,20 @@ import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
 import io.icspark.internal.kernel.Int8Kernel;
-import io.icspark.internal.search.NormalizedVectors;
-import io.icspark.internal.search.Strip;
+import io.icspark.internal.kernel.Rectangle;
 
-/** A prefilter that runs on an {@link Int8Kernel}. A subclass says how rows become codes. */
-abstract class Int8Filter extends FloatFilter {
+/** A filter that runs on an {@link Int8Kernel}. A subclass says how rows become codes. */
+public abstract class Int8Filter extends FloatFilter {
   /** Shorter rows have neighbours closer than a byte can tell, and are fast in float32 anyway. */
   private static final int MIN_LENGTH = 16;
 
   /** Keeps every sum of products of bytes within 32 bits. */
   private static final int MAX_LENGTH = 32_768;
 
-  // From experiment: a strip must be long enough to hide the call, and a panel should fit L2.
-  private static final int HEIGHT = 64;
+  // From experiment: an area must be large enough to hide the call and its copies, and fit L2.
+  private static final int HEIGHT = 256;
   private static final int PANEL_BYTES = 200_000;
-  private static final int MAX_WIDTH = 10 * GROUP;
+  private static final int MAX_WIDTH = 20 * GROUP;
 
   /** Adding this leaves a small number's nearest integer in the low bits of the double. */
   static final double ROUNDER = 0x1.8p52;
@@ -29,31 +28,35 @@ abstract class Int8Filter extends FloatFilter {
   private final Int8Kernel.Codes codes;
 
   /** Longer rows than {@link #MAX_LENGTH}, or more codes than an array holds, do not fit. */
-  static boolean fits(NormalizedVectors embedding) {
-    long rows = Math.max(embedding.rows.size(), embedding.columns.size()) + (long) GROUP;
-    return embedding.length >= MIN_LENGTH
-        && embedding.length <= MAX_LENGTH
-        && rows * embedding.length < Integer.MAX_VALUE;
+  public static boolean fits(int length, int rows) {
+    return length >= MIN_LENGTH
+        && length <= MAX_LENGTH
+        && (rows + (long) GROUP) * length < Integer.MAX_VALUE;
   }
 
-  Int8Filter(Int8Kernel kernel, int length, int rows, int columns, boolean minima) {
-    super(
-        Math.min(HEIGHT, rows),
-        Math.max(1, Math.min(Math.min(MAX_WIDTH, columns + GROUP), PANEL_BYTES / length) / GROUP)
-            * GROUP);
+  Int8Filter(Int8Kernel kernel, int length, Rectangle sides, boolean minima, double sign) {
+    super(sides.columnTo(), sign);
     this.kernel = kernel;
     depth = (length + 3) / 4;
+    int[] rows = new int[(sides.rowTo() + STRIP) * (depth + TERMS)];
     codes =
         new Int8Kernel.Codes(
-            new int[(rows + STRIP) * (depth + TERMS)],
-            new int[(columns + GROUP - 1) / GROUP * GROUP * (depth + TERMS)],
-            depth,
-            minima);
+            rows, new int[(sides.columnTo() / GROUP + 1) * GROUP * (depth + TERMS)], depth, minima);
   }
 
   @Override
-  final int listHits(Strip at, float[] rowBars, float[] columnBars) {
-    return kernel.hits(codes, at.bounds(), at.isAboveDiagonal(), rowBars, columnBars, hits);
+  public int height() {
+    return HEIGHT;
+  }
+
+  @Override
+  public int width() {
+    return Math.max(1, Math.min(MAX_WIDTH, PANEL_BYTES / (4 * depth)) / GROUP) * GROUP;
+  }
+
+  @Override
+  final int listBounds(Rectangle area, float[] thresholds, int[] out) {
+    return kernel.hits(codes, area, thresholds, out);
   }
 
   /** Stores a row's words of codes, and its terms. */

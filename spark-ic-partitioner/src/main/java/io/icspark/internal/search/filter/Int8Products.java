@@ -7,11 +7,12 @@ import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 import static io.icspark.internal.kernel.Int8Kernel.WEIGHT;
 
 import io.icspark.internal.kernel.Int8Kernel;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
 import java.util.Arrays;
 
 /**
- * Bounds on an {@link NormalizedVectors}'s proxies from products of bytes, which are exact.
+ * Bounds on the proxies of {@link NormalizedVectors} from products of bytes, which are exact.
  *
  * <p>A point u becomes û, its codes times a step, with e = |u − û|. Then |u·v − û·v̂| is at most
  * e(u)·n(v) + n(u)·e(v), where n = |u| + e. By Cauchy–Schwarz that is at most w(u)·w(v), with w² =
@@ -21,119 +22,108 @@ import java.util.Arrays;
  * #ROUNDING} × n(u)·n(v), and for a distance by that times n(u)² + n(v)² as well. This leaves room
  * for every float64 rounding.
  */
-final class Int8Products extends Int8Filter {
+public final class Int8Products extends Int8Filter {
   private static final double ROUNDING = 0x1p-19;
   private static final int SAMPLE = 16;
 
   /** Two smaller steps could underflow in their product, so such a point gets codes of zero. */
   private static final double MIN_STEP = 0x1p-60;
 
-  private final NormalizedVectors embedding;
-  private final double sign;
-  private final double lambda;
+  private final NormalizedVectors vectors;
 
   /** For each point, its weight w and the allowance for rounding in its addend. */
-  private final float[] rowErrors;
+  private final float[] errors;
 
-  private final float[] columnErrors;
   private final double[] point;
   private final double[] wholes;
-  private final double[] ones;
 
-  Int8Products(Int8Kernel kernel, NormalizedVectors embedding, double sign) {
-    super(kernel, embedding.length, embedding.rows.size(), embedding.columns.size(), false);
-    this.embedding = embedding;
-    this.sign = sign;
-    point = new double[embedding.length];
+  public Int8Products(Int8Kernel kernel, NormalizedVectors vectors, Rectangle sides, double sign) {
+    super(kernel, vectors.length(), sides, false, sign);
+    this.vectors = vectors;
+    point = new double[vectors.length()];
     wholes = new double[4 * depth];
-    ones = new double[embedding.length];
+    errors = new float[2 * sides.columnTo()];
+    double[] ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
-    lambda = typicalLoss(embedding.rows);
-    rowErrors = encode(embedding.rows);
-    columnErrors = embedding.columns == embedding.rows ? rowErrors : encode(embedding.columns);
+    int[] words = new int[depth + TERMS];
+    double lambda = typicalLoss();
+    for (int row = 0; row < sides.columnTo(); row++) {
+      double step = encode(row, lambda, words);
+      if (row < sides.rowTo()) {
+        // Takes out of each sum what the columns' offset puts in.
+        words[depth + INITIAL] =
+            -kernel.offset() * (int) vectors.kernel().dot(wholes, 0, ones.length, ones, 0);
+        setTerm(words, SCALE, sign * step);
+        setRow(row, words);
+      }
+      if (row >= sides.columnFrom()) {
+        addOffset(words);
+        setTerm(words, SCALE, step);
+        setColumn(row, words);
+      }
+    }
   }
 
   @Override
-  public FloatFilter tighter() {
-    return new Float32Filter(embedding, sign);
+  double valueOf(double signedMerit) {
+    return vectors.proxyOf(signedMerit, sign);
   }
 
   @Override
-  public float bar(double signedMerit) {
-    return below(embedding.proxyOf(signedMerit, sign));
+  double meritOf(double value, int direction) {
+    return vectors.meritOf(value, direction);
   }
 
   @Override
-  public float barOfPair(int row, int column, float bound) {
+  double excess(int row, int column) {
     double error =
-        (double) rowErrors[2 * row] * columnErrors[2 * column]
-            + rowErrors[2 * row + 1]
-            + columnErrors[2 * column + 1];
-    return below(bound - 2 * (error + embedding.slack));
-  }
-
-  @Override
-  public double merit(float bar) {
-    return embedding.meritOf(bar);
+        (double) errors[2 * row] * errors[2 * column]
+            + errors[2 * row + 1]
+            + errors[2 * column + 1];
+    return 2 * (error + vectors.slack());
   }
 
   /** The median of e/|u| in a sample, kept within reason. */
-  private double typicalLoss(NormalizedVectors.Side side) {
+  private double typicalLoss() {
     double[] losses = new double[SAMPLE];
     for (int i = 0; i < SAMPLE; i++) {
-      int index = (int) ((long) i * side.size() / SAMPLE);
-      quantize(side, index);
-      losses[i] = loss() / Math.sqrt(side.squares(index));
+      int row = (int) ((long) i * vectors.size() / SAMPLE);
+      quantize(row);
+      losses[i] = loss() / Math.sqrt(vectors.squares()[row]);
     }
     Arrays.sort(losses);
     return losses[SAMPLE / 2] > 1e-3 ? losses[SAMPLE / 2] : 1e-3;
   }
 
-  /** Stores the side's codes, as rows, as columns or as both, and returns their errors. */
-  private float[] encode(NormalizedVectors.Side side) {
-    float[] errors = new float[2 * side.size()];
-    int[] words = new int[depth + TERMS];
-    for (int index = 0; index < side.size(); index++) {
-      double step = quantize(side, index);
-      double loss = loss();
-      double norm = Math.sqrt(side.squares(index)) + loss;
-      double weight = Math.sqrt((lambda + ROUNDING) * norm * norm + loss * loss / lambda);
-      errors[2 * index] = (float) (weight * (1 + ROUNDING));
-      errors[2 * index + 1] = embedding.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
-      double half = embedding.isDistance() ? side.squares(index) / 2 : 0;
-      pack(wholes, words);
-      setTerm(words, WEIGHT, errors[2 * index]);
-      setTerm(words, ADDEND, errors[2 * index + 1] - sign * half);
-      if (side == embedding.rows) {
-        // Takes out of each sum what the columns' offset puts in.
-        words[depth + INITIAL] =
-            -kernel.offset() * (int) embedding.kernel.dot(wholes, 0, ones.length, ones, 0);
-        setTerm(words, SCALE, sign * step);
-        setRow(index, words);
-      }
-      if (side == embedding.columns) {
-        addOffset(words);
-        setTerm(words, SCALE, step);
-        setColumn(index, words);
-      }
-    }
-    return errors;
+  /** Writes the codes and the terms that rows and columns have alike, and returns the step. */
+  private double encode(int row, double lambda, int[] words) {
+    double step = quantize(row);
+    double loss = loss();
+    double norm = Math.sqrt(vectors.squares()[row]) + loss;
+    double weight = Math.sqrt((lambda + ROUNDING) * norm * norm + loss * loss / lambda);
+    errors[2 * row] = (float) (weight * (1 + ROUNDING));
+    errors[2 * row + 1] = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
+    double half = vectors.isDistance() ? vectors.squares()[row] / 2 : 0;
+    pack(wholes, words);
+    setTerm(words, WEIGHT, errors[2 * row]);
+    setTerm(words, ADDEND, errors[2 * row + 1] - sign * half);
+    return step;
   }
 
   /** Leaves the codes in {@link #wholes} and u − û in {@link #point}, and returns the step. */
-  private double quantize(NormalizedVectors.Side side, int index) {
-    side.write(index, point);
-    double step = (float) (embedding.kernel.largestSize(point, 0, point.length) / kernel.levels());
+  private double quantize(int row) {
+    vectors.points().write(row, point);
+    double step = (float) (vectors.kernel().largestSize(point, 0, point.length) / kernel.levels());
     double inverse = step < MIN_STEP ? 0 : 1 / step;
     for (int k = 0; k < point.length; k++) {
       wholes[k] = (point[k] * inverse + ROUNDER) - ROUNDER;
     }
-    embedding.kernel.addScaled(wholes, 0, point.length, -step, point, 0);
+    vectors.kernel().addScaled(wholes, 0, point.length, -step, point, 0);
     return step;
   }
 
   private double loss() {
-    return Math.sqrt(embedding.kernel.dot(point, 0, point.length, point, 0));
+    return Math.sqrt(vectors.kernel().dot(point, 0, point.length, point, 0));
   }
 
   private void addOffset(int[] words) {

@@ -4,105 +4,149 @@ import static io.icspark.internal.kernel.Kernel.PADDING;
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.VectorPairs;
+import io.icspark.internal.search.filter.Float32Filter;
 import java.util.Arrays;
 
 /**
- * Maps an {@link NormalizedVectors}'s points to their leading principal components, followed by the
- * norm of what is left. That never lengthens a distance, whatever the components, so they need not
- * be accurate, and those of one block serve for another.
+ * Maps {@link NormalizedVectors} to their leading principal components, followed by the norm of
+ * what is left. That never lengthens a distance or lowers a product, whatever the components, so
+ * they need not be accurate, and those of one block serve for another.
  */
-final class Projection {
+public final class Projection {
   /** Shorter rows are only rotated. */
   private static final int MAX_WHOLE_LENGTH = 16;
 
-  // From experiment. More components rule out more tiles, but take longer to.
-  private static final int VALUES_PER_COMPONENT = 12;
-  private static final int MIN_COMPONENTS = 15;
-  private static final int MAX_COMPONENTS = 63;
+  // From experiment. More components rule out more pairs, but take longer to.
+  private static final int VALUES_PER_COMPONENT = 6;
+  private static final int MAX_PROJECTED_LENGTH = 64;
   private static final int ITERATIONS = 2;
+
+  /** On shorter rows, a filter on the projections costs too large a part of what it may save. */
+  private static final int MIN_FILTERED_LENGTH = 160;
 
   private final Kernel kernel;
   private final int length;
   private final int components;
   private final Kernel.DoublePanel basis;
 
+  /** With the norm of the rest they make a power of two, as {@link #spreadEvenly} needs. */
   static int components(int length) {
-    return length <= MAX_WHOLE_LENGTH
-        ? length
-        : Math.max(MIN_COMPONENTS, Math.min(MAX_COMPONENTS, length / VALUES_PER_COMPONENT));
+    int projected =
+        Integer.highestOneBit(
+            Math.max(
+                MAX_WHOLE_LENGTH, Math.min(MAX_PROJECTED_LENGTH, length / VALUES_PER_COMPONENT)));
+    return length <= MAX_WHOLE_LENGTH ? length : projected - 1;
+  }
+
+  /**
+   * Whether the projections serve pair by pair too. They say too little of a Manhattan distance.
+   */
+  static boolean filtersPairs(VectorPairs pairs) {
+    return pairs.length >= MIN_FILTERED_LENGTH
+        && Float32Filter.fits(pairs.length)
+        && pairs.metric.proxy() != VectorMetric.Proxy.MANHATTAN;
   }
 
   /** Finds the components of a sample of points, by subspace iteration from its first ones. */
-  Projection(Kernel kernel, double[][] sample) {
-    this.kernel = kernel;
-    length = sample[0].length;
-    components = components(length);
-    double[][] axes = new double[components][];
-    Arrays.setAll(axes, c -> sample[c * sample.length / components].clone());
+  static double[][] principalAxes(Kernel kernel, double[][] sample) {
+    int length = sample[0].length;
+    double[][] axes = new double[components(length)][];
+    Arrays.setAll(axes, c -> sample[c * sample.length / axes.length].clone());
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
-      orthonormalize(axes);
-      double[][] next = new double[components][length];
-      for (double[] point : sample) {
-        for (int c = 0; c < components; c++) {
-          kernel.addScaled(point, 0, length, dot(point, axes[c]), next[c], 0);
+      orthonormalize(kernel, axes);
+      double[][] next = new double[axes.length][length];
+      for (int c = 0; c < axes.length; c++) {
+        for (double[] point : sample) {
+          kernel.addScaled(point, 0, length, kernel.dot(point, 0, length, axes[c], 0), next[c], 0);
         }
       }
-      System.arraycopy(next, 0, axes, 0, components);
+      System.arraycopy(next, 0, axes, 0, axes.length);
     }
-    orthonormalize(axes);
+    orthonormalize(kernel, axes);
+    return axes;
+  }
+
+  Projection(Kernel kernel, double[][] axes) {
+    this.kernel = kernel;
+    length = axes[0].length;
+    components = axes.length;
     basis = kernel.doublePanel(c -> axes[c], components, length);
+  }
+
+  /** More than rounding can lower a product by, or raise a squared norm. */
+  double errorOfProducts() {
+    return (length + 16.0) * components * 0x1p-46;
   }
 
   /** More than rounding can lengthen a distance by. The root comes from the norm of the rest. */
   double error() {
-    double inComponents = (length + 16.0) * components * 0x1p-48;
-    return components == length ? inComponents : 2 * Math.sqrt(inComponents);
+    return components == length ? errorOfProducts() : 2 * Math.sqrt(errorOfProducts());
   }
 
-  /** The projections of the side's points at some indices. */
-  double[][] of(NormalizedVectors.Side side, int[] indices) {
-    double[][] projected = new double[indices.length][];
+  /** The projections of some rows' points. */
+  double[][] of(NormalizedVectors vectors, int[] rows) {
+    double[][] projected = new double[rows.length][];
     double[][] strip = new double[STRIP][length];
     double[][] products = new double[STRIP][components + PADDING];
-    for (int first = 0; first < indices.length; first += STRIP) {
-      int count = Math.min(STRIP, indices.length - first);
+    for (int first = 0; first < rows.length; first += STRIP) {
+      int count = Math.min(STRIP, rows.length - first);
       for (int i = 0; i < count; i++) {
-        side.write(indices[first + i], strip[i]);
+        vectors.points().write(rows[first + i], strip[i]);
       }
       basis.fusedProducts(strip, 0, components, products);
       for (int i = 0; i < count; i++) {
-        projected[first + i] = withRest(products[i], side.squares(indices[first + i]));
+        projected[first + i] = withRest(products[i], vectors.squares()[rows[first + i]]);
       }
     }
     return projected;
   }
 
+  /**
+   * Rotates a projection by the Hadamard transform. Its first components are far the largest, and
+   * would leave the others few of a byte's levels.
+   */
+  static void spreadEvenly(double[] projection, double[] out) {
+    double scale = 1 / Math.sqrt(out.length);
+    for (int k = 0; k < out.length; k++) {
+      out[k] = projection[k] * scale;
+    }
+    for (int half = 1; half < out.length; half *= 2) {
+      for (int k = 0; k < out.length; k = (k + half + 1) & ~half) {
+        double difference = out[k] - out[k + half];
+        out[k] += out[k + half];
+        out[k + half] = difference;
+      }
+    }
+  }
+
+  /** The rest is rounded up, so that no product comes out too low. */
   private double[] withRest(double[] leading, double squares) {
     double[] point = Arrays.copyOf(leading, Math.min(length, components + 1));
     if (components < length) {
-      double rest = squares - kernel.dot(leading, 0, components, leading, 0);
+      double rest =
+          squares * (1 + errorOfProducts() / 4) - kernel.dot(leading, 0, components, leading, 0);
       point[components] = rest > 0 ? Math.sqrt(rest) : 0;
     }
     return point;
   }
 
   /** Gram–Schmidt. An axis that the earlier ones nearly span becomes zero. */
-  private void orthonormalize(double[][] axes) {
+  private static void orthonormalize(Kernel kernel, double[][] axes) {
     for (int c = 0; c < axes.length; c++) {
       double[] axis = axes[c];
-      double before = dot(axis, axis);
+      double before = kernel.dot(axis, 0, axis.length, axis, 0);
       // The second pass removes what rounding left in the first.
       for (int earlier = 0; earlier < 2 * c; earlier++) {
-        kernel.addScaled(axes[earlier % c], 0, length, -dot(axis, axes[earlier % c]), axis, 0);
+        double[] other = axes[earlier % c];
+        kernel.addScaled(
+            other, 0, axis.length, -kernel.dot(axis, 0, axis.length, other, 0), axis, 0);
       }
-      double after = dot(axis, axis);
+      double after = kernel.dot(axis, 0, axis.length, axis, 0);
       double factor = after > 1e-16 * before + 1e-200 ? 1 / Math.sqrt(after) : 0;
       Arrays.setAll(axis, k -> axis[k] * factor);
     }
-  }
-
-  private double dot(double[] a, double[] b) {
-    return kernel.dot(a, 0, length, b, 0);
   }
 }

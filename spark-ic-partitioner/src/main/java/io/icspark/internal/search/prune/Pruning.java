@@ -1,16 +1,18 @@
 package io.icspark.internal.search.prune;
 
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
 import io.icspark.internal.search.Ownership;
+import io.icspark.internal.search.Sink;
 import io.icspark.internal.search.VectorPairs;
 import java.util.Arrays;
-import java.util.function.IntToDoubleFunction;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides, from a sample, whether ordering a block's rows would let enough tiles be skipped. A task
- * keeps one for all its blocks, so that they share the principal components.
+ * Decides, from a sample, whether ordering a block's rows would let enough of its pairs be skipped.
+ * A task keeps one.
  */
 public final class Pruning {
   private static final int SAMPLE_ROWS = 32;
@@ -22,108 +24,119 @@ public final class Pruning {
   /** A tree of a block's depth parts its boxes along about this many components. */
   private static final int BOX_COMPONENTS = 4;
 
-  /** From experiment: if more pairs than this are within reach, so are most tiles. */
+  /** From experiment: if more pairs than this are within reach, so are most areas. */
   private static final double MAX_SHARE = 0.15;
 
-  private final int pairsPerComponent;
-  private final double maxShare;
-  private @Nullable Projection projection;
+  /** The principal components that last served a block. */
+  private final AtomicReference<double @Nullable [][]> axes;
+
+  private final boolean forced;
   private int refusals;
   private int blocksToPass;
 
-  public Pruning() {
-    this(PAIRS_PER_COMPONENT, MAX_SHARE);
+  /** The tasks of one job may share their components. */
+  public Pruning(AtomicReference<double @Nullable [][]> axes) {
+    this(axes, false);
   }
 
-  private Pruning(int pairsPerComponent, double maxShare) {
-    this.pairsPerComponent = pairsPerComponent;
-    this.maxShare = maxShare;
+  private Pruning(AtomicReference<double @Nullable [][]> axes, boolean forced) {
+    this.axes = axes;
+    this.forced = forced;
   }
 
   /** Prunes wherever it can, whether or not that pays, so that tests reach it with any data. */
   public static Pruning always() {
-    return new Pruning(0, Double.POSITIVE_INFINITY);
+    return new Pruning(new AtomicReference<>(), true);
   }
 
   public boolean isForced() {
-    return pairsPerComponent == 0;
+    return forced;
   }
 
-  /**
-   * Orders the rows, or returns null if that would not pay.
-   *
-   * @param bars for each row, the merit that a partner must have; may be minus infinity
-   */
-  public @Nullable SortedPairs sort(
-      VectorPairs pairs, Ownership ownership, IntToDoubleFunction bars) {
+  /** A projection by which to order the rows, or null if that would not pay. */
+  public @Nullable Projection projection(VectorPairs pairs, Ownership ownership, Sink sink) {
+    Rectangle sides = pairs.sides;
     boolean large =
-        ownership.pairs() > (long) pairsPerComponent * Projection.components(pairs.length)
-            && (isForced() || Math.min(pairs.rows.length, pairs.columns.length) >= SAMPLE_COLUMNS);
-    NormalizedVectors embedding = large && blocksToPass-- <= 0 ? pairs.embedding() : null;
-    if (embedding == null) {
+        ownership.pairs() > (long) PAIRS_PER_COMPONENT * Projection.components(pairs.length)
+            && Math.min(sides.height(), sides.width()) >= SAMPLE_COLUMNS;
+    if (!forced && (!large || blocksToPass-- > 0)) {
       return null;
     }
     // The pairs that other tasks own are searched too.
-    double limit = maxShare * (double) ownership.pairs() / (double) pairs.count();
-    if (projection == null || shareInReach(embedding, projection, bars) > limit) {
-      int[] sample = spread(embedding.columns.size(), SAMPLE_COLUMNS, 0);
-      projection = new Projection(pairs.kernel, points(embedding, embedding.columns, sample));
-      if (shareInReach(embedding, projection, bars) > limit) {
-        // The next blocks are likely to be the same, so each refusal doubles the wait.
-        blocksToPass = (2 << Math.min(refusals++, 20)) - 1;
-        return null;
-      }
+    double limit =
+        forced ? 1 : MAX_SHARE * (double) ownership.pairs() / (double) sides.pairsAboveDiagonal();
+    double[][] known = axes.get();
+    Projection projection =
+        known == null || known[0].length != pairs.length
+            ? null
+            : new Projection(pairs.options.kernel(), known);
+    if (projection != null && shareInReach(pairs, projection, sink) <= limit) {
+      return projection;
     }
-    return new SortedPairs(pairs, ownership, embedding, projection);
+    double[][] found =
+        Projection.principalAxes(
+            pairs.options.kernel(), points(pairs, spread(pairs.vectors.length, SAMPLE_COLUMNS, 0)));
+    projection = new Projection(pairs.options.kernel(), found);
+    if (shareInReach(pairs, projection, sink) > limit) {
+      // The next blocks are likely to be the same, so each refusal doubles the wait.
+      blocksToPass = (2 << Math.min(refusals++, 20)) - 1;
+      return null;
+    }
+    axes.set(found);
+    return projection;
   }
 
   /** The share of a sample's pairs that the projection leaves within their rows' radii. */
-  private static double shareInReach(
-      NormalizedVectors embedding, Projection projection, IntToDoubleFunction bars) {
-    int[] rows = spread(embedding.rows.size(), SAMPLE_ROWS, 0.5);
-    int[] columns = spread(embedding.columns.size(), SAMPLE_COLUMNS, 0.3);
-    double[][] rowPoints = projection.of(embedding.rows, rows);
-    double[][] columnPoints = projection.of(embedding.columns, columns);
-    double[] radii = new double[rows.length];
-    Arrays.setAll(
-        radii, i -> embedding.radius(embedding.rows, rows[i], bars.applyAsDouble(rows[i])));
-    guessUnknownRadii(embedding, rows, columns, radii);
-    int all = rowPoints[0].length;
-    int axes = ProjectedTiles.helps(embedding.length) ? all : Math.min(all, BOX_COMPONENTS);
+  private static double shareInReach(VectorPairs pairs, Projection projection, Sink sink) {
+    Rectangle sides = pairs.sides;
+    NormalizedVectors vectors = pairs.points();
+    int[] rows =
+        Arrays.stream(spread(sides.height(), SAMPLE_ROWS, 0.5))
+            .map(i -> sides.rowFrom() + i)
+            .toArray();
+    int[] columns =
+        Arrays.stream(spread(sides.width(), SAMPLE_COLUMNS, 0.3))
+            .map(i -> sides.columnFrom() + i)
+            .toArray();
+    double[][] rowPoints = projection.of(vectors, rows);
+    double[][] columnPoints = projection.of(vectors, columns);
+    double[][] wholeColumns = points(pairs, columns);
+    int used =
+        Projection.filtersPairs(pairs)
+            ? rowPoints[0].length
+            : Math.min(rowPoints[0].length, BOX_COMPONENTS);
     int inReach = 0;
     for (int i = 0; i < rows.length; i++) {
+      double threshold = sink.threshold(rows[i]);
+      // A row that has no threshold yet will end with about that of its best partner in the sample.
+      double merit =
+          threshold > Double.NEGATIVE_INFINITY
+              ? threshold
+              : bestMerit(pairs, rows[i], columns, wholeColumns);
+      double radius = vectors.radius(rows[i], merit) + projection.error();
       for (double[] column : columnPoints) {
         double squares = 0;
-        for (int axis = 0; axis < axes; axis++) {
+        for (int axis = 0; axis < used; axis++) {
           squares += (rowPoints[i][axis] - column[axis]) * (rowPoints[i][axis] - column[axis]);
         }
-        inReach += Math.sqrt(squares) <= radii[i] + projection.error() ? 1 : 0;
+        inReach += Math.sqrt(squares) <= radius ? 1 : 0;
       }
     }
     return (double) inReach / rows.length / columns.length;
   }
 
-  /** A row that has no bar yet will end with about that of its best partner in the sample. */
-  private static void guessUnknownRadii(
-      NormalizedVectors embedding, int[] rows, int[] columns, double[] radii) {
-    if (Arrays.stream(radii).allMatch(Double::isFinite)) {
-      return;
+  private static double bestMerit(
+      VectorPairs pairs, int row, int[] columns, double[][] columnPoints) {
+    NormalizedVectors vectors = pairs.points();
+    double[] point = points(pairs, new int[] {row})[0];
+    double best = Double.NEGATIVE_INFINITY;
+    for (int j = 0; j < columns.length; j++) {
+      double proxy = vectors.kernel().dot(point, 0, point.length, columnPoints[j], 0);
+      proxy -=
+          vectors.isDistance() ? (vectors.squares()[row] + vectors.squares()[columns[j]]) / 2 : 0;
+      best = proxy > best && row != columns[j] ? proxy : best;
     }
-    double[][] rowPoints = points(embedding, embedding.rows, rows);
-    double[][] columnPoints = points(embedding, embedding.columns, columns);
-    for (int i = 0; i < rows.length; i++) {
-      double best = Double.NEGATIVE_INFINITY;
-      for (int j = 0; j < columns.length && Double.isInfinite(radii[i]); j++) {
-        double proxy = embedding.kernel.dot(rowPoints[i], 0, embedding.length, columnPoints[j], 0);
-        if (embedding.isDistance()) {
-          proxy -= (embedding.rows.squares(rows[i]) + embedding.columns.squares(columns[j])) / 2;
-        }
-        boolean itself = embedding.rows == embedding.columns && rows[i] == columns[j];
-        best = proxy > best && !itself ? proxy : best;
-      }
-      radii[i] =
-          Math.min(radii[i], embedding.radius(embedding.rows, rows[i], embedding.meritOf(best)));
-    }
+    return vectors.meritOf(best, -1);
   }
 
   /** So many indices, evenly spaced, from a fraction of the first gap on. */
@@ -131,11 +144,10 @@ public final class Pruning {
     return IntStream.range(0, count).map(i -> (int) ((i + phase) * size / count)).toArray();
   }
 
-  private static double[][] points(
-      NormalizedVectors embedding, NormalizedVectors.Side side, int[] indices) {
-    double[][] points = new double[indices.length][embedding.length];
-    for (int i = 0; i < indices.length; i++) {
-      side.write(indices[i], points[i]);
+  private static double[][] points(VectorPairs pairs, int[] rows) {
+    double[][] points = new double[rows.length][pairs.length];
+    for (int i = 0; i < rows.length; i++) {
+      pairs.points().points().write(rows[i], points[i]);
     }
     return points;
   }

@@ -1,115 +1,129 @@
 package io.icspark.internal.search.sparse;
 
-import io.icspark.internal.kernel.Sum;
+import static java.util.Objects.requireNonNull;
+
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.Ownership;
+import io.icspark.internal.search.RowIndex;
+import io.icspark.internal.search.Sink;
 import io.icspark.internal.search.VectorPairs;
-import io.icspark.internal.search.prune.Pruning;
+import io.icspark.internal.search.VectorPanels;
 import java.util.Arrays;
-import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /**
- * Finds a sparse row's partners that reach a bar, without visiting the other columns.
+ * Finds a sparse row's partners that reach a threshold, without visiting the other rows.
  *
  * <p>It reads the {@link InvertedLists} of the row's dimensions from the rarest on. Once the values
- * that are left could not reach the bar by themselves, no new column can, and the long lists of the
- * common dimensions go unread. A column that was met is scored by the reference only if its sum so
- * far, plus the product of the two rows' remaining norms, reaches the bar. This is the prefix
- * filter, with the bounds of L2AP (Anastasiu and Karypis, ICDE 2014).
+ * that are left could not reach the threshold by themselves, no new partner can, and the long lists
+ * of the common dimensions go unread. A partner that was met is scored by the reference only if its
+ * sum so far, plus the product of the two rows' remaining norms, reaches the threshold. This is the
+ * prefix filter, with the bounds of L2AP (Anastasiu and Karypis, ICDE 2014).
  */
-public final class PrefixSearch {
-  private static final int SAMPLE_ROWS = 32;
-
-  // From experiment: costs in units of one pair of the exact route.
+public final class PrefixSearch implements RowIndex {
+  // From experiment: costs in pairs of an exact filter.
   private static final int INDEXING_COST = 60;
   private static final int ENTRY_COST = 2;
   private static final int BOUND_COST = 4;
   private static final int MERGE_COST_PER_VALUE = 5;
 
+  /** Covers the rounding of a norm. */
+  private static final double ROUND_UP = 1 + 1e-6;
+
+  private final VectorPairs pairs;
   private final VectorMetric metric;
-  private final Vector[] rows;
-  private final Vector[] columns;
+  private final Vector[] vectors;
   private final Ownership ownership;
 
-  /** Whether each pair is to be found once, although the rows are the columns. */
-  private final boolean aboveDiagonal;
+  /** The lists hold the rows from this one on. */
+  private final int offset;
 
   private final InvertedLists lists;
-  private final InvertedLists.Ranked ranked;
 
-  /** For a column that the row has met: its sum so far, or NaN once scored, and its later norm. */
+  /** For each entry, the norm of its row's values at the more common dimensions. */
+  private final double[] laterNorms;
+
+  /** For each entry, the best merit of its row with one that shares no rarer dimension. */
+  private final float[] reaches;
+
+  private double largestNorm;
+
+  /** One row's values from its rarest dimension on, each as its list's length over its index. */
+  private final long[] ranked;
+
+  private final int[] listOfValue;
+
+  /** The norm of those values from each one on, rounded up. */
+  private final double[] norms;
+
+  /** For a partner that the row has met: its sum so far, or NaN once scored, and its later norm. */
   private final double[] partials;
 
   private final boolean[] isMet;
   private final int[] met;
   private int metCount;
   private long cost;
-  private long scored;
 
-  /** Takes one row's partners. */
-  public interface Partners {
-    double bar();
-
-    /** Takes a pair's exact sum, whose merit may be below the bar. */
-    void offer(int column, double sum);
+  /** Whether the metric has the bound, and the lists cost less than an allowance. */
+  public static boolean helps(VectorPanels rows, long allowance) {
+    return !rows.extremes
+        && !rows.centred
+        && INDEXING_COST * Arrays.stream(rows.vectors).mapToLong(Vector::stored).sum() < allowance
+        && rows.metric.bestMerit(rows.vectors[0], 0, 0) != Double.POSITIVE_INFINITY;
   }
 
-  /** Whether the metric has the bound, and the block is large enough to repay the lists. */
-  public static boolean applies(VectorPairs pairs, Ownership ownership, Pruning pruning) {
-    return pairs.sparse
-        && !pairs.extremes
-        && !pairs.centred
-        && ownership.pairs() > (pruning.isForced() ? 0 : INDEXING_COST * pairs.values)
-        && pairs.metric.bestMerit(pairs.rows[0], 0, 0) != Double.POSITIVE_INFINITY;
-  }
-
-  public PrefixSearch(
-      VectorPairs pairs,
-      Vector[] rows,
-      Vector[] columns,
-      Ownership ownership,
-      boolean aboveDiagonal) {
-    this.rows = rows;
-    this.columns = columns;
+  /** Takes whether the columns will be searched for too, so that the rows must be listed. */
+  public PrefixSearch(VectorPairs pairs, Ownership ownership, boolean bothEnds) {
+    this.pairs = pairs;
     this.ownership = ownership;
-    this.aboveDiagonal = aboveDiagonal;
     metric = pairs.metric;
-    ranked = new InvertedLists.Ranked(pairs.mostValues);
-    double squares = Arrays.stream(rows).mapToDouble(Vector::squares).max().orElse(0);
-    lists = new InvertedLists(metric, columns, Math.sqrt(squares), ranked);
-    partials = new double[2 * columns.length];
-    isMet = new boolean[columns.length];
-    met = new int[columns.length];
-  }
-
-  /** Searches for a sample of rows, and gives its cost over that of the exact route on them. */
-  public double relativeCost(IntFunction<Partners> trial) {
-    double exact = 1;
-    cost = 0;
-    for (int row : Pruning.spread(rows.length, SAMPLE_ROWS, 0.5)) {
-      search(row, trial.apply(row));
-      double share = (double) Math.max(0, ownership.to(row) - from(row)) / columns.length;
-      exact += share * (double) (columns.length + entries());
+    vectors = pairs.vectors;
+    offset = bothEnds ? 0 : pairs.sides.columnFrom();
+    lists = new InvertedLists(vectors, offset, vectors.length);
+    ranked = new long[Arrays.stream(vectors).mapToInt(Vector::stored).max().orElse(0)];
+    listOfValue = new int[ranked.length];
+    norms = new double[ranked.length + 1];
+    laterNorms = new double[lists.values.length];
+    reaches = new float[lists.values.length];
+    double searchedNorm =
+        Math.sqrt(Arrays.stream(vectors).mapToDouble(Vector::squares).max().orElse(0));
+    for (int row = offset; row < vectors.length; row++) {
+      rank(row);
+      for (int i = 0; i < vectors[row].stored(); i++) {
+        int entry = lists.firstEntry(list(i), row - offset);
+        laterNorms[entry] = norms[i + 1];
+        reaches[entry] =
+            Math.nextUp((float) metric.bestMerit(vectors[row], norms[i], searchedNorm));
+      }
+      largestNorm = Math.max(largestNorm, norms[0]);
     }
-    return (double) cost / exact;
+    partials = new double[2 * vectors.length];
+    isMet = new boolean[vectors.length];
+    met = new int[vectors.length];
   }
 
-  /** Offers every owned partner that reaches the bar, and returns how many pairs it scored. */
-  public long search(int row, Partners partners) {
-    int from = from(row);
+  @Override
+  public int[] order() {
+    return IntStream.range(0, pairs.sides.columnTo()).toArray();
+  }
+
+  @Override
+  public double costWithout(int row, int partners) {
+    return partners * (1 + (double) rank(row) / (vectors.length - offset));
+  }
+
+  @Override
+  public long search(int row, int first, Sink.Partners partners) {
+    int from = Math.max(first, ownership.from(row));
     int to = ownership.to(row);
-    if (from >= to) {
-      return 0;
-    }
-    scored = 0;
-    lists.rank(rows[row], ranked);
-    long unread = entries();
+    int size = vectors[row].stored();
+    long unread = rank(row);
     int next = 0;
-    for (; next < ranked.size; next++) {
-      int length = lists.length(ranked.lists[next]);
+    for (cost = 0; next < size; next++) {
+      int length = lists.length(list(next));
       if (length > BOUND_COST * metCount) {
-        // Scoring the best so far may raise the bar enough to spare this long list.
+        // Scoring the best so far may raise the threshold enough to spare this long list.
         scoreMet(row, 0, partners);
       }
       boolean open = isOpen(row, next, partners);
@@ -117,85 +131,108 @@ public final class PrefixSearch {
       if (!open && unread > (long) BOUND_COST * metCount) {
         break;
       }
-      read(next, from, to, open ? partners.bar() : Double.POSITIVE_INFINITY);
+      read(row, next, from, to, open ? partners.threshold() : Double.POSITIVE_INFINITY);
       unread -= length;
     }
-    scoreMet(row, ranked.norms[next], partners);
-    if (isOpen(row, ranked.size, partners)) {
+    scoreMet(row, norms[next], partners);
+    if (isOpen(row, size, partners)) {
       offerDisjoint(row, from, to, partners);
     }
     for (; metCount > 0; metCount--) {
       isMet[met[metCount - 1]] = false;
     }
-    return scored;
+    return cost;
   }
 
-  private int from(int row) {
-    return aboveDiagonal ? Math.max(row + 1, ownership.from(row)) : ownership.from(row);
-  }
-
-  private long entries() {
+  /**
+   * Ranks a row's values, and returns the entries of their lists. Dimensions that are equally
+   * common keep their order, so every row ranks them alike.
+   */
+  private long rank(int row) {
+    int[] indices = requireNonNull(vectors[row].indices());
     long entries = 0;
-    for (int i = 0; i < ranked.size; i++) {
-      entries += lists.length(ranked.lists[i]);
+    for (int i = 0; i < indices.length; i++) {
+      listOfValue[i] = lists.list(indices[i]);
+      ranked[i] = (long) lists.length(listOfValue[i]) << 32 | i;
+      entries += ranked[i] >> 32;
+    }
+    Arrays.sort(ranked, 0, indices.length);
+    double squares = 0;
+    norms[indices.length] = 0;
+    for (int i = indices.length - 1; i >= 0; i--) {
+      // The least normal number stands in for a square that underflows.
+      squares += value(row, i) * value(row, i) + Double.MIN_NORMAL;
+      norms[i] = Math.sqrt(squares) * ROUND_UP;
     }
     return entries;
   }
 
-  /** Whether a column could reach the bar that shares none of the row's dimensions before this. */
-  private boolean isOpen(int row, int next, Partners partners) {
-    return metric.bestMerit(rows[row], ranked.norms[next], lists.largestNorm) >= partners.bar();
+  private int list(int rank) {
+    return listOfValue[(int) ranked[rank]];
   }
 
-  /** Adds to the sums of the columns that were met, and meets those that could reach the bar. */
-  private void read(int index, int from, int to, double bar) {
-    double value = ranked.values[index];
-    int first = lists.firstEntry(ranked.lists[index], from);
-    int end = lists.firstEntry(ranked.lists[index], to);
+  private double value(int row, int rank) {
+    return vectors[row].values()[(int) ranked[rank]];
+  }
+
+  /**
+   * Whether a partner could reach the threshold that shares none of the row's dimensions before
+   * this.
+   */
+  private boolean isOpen(int row, int next, Sink.Partners partners) {
+    return metric.bestMerit(vectors[row], norms[next], largestNorm) >= partners.threshold();
+  }
+
+  /**
+   * Adds to the sums of the partners that were met, and meets those that could reach the threshold.
+   */
+  private void read(int row, int rank, int from, int to, double threshold) {
+    double value = value(row, rank);
+    int first = lists.firstEntry(list(rank), from - offset);
+    int end = lists.firstEntry(list(rank), to - offset);
     for (int entry = first; entry < end; entry++) {
-      int column = lists.columns[entry];
-      if (!isMet[column]) {
-        if (!(lists.reaches[entry] >= bar)) {
+      int partner = offset + lists.places[entry];
+      if (!isMet[partner]) {
+        if (!(reaches[entry] >= threshold)) {
           continue;
         }
-        isMet[column] = true;
-        met[metCount++] = column;
-        partials[2 * column] = 0;
+        isMet[partner] = true;
+        met[metCount++] = partner;
+        partials[2 * partner] = 0;
       }
-      partials[2 * column] += value * lists.values[entry];
-      partials[2 * column + 1] = lists.laterNorms[entry];
+      partials[2 * partner] += value * lists.values[entry];
+      partials[2 * partner + 1] = laterNorms[entry];
     }
     cost += (long) ENTRY_COST * (end - first);
   }
 
-  /** Scores the columns that reach the bar if the row's unread values have this norm. */
-  private void scoreMet(int row, double unreadNorm, Partners partners) {
-    Vector x = rows[row];
+  /** Scores the partners that reach the threshold if the row's unread values have this norm. */
+  private void scoreMet(int row, double unreadNorm, Sink.Partners partners) {
+    Vector x = vectors[row];
     // The sums so far were added in another order than the reference's.
-    double rounding = (ranked.size + 16) * 0x1p-50 * ranked.norms[0] * lists.largestNorm;
-    double bar = partners.bar();
+    double rounding = (x.stored() + 16) * 0x1p-50 * norms[0] * largestNorm;
+    double threshold = partners.threshold();
     for (int i = 0; i < metCount; i++) {
-      int column = met[i];
-      double most = partials[2 * column] + unreadNorm * partials[2 * column + 1] + rounding;
-      if (metric.merit(most, x, columns[column]) >= bar && ownership.owns(row, column)) {
-        partials[2 * column] = Double.NaN;
-        partners.offer(column, Sum.PRODUCTS.of(x, columns[column]));
-        bar = partners.bar();
-        scored++;
-        cost += MERGE_COST_PER_VALUE * ((long) ranked.size + columns[column].values().length);
+      int partner = met[i];
+      double most = partials[2 * partner] + unreadNorm * partials[2 * partner + 1] + rounding;
+      if (metric.merit(most, x, vectors[partner]) >= threshold && ownership.owns(row, partner)) {
+        partials[2 * partner] = Double.NaN;
+        partners.hits().take(partner, pairs.merit(row, partner));
+        threshold = partners.threshold();
+        cost += MERGE_COST_PER_VALUE * ((long) x.stored() + vectors[partner].stored());
       }
     }
     cost += (long) BOUND_COST * metCount;
   }
 
-  /** A bar of zero or less is also reached by columns that share no dimension with the row. */
-  private void offerDisjoint(int row, int from, int to, Partners partners) {
-    for (int column = from; column < to; column++) {
-      if (!isMet[column] && ownership.owns(row, column)) {
-        partners.offer(column, 0);
-        scored++;
+  /** A threshold of zero or less is also reached by rows that share no dimension with this one. */
+  private void offerDisjoint(int row, int from, int to, Sink.Partners partners) {
+    for (int partner = from; partner < to; partner++) {
+      if (!isMet[partner] && ownership.owns(row, partner)) {
+        partners.hits().take(partner, metric.merit(0, vectors[row], vectors[partner]));
       }
     }
+    pairs.countScoredInPanels(to - from);
     cost += (long) BOUND_COST * (to - from);
   }
 }

@@ -1,13 +1,11 @@
 package io.icspark.internal.search.sparse;
 
-import static io.icspark.internal.kernel.Kernel.PADDING;
-
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.VectorMetric;
-import io.icspark.internal.search.Strip;
-import io.icspark.internal.search.VectorPairs;
-import io.icspark.internal.search.filter.Float64Prefilter;
+import io.icspark.internal.metric.vector.Overlap;
+import io.icspark.internal.search.VectorPanels;
 import java.util.Arrays;
 
 /**
@@ -19,112 +17,85 @@ import java.util.Arrays;
  * e·Σt + f·Σs + length·e·f. Both round otherwise than the reference, which {@link #epsilon} allows
  * for, relative to the sizes of those terms.
  */
-public final class SparseBounds implements Float64Prefilter {
-  private final VectorPairs pairs;
-  private final double sign;
+public final class SparseBounds implements PanelScorer {
+  private final VectorPanels exact;
+  private final VectorPanels products;
   private final double epsilon;
-  private final Terms rows;
-  private final Terms columns;
-  private final SparsePanel[] panels;
-  private final double[] bounds;
+  private final double[] squares;
+  private final double[] defaults;
+  private final double[] totals;
 
-  /** For each row of one side, what the formulas need. */
-  private final class Terms {
-    final Vector[] sparse;
-    final double[] squares;
-    final double[] elsewhere;
-    final double[] totals;
+  /** At least |x|, |s| and the norm of the constant part. */
+  private final double[] sizes;
 
-    /** At least |x|, |s| and the norm of the constant part. */
-    final double[] sizes;
+  /** Two of these turn a product into a merit. */
+  private final double[] factors;
 
-    /** Two of these turn a product into a merit. */
-    final double[] factors;
-
-    Terms(Vector[] vectors) {
-      sparse = Arrays.stream(vectors).map(Vector::lessElsewhere).toArray(Vector[]::new);
-      squares = Arrays.stream(sparse).mapToDouble(s -> Sum.PRODUCTS.of(s, s)).toArray();
-      elsewhere = Arrays.stream(vectors).mapToDouble(Vector::elsewhere).toArray();
-      totals = Arrays.stream(sparse).mapToDouble(s -> Arrays.stream(s.values()).sum()).toArray();
-      sizes = new double[vectors.length];
-      Arrays.setAll(
-          sizes, i -> Math.sqrt(squares[i]) + Math.abs(elsewhere[i]) * Math.sqrt(pairs.length));
-      boolean cosine = pairs.metric.proxy() == VectorMetric.Proxy.COSINE;
-      double divisor = pairs.metric.productPerMerit(pairs.length);
-      factors =
-          Arrays.stream(vectors)
-              .mapToDouble(x -> 1 / Math.sqrt(cosine ? x.squares() : divisor))
-              .toArray();
-    }
-  }
-
-  /** Products of rows that are zero elsewhere come exactly from the lists, and need no bound. */
-  public static boolean helps(VectorPairs pairs) {
-    return switch (pairs.metric.proxy()) {
-      case DISTANCE -> true;
-      case COSINE, PRODUCT -> pairs.centred;
-      case SQUARED_DISTANCE, MANHATTAN, NONE -> false;
+  /**
+   * Products of rows whose default value is zero come exactly from the lists, and need no bound.
+   */
+  public static boolean helps(VectorPanels rows) {
+    return switch (rows.metric.proxy()) {
+      case DISTANCE, SQUARED_DISTANCE -> true;
+      case COSINE, PRODUCT -> rows.centred;
+      case MANHATTAN, NONE -> false;
     };
   }
 
-  public SparseBounds(VectorPairs pairs, double sign) {
-    this.pairs = pairs;
-    this.sign = sign;
-    epsilon = (pairs.mostValues + 16) * 0x1p-49;
-    rows = new Terms(pairs.rows);
-    columns = pairs.isDiagonal() ? rows : new Terms(pairs.columns);
-    panels = new SparsePanel[pairs.panels()];
-    bounds = new double[pairs.width + PADDING];
+  public SparseBounds(VectorPanels exact) {
+    this.exact = exact;
+    Vector[] sparse =
+        Arrays.stream(exact.vectors).map(Vector::lessDefaultValue).toArray(Vector[]::new);
+    products = new VectorPanels(new Overlap(), sparse, exact.kernel);
+    epsilon = (Arrays.stream(sparse).mapToInt(Vector::stored).max().orElse(0) + 16) * 0x1p-49;
+    squares = Arrays.stream(sparse).mapToDouble(s -> Sum.PRODUCTS.of(s, s)).toArray();
+    defaults = Arrays.stream(exact.vectors).mapToDouble(Vector::defaultValue).toArray();
+    totals = Arrays.stream(sparse).mapToDouble(s -> Arrays.stream(s.values()).sum()).toArray();
+    sizes = new double[sparse.length];
+    Arrays.setAll(
+        sizes, i -> Math.sqrt(squares[i]) + Math.abs(defaults[i]) * Math.sqrt(exact.length));
+    boolean cosine = exact.metric.proxy() == VectorMetric.Proxy.COSINE;
+    double divisor = exact.metric.productPerMerit(exact.length);
+    factors =
+        Arrays.stream(exact.vectors)
+            .mapToDouble(x -> 1 / Math.sqrt(cosine ? x.squares() : divisor))
+            .toArray();
   }
 
   @Override
-  public boolean tryCompute(Strip at) {
-    if (at.isSmall()) {
-      return false;
-    }
-    pairs.report(at);
-    if (panels[at.panel()] == null) {
-      panels[at.panel()] = new SparsePanel(columns.sparse, at.offset(), pairs.columnsIn(at));
-    }
-    return true;
+  public double merit(int row, int column) {
+    return exact.merit(row, column);
   }
 
   @Override
-  public double[] bounds(Strip at, int row) {
-    panels[at.panel()].products(rows.sparse[row], at.from(row), at.to(), bounds);
-    if (pairs.metric.proxy() == VectorMetric.Proxy.DISTANCE) {
-      boundDistances(row, at.offset(), at.from(row), at.to());
-    } else {
-      boundProducts(row, at.offset(), at.from(row), at.to());
-    }
-    return bounds;
+  public int width() {
+    return products.width();
   }
 
   @Override
-  public double sum(int row, int column) {
-    return pairs.rescore(row, column);
+  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
+    products.startStrip(firstRow, endRow, offset, from, to);
   }
 
-  private void boundDistances(int row, int offset, int from, int to) {
-    double own = rows.squares[row];
+  @Override
+  public boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
+    products.merits(row, offset, from, to, out);
+    if (exact.metric.sum() == Sum.PRODUCTS) {
+      double total = totals[row] + exact.length * defaults[row];
+      double error = epsilon * sizes[row];
+      for (int j = from, column = offset + from; j < to; j++, column++) {
+        double product = out[j] + defaults[row] * totals[column] + total * defaults[column];
+        out[j] = (sign * product + error * sizes[column]) * factors[row] * factors[column];
+      }
+      return true;
+    }
+    boolean rooted = exact.metric.proxy() == VectorMetric.Proxy.DISTANCE;
     double shrink = 1 - sign * epsilon;
     for (int j = from; j < to; j++) {
-      double squared = (own + columns.squares[offset + j]) * shrink - 2 * bounds[j];
-      bounds[j] = -sign * Math.sqrt((Math.abs(squared) + squared) * 0.5);
+      double squared = (squares[row] + squares[offset + j]) * shrink - 2 * out[j];
+      squared = (Math.abs(squared) + squared) * 0.5;
+      out[j] = -sign * (rooted ? Math.sqrt(squared) : squared);
     }
-  }
-
-  private void boundProducts(int row, int offset, int from, int to) {
-    double elsewhere = rows.elsewhere[row];
-    double total = rows.totals[row] + pairs.length * elsewhere;
-    double error = epsilon * rows.sizes[row];
-    double factor = rows.factors[row];
-    for (int j = from; j < to; j++) {
-      int column = offset + j;
-      double product =
-          bounds[j] + elsewhere * columns.totals[column] + total * columns.elsewhere[column];
-      bounds[j] =
-          (sign * product + error * columns.sizes[column]) * factor * columns.factors[column];
-    }
+    return true;
   }
 }

@@ -20,7 +20,7 @@ class StringMetricTest {
       double[] bounds = new double[words.size()];
       int tight = 0;
       for (int i = 0; i < words.size(); i++) {
-        boolean bounded = scorer.bounds(i, 0, 0, words.size(), bounds);
+        boolean bounded = scorer.bounds(i, 0, 0, words.size(), 1, bounds);
         for (int j = 0; j < words.size(); j++) {
           double expected = merit(metric, words.get(i), words.get(j));
           if (scorer.merit(i, j) != expected || (bounded && bounds[j] < expected)) {
@@ -32,7 +32,9 @@ class StringMetricTest {
           tight += bounded && bounds[j] < scorer.merit(i, i) ? 1 : 0;
         }
       }
-      assertThat(tight).as("pairs that a bar of equality rules out").isGreaterThan(120 * 120 / 2);
+      assertThat(tight)
+          .as("pairs that a threshold of equality rules out")
+          .isGreaterThan(120 * 120 / 2);
     }
   }
 

@@ -17,7 +17,7 @@ import jdk.incubator.vector.VectorSpecies;
  * signs of differences, because JDK 17's masks cost more than a short row's products. They are kept
  * past the end of the list of hits.
  */
-final class Hits {
+final class HitList {
   private static final VectorSpecies<Integer> INTEGERS = FloatTiles.LANES.withLanes(int.class);
   private static final VectorSpecies<Long> LONGS = FloatTiles.LANES.withLanes(long.class);
   private static final int WORDS = INTEGERS.length();
@@ -25,7 +25,7 @@ final class Hits {
   /** Added to the bits of a negative double, this clears the sign only of a NaN. */
   private static final long FRACTION = (1L << 52) - 1;
 
-  private Hits() {}
+  private HitList() {}
 
   static int list(
       float[] values, int from, int to, float rowBar, float[] columnBars, int offset, int[] hits) {

@@ -1,0 +1,25 @@
+package io.icspark.internal.search;
+
+import io.icspark.internal.kernel.Rectangle;
+
+/** Rules out most of an area's pairs for less than it takes to score them. */
+public interface Filter {
+  /** Takes a pair with bounds on its merit. They are equal if it is exact, and may be infinite. */
+  interface Hits {
+    void take(int row, int column, double lower, double upper);
+  }
+
+  /** The most rows in an area. Areas are cut at multiples of this. */
+  int height();
+
+  int width();
+
+  /**
+   * Lists every pair of a row and a later column whose merit reaches the threshold of either, and
+   * perhaps others.
+   *
+   * @param thresholds by row or column, with {@link Kernel#PADDING} to spare
+   * @return how many pairs it had to look at one by one
+   */
+  int list(Rectangle area, double[] thresholds, Hits hits);
+}

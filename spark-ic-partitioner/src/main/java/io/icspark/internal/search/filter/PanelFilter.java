@@ -1,0 +1,61 @@
+package io.icspark.internal.search.filter;
+
+import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.metric.PanelScorer;
+import io.icspark.internal.search.Filter;
+import io.icspark.internal.search.Pairs;
+import io.icspark.internal.search.PanelCursor;
+
+/** Filters by a {@link PanelScorer}'s bounds, or by its exact merits where it has none. */
+public final class PanelFilter implements Filter {
+  /** Bounds what a sink may have to hold for one area. */
+  private static final int HEIGHT = 256;
+
+  private final Pairs pairs;
+  private final PanelScorer scorer;
+  private final double sign;
+  private final double[] values;
+  private final int[] reached;
+
+  public PanelFilter(Pairs pairs, PanelScorer scorer, double sign) {
+    this.pairs = pairs;
+    this.scorer = scorer;
+    this.sign = sign;
+    values = PanelCursor.newRow(scorer);
+    reached = new int[values.length];
+  }
+
+  @Override
+  public int height() {
+    return HEIGHT;
+  }
+
+  @Override
+  public int width() {
+    return scorer.width();
+  }
+
+  @Override
+  public int list(Rectangle area, double[] thresholds, Hits hits) {
+    for (PanelCursor at = new PanelCursor(scorer, area, 1, pairs.progress); at.next(); ) {
+      boolean bounded = at.scorer.bounds(at.row, at.offset, at.from, at.to, sign, values);
+      if (!bounded) {
+        at.scorer.merits(at.row, at.offset, at.from, at.to, values);
+        pairs.countScoredInPanels(at.to - at.from);
+        for (int j = at.from; sign < 0 && j < at.to; j++) {
+          values[j] = -values[j];
+        }
+      }
+      int count =
+          pairs
+              .options
+              .kernel()
+              .hits(values, at.from, at.to, thresholds[at.row], thresholds, at.offset, reached);
+      for (int hit = 0; hit < count; hit++) {
+        int j = reached[hit];
+        hits.take(at.row, at.offset + j, bounded ? Double.NEGATIVE_INFINITY : values[j], values[j]);
+      }
+    }
+    return 0;
+  }
+}

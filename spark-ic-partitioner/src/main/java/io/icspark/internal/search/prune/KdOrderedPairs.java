@@ -1,0 +1,189 @@
+package io.icspark.internal.search.prune;
+
+import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.search.Filter;
+import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.Sink;
+import io.icspark.internal.search.VectorPairs;
+import io.icspark.internal.search.filter.ProjectedFilter;
+import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A block's pairs with the rows in the order of a kd-tree on their {@link Projection}s, so that
+ * whole pairs of leaves are out of reach.
+ *
+ * <p>In that order, the pairs that a task owns are scattered. So it searches all the block's pairs,
+ * and keeps only those that it owns of what it finds.
+ */
+public final class KdOrderedPairs {
+  /** Later components seldom add to the gap between two boxes. */
+  private static final int MAX_AXES = 16;
+
+  private static final int MIN_LEAF_SIZE = 384;
+
+  /** Every two leaves are compared, so there must not be many more than this. */
+  private static final int MAX_LEAVES = 512;
+
+  /**
+   * Each leaf first meets its nearest leaves, in these steps, so that all thresholds rise early.
+   */
+  private static final List<Integer> FIRST_ROUNDS = List.of(1, 4);
+
+  private final VectorPairs pairs;
+  private final Projection projection;
+  private final Sink sink;
+  private final double[][] projected;
+  private final int[] order;
+  private final List<Leaf> rows;
+  private final List<Leaf> columns;
+
+  /** Some consecutive places in the order. */
+  private static final class Leaf {
+    final int from;
+    final int to;
+    final double[] box;
+    final Set<Leaf> met = new HashSet<>();
+
+    /** At least the distance at which any of its points wants a partner. */
+    double radius = Double.POSITIVE_INFINITY;
+
+    Leaf(int from, int to, double[] box) {
+      this.from = from;
+      this.to = to;
+      this.box = box;
+    }
+  }
+
+  public KdOrderedPairs(VectorPairs pairs, Projection projection, Sink sink) {
+    this.pairs = pairs;
+    this.projection = projection;
+    this.sink = sink;
+    Rectangle sides = pairs.sides;
+    order = IntStream.range(0, pairs.vectors.length).toArray();
+    projected = projection.of(pairs.points(), order);
+    rows = leaves(sides.rowFrom(), sides.rowTo());
+    columns = sides.isOnDiagonal() ? rows : leaves(sides.columnFrom(), sides.columnTo());
+  }
+
+  private List<Leaf> leaves(int from, int to) {
+    int axes = Math.min(MAX_AXES, projected[0].length);
+    KdTree tree =
+        new KdTree(
+            (row, unused) -> projected[row],
+            projected[0],
+            axes,
+            from,
+            to,
+            Math.max(MIN_LEAF_SIZE, (to - from) / MAX_LEAVES));
+    System.arraycopy(tree.rows, 0, order, from, to - from);
+    return tree.leaves().stream()
+        .map(node -> new Leaf(from + tree.from(node), from + tree.to(node), tree.box(node)))
+        .toList();
+  }
+
+  /** For each place, the block's row. */
+  public int[] order() {
+    return order;
+  }
+
+  public List<Supplier<Filter>> filters() {
+    List<Supplier<Filter>> filters = new ArrayList<>(pairs.filters(order));
+    if (Projection.filtersPairs(pairs)) {
+      NormalizedVectors moved = pairs.points().reordered(order);
+      double error = projection.errorOfProducts();
+      NormalizedVectors whole = moved.withPoints(moved.length(), moved.points(), error);
+      NormalizedVectors shortened =
+          moved.withPoints(
+              projected[0].length,
+              (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
+              error);
+      filters.add(
+          0, () -> new ProjectedFilter(whole, shortened, pairs.sides, pairs.options.int8()));
+    }
+    return filters;
+  }
+
+  /**
+   * The areas that may hold a pair which reaches a threshold, near ones first. It tells how many
+   * pairs it skips.
+   */
+  public Iterator<Rectangle> areasInReach(LongConsumer skipped) {
+    List<Leaf> both = Stream.concat(rows.stream(), columns.stream()).distinct().toList();
+    List<Integer> rounds = sink.partnersPerRow() > 0 ? FIRST_ROUNDS : List.of();
+    return Iterators.concat(
+        Iterators.flatMap(rounds.iterator(), nearest -> meet(both, nearest, skipped)),
+        () -> meet(rows, Integer.MAX_VALUE, skipped));
+  }
+
+  private Iterator<Rectangle> meet(List<Leaf> leaves, int nearest, LongConsumer skipped) {
+    return Iterators.flatMap(
+        leaves.iterator(),
+        leaf -> {
+          List<Leaf> others = leaf.from < pairs.sides.rowTo() ? columns : rows;
+          double[] apart =
+              others.stream().mapToDouble(other -> distance(leaf, other, false)).toArray();
+          Iterator<Leaf> nearFirst =
+              IntStream.range(0, apart.length)
+                  .boxed()
+                  .sorted(Comparator.comparingDouble(i -> apart[i]))
+                  .limit(nearest)
+                  .map(others::get)
+                  .iterator();
+          return Iterators.mapNonNull(
+              nearFirst,
+              other ->
+                  leaf.from <= other.from
+                      ? area(leaf, other, skipped)
+                      : area(other, leaf, skipped));
+        });
+  }
+
+  private @Nullable Rectangle area(Leaf a, Leaf b, LongConsumer skipped) {
+    if (!a.met.add(b)) {
+      return null;
+    }
+    Rectangle area = new Rectangle(a.from, a.to, b.from, b.to);
+    double gap = distance(a, b, true) - projection.error();
+    if (isInReach(a, gap) || isInReach(b, gap)) {
+      return area;
+    }
+    skipped.accept(area.pairsAboveDiagonal());
+    return null;
+  }
+
+  /** Reads the thresholds again only if the last radius does not settle it. */
+  private boolean isInReach(Leaf leaf, double gap) {
+    double largest = -1;
+    for (int i = leaf.from; i < leaf.to && gap <= leaf.radius; i++) {
+      largest = Math.max(largest, pairs.points().radius(order[i], sink.threshold(order[i])));
+      if (gap <= largest) {
+        return true;
+      }
+    }
+    leaf.radius = gap <= leaf.radius ? largest : leaf.radius;
+    return false;
+  }
+
+  /** Between two boxes, or else twice that between their centres. */
+  private static double distance(Leaf a, Leaf b, boolean ofBoxes) {
+    double squares = 0;
+    for (int at = 0; at < a.box.length; at += 2) {
+      double below = a.box[at] - b.box[at + 1];
+      double above = b.box[at] - a.box[at + 1];
+      double apart = ofBoxes ? Math.max(0, Math.max(below, above)) : below - above;
+      squares += apart * apart;
+    }
+    return Math.sqrt(squares);
+  }
+}

@@ -1,0 +1,119 @@
+package io.icspark.internal.search.prune;
+
+import io.icspark.internal.kernel.DenseSums;
+import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.RowIndex;
+import io.icspark.internal.search.Sink;
+import io.icspark.internal.search.VectorPairs;
+import java.util.Arrays;
+import java.util.stream.Stream;
+
+/**
+ * Finds a point's partners in a kd-tree of the other side. In few dimensions, that beats any tile.
+ */
+public final class KdSearch implements RowIndex {
+  private static final int MAX_LENGTH = 8;
+  private static final int LEAF_SIZE = 24;
+
+  // From experiment: costs in pairs of an exact filter.
+  private static final int INDEXING_COST = 300;
+  private static final int NODE_COST = 16;
+  private static final int POINT_COST = 4;
+
+  private final VectorPairs pairs;
+  private final NormalizedVectors vectors;
+  private final KdTree rows;
+  private final KdTree columns;
+  private final double[] point;
+
+  /** More than rounding can lengthen a distance by. */
+  private final double error;
+
+  // The search for one row.
+  private int row;
+  private int first;
+  private double squaredRadius;
+  private long cost;
+
+  /** Takes the most that indexing may cost. */
+  public static boolean helps(int length, int rows, long allowance) {
+    return length <= MAX_LENGTH && (long) INDEXING_COST * rows < allowance;
+  }
+
+  public KdSearch(VectorPairs pairs) {
+    this.pairs = pairs;
+    vectors = pairs.points();
+    point = new double[pairs.length];
+    error = (pairs.length + 16) * 0x1p-48;
+    Rectangle sides = pairs.sides;
+    rows = tree(sides.rowFrom(), sides.rowTo());
+    columns = sides.isOnDiagonal() ? rows : tree(sides.columnFrom(), sides.columnTo());
+  }
+
+  private KdTree tree(int from, int to) {
+    DenseSums.Rows coordinates =
+        (index, out) -> {
+          vectors.points().write(index, out);
+          return out;
+        };
+    return new KdTree(coordinates, point, point.length, from, to, LEAF_SIZE);
+  }
+
+  @Override
+  public int[] order() {
+    return Stream.of(rows, columns)
+        .distinct()
+        .flatMapToInt(tree -> Arrays.stream(tree.rows))
+        .toArray();
+  }
+
+  @Override
+  public long search(int searched, int firstPartner, Sink.Partners partners) {
+    row = searched;
+    first = firstPartner;
+    cost = 0;
+    vectors.points().write(row, point);
+    readThreshold(partners);
+    visit(row < pairs.sides.rowTo() ? columns : rows, 0, partners);
+    return cost;
+  }
+
+  private void readThreshold(Sink.Partners partners) {
+    double radius = vectors.radius(row, partners.threshold());
+    squaredRadius = radius < 0 ? -1 : (radius + error) * (radius + error);
+  }
+
+  private void visit(KdTree tree, int node, Sink.Partners partners) {
+    int child = tree.firstChild(node);
+    if (child == 0) {
+      scan(tree, tree.from(node), tree.to(node), partners);
+      return;
+    }
+    cost += NODE_COST;
+    double left = tree.squaredGap(child, point);
+    double right = tree.squaredGap(child + 1, point);
+    int nearer = left <= right ? 0 : 1;
+    if ((nearer == 0 ? left : right) <= squaredRadius) {
+      visit(tree, child + nearer, partners);
+    }
+    if ((nearer == 0 ? right : left) <= squaredRadius) {
+      visit(tree, child + 1 - nearer, partners);
+    }
+  }
+
+  private void scan(KdTree tree, int from, int to, Sink.Partners partners) {
+    cost += (long) POINT_COST * (to - from);
+    double[] points = tree.points;
+    for (int i = from, at = from * point.length; i < to; i++) {
+      double squares = 0;
+      for (int axis = 0; axis < point.length; axis++, at++) {
+        squares += (points[at] - point[axis]) * (points[at] - point[axis]);
+      }
+      if (squares <= squaredRadius && tree.rows[i] >= first && tree.rows[i] != row) {
+        partners.hits().take(tree.rows[i], pairs.merit(row, tree.rows[i]));
+        readThreshold(partners);
+      }
+    }
+  }
+}
