@@ -8,13 +8,14 @@
 #include "prefilter.c"
 
 enum { MAX_PARTS = 15 };
-enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS };
+enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, BOUND_PAIRS };
 
 static int run(enum operation operation, void **parts) {
   switch (operation) {
     case CODE_LEVELS: return LEVELS;
     case CODE_OFFSET: return OFFSET;
     case FIND_HITS: return find_hits(parts);
+    case BOUND_PAIRS: return bound_pairs(parts);
   }
   return -1;
 }

@@ -6,7 +6,7 @@ enum { INITIAL, SCALE, WEIGHT, ADDEND, TERMS };  // The words that follow a row'
 
 struct search {
   const int32_t *rows, *columns;
-  const int32_t *row_bars, *column_bars;  // The bits of floats.
+  const int32_t *row_thresholds, *column_thresholds;  // The bits of floats.
   int depth, height, column_from, column_to;
   int lead;  // A pair counts only if its row plus this is below its column.
   bool minima;
@@ -46,8 +46,9 @@ TARGET static inline __attribute__((always_inline)) int32_t *tile(
       floats rest = FMA(SPREAD(terms[WEIGHT]), ((const floats *)(y + WEIGHT * GROUP))[v],
                         ((const floats *)(y + ADDEND * GROUP))[v]);
       bounds[i][v] = FMA(product, SPREAD(terms[SCALE]), rest) + SPREAD(terms[ADDEND]);
-      floats bar = LOWER(SPREAD(s->row_bars[row + i]), ((const floats *)(s->column_bars + column))[v]);
-      reached[i] |= (uint64_t)REACHES(bounds[i][v], bar) << (v * LANES);
+      floats threshold =
+          LOWER(SPREAD(s->row_thresholds[row + i]), ((const floats *)(s->column_thresholds + column))[v]);
+      reached[i] |= (uint64_t)REACHES(bounds[i][v], threshold) << (v * LANES);
     }
     rows_with_hits |= (unsigned)(reached[i] != 0) << i;
   }
@@ -80,4 +81,26 @@ TARGET static int find_hits(void **parts) {
     }
   }
   return (int)((end - hits) / 3);
+}
+
+// Writes the bound of each (row, row, bound), where both rows are in the layout of rows.
+TARGET static int bound_pairs(void **parts) {
+  static const int32_t lane[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  const int32_t *n = parts[0], *rows = parts[1];
+  const intptr_t depth = n[0], last = (depth - 1) / LANES * LANES;
+  const words used = *(const words *)lane < BROADCAST((int32_t)(depth - last));
+  for (int32_t *pair = parts[2], *end = pair + 3 * n[1]; pair < end; pair += 3) {
+    const int32_t *x = rows + pair[0] * (depth + TERMS), *y = rows + pair[1] * (depth + TERMS);
+    words sums = {0};
+    for (intptr_t k = 0; k < last; k += LANES) {
+      sums = (words)DOT(sums, *(const bytes *)(y + k) + OFFSET, *(const words *)(x + k));
+    }
+    sums = (words)DOT(sums, *(const bytes *)(y + last) + OFFSET, *(const words *)(x + last) & used);
+    int32_t sum = x[depth + INITIAL];
+    UNROLLED for (int i = 0; i < LANES; i++) sum += sums[i];
+    const real *u = (const real *)(x + depth), *v = (const real *)(y + depth);
+    float rest = __builtin_fmaf(u[WEIGHT], v[WEIGHT], v[ADDEND]);
+    ((real *)pair)[2] = __builtin_fmaf((float)sum * v[SCALE], u[SCALE], rest) + u[ADDEND];
+  }
+  return 0;
 }

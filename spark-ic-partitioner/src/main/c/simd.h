@@ -58,6 +58,8 @@ enum { LANES = 4, ROWS = 4, VECTORS = 4, LEVELS = 127, OFFSET = 0 };
 #endif
 
 // Java aligns its arrays to no more than a word.
+typedef float real __attribute__((may_alias));
+typedef uint8_t bytes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef int32_t words __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef float floats __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 #define BROADCAST(word) ((words){0} + (word))

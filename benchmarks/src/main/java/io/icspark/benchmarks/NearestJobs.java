@@ -48,6 +48,11 @@ final class NearestJobs {
     return againstOnePeer(spark, "cities", DataSets.cityPoints(rows), "euclidean", "`cKDTree`");
   }
 
+  static SpeedJob points(SparkSession spark, int rows) {
+    return againstOnePeer(
+        spark, "normal points", Inputs.gaussian(rows, 3), "euclidean", "`cKDTree`");
+  }
+
   private static SpeedJob againstOnePeer(
       SparkSession spark, String source, float[][] values, String metric, String peer) {
     Dataset<Row> table = Inputs.cached(spark, values);

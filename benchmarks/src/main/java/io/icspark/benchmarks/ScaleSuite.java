@@ -74,7 +74,7 @@ final class ScaleSuite {
       job.compactionFetches(), job.rowFetches(), job.resultFetches(), job.tallyFetches()
     };
     double resultBytes =
-        (double) job.rowsFetched() * Nearest.profile(SimulatedJob.K, 0).shuffledBytes();
+        (double) job.rowsFetched() * Nearest.profile(SimulatedJob.K, true, 0).shuffledBytes();
 
     Table table = new Table("Figure", "Value");
     table.add(

@@ -84,7 +84,8 @@ final class SimulatedJob {
             stats,
             ChunkIndex.cuts(stats, allocation, 1),
             ShuffleSizing.chunkBytes(share * rowBytes, resources));
-    profile = VectorFamily.denseProfile(length, Float.BYTES, true).plus(Nearest.profile(K, 0));
+    profile =
+        VectorFamily.denseProfile(length, Float.BYTES, true).plus(Nearest.profile(K, true, 0));
     inspectionTasks = workers * parallelism.onePass(workers, false).perWorker();
     tasks = parallelism.tasks(workers, pairs, share, (double) rowBytes, profile);
     shuffles.add(new ShuffleShape(workers * tasks.perWorker(), tasks.cores()));

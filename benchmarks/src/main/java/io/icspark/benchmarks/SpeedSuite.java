@@ -17,6 +17,8 @@ final class SpeedSuite {
           new Entry("noise", 50_000, NearestJobs::noise),
           new Entry("manhattan", 20_000, NearestJobs::manhattan),
           new Entry("cities", DataSets.CITIES, NearestJobs::cities),
+          new Entry("points", 200_000, NearestJobs::points),
+          new Entry("more-points", 2_000_000, NearestJobs::points),
           new Entry("tfidf", DataSets.GLOSSES, SparseJobs::threshold),
           new Entry("sparse", 15_000, SparseJobs::nearest),
           new Entry("names", 50_000, ColumnKindJobs::closeNames),

@@ -31,6 +31,24 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
     return end / 3;
   }
 
+  @Override
+  public void bound(Codes codes, Rectangle area, int[] hits, int count) {
+    int stride = codes.depth() + TERMS;
+    int[] column = new int[GROUP * stride];
+    for (int at = 0; at < 3 * count; at += 3) {
+      for (int k = 0; k < stride; k++) {
+        int word = codes.rows()[hits[at + 1] * stride + k];
+        column[k * GROUP] = k < codes.depth() ? 0 : word;
+        for (int shift = 0; k < codes.depth() && shift < 32; shift += 8) {
+          column[k * GROUP] |= (((word >> shift) + offset) & 255) << shift;
+        }
+      }
+      hits[at + 2] =
+          Float.floatToRawIntBits(
+              bound(new Codes(codes.rows(), column, codes.depth(), false), hits[at], 0));
+    }
+  }
+
   public float bound(Codes codes, int row, int column) {
     int depth = codes.depth();
     int[] xs = codes.rows();

@@ -3,7 +3,8 @@ package io.icspark.internal.kernel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds from rows of one-byte codes, compared with their bars before they leave the registers.
+ * Bounds from rows of one-byte codes, compared with their thresholds before they leave the
+ * registers.
  *
  * <p>A row is {@code depth} words of four codes each, and then the {@link #TERMS} words below. The
  * rows lie one after another, followed by room for {@link Kernel#STRIP} more. The columns lie in
@@ -51,4 +52,10 @@ public interface Int8Kernel {
    * @return the number of pairs listed
    */
   int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits);
+
+  /**
+   * Replaces the bounds of the first few of an area's {@link #hits} by those from other codes, of
+   * which each pair's column is among the rows. Not for minima.
+   */
+  void bound(Codes codes, Rectangle area, int[] hits, int count);
 }

@@ -53,9 +53,6 @@ public interface Kernel {
 
   void widen(float[] floats, double[] out);
 
-  /** Rounds each value to the nearest float. */
-  void narrow(double[] values, float[] out);
-
   /** The largest absolute value in [from, to), or NaN if one is. */
   double largestSize(double[] values, int from, int to);
 

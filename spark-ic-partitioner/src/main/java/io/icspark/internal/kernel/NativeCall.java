@@ -20,7 +20,8 @@ final class NativeCall {
   enum Operation {
     CODE_LEVELS,
     CODE_OFFSET,
-    FIND_HITS
+    FIND_HITS,
+    BOUND_PAIRS
   }
 
   private ByteBuffer message = allocate(1 << 16);

@@ -216,13 +216,6 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
-  public void narrow(double[] values, float[] out) {
-    for (int k = 0; k < out.length; k++) {
-      out[k] = (float) values[k];
-    }
-  }
-
-  @Override
   public double largestSize(double[] values, int from, int to) {
     double largest = 0;
     for (int j = from; j < to; j++) {

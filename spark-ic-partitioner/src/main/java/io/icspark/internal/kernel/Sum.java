@@ -24,32 +24,36 @@ public enum Sum {
   }
 
   /** Four dense sums at once, so that their additions and their cache misses overlap. */
-  public void ofFour(double[] x, double[] a, double[] b, double[] c, double[] d, double[] sums) {
+  public void ofFour(Vector x, Vector a, Vector b, Vector c, Vector d, double[] sums) {
+    int length = x.length();
     double p = 0;
     double q = 0;
     double r = 0;
     double s = 0;
     // A loop for each kind, because the JIT compiler leaves the choice inside a shared one.
     if (this == PRODUCTS) {
-      for (int k = 0; k < x.length; k++) {
-        p += x[k] * a[k];
-        q += x[k] * b[k];
-        r += x[k] * c[k];
-        s += x[k] * d[k];
+      for (int k = 0; k < length; k++) {
+        double own = x.get(k);
+        p += own * a.get(k);
+        q += own * b.get(k);
+        r += own * c.get(k);
+        s += own * d.get(k);
       }
     } else if (this == SQUARED_DIFFERENCES) {
-      for (int k = 0; k < x.length; k++) {
-        p += (x[k] - a[k]) * (x[k] - a[k]);
-        q += (x[k] - b[k]) * (x[k] - b[k]);
-        r += (x[k] - c[k]) * (x[k] - c[k]);
-        s += (x[k] - d[k]) * (x[k] - d[k]);
+      for (int k = 0; k < length; k++) {
+        double own = x.get(k);
+        p += square(own - a.get(k));
+        q += square(own - b.get(k));
+        r += square(own - c.get(k));
+        s += square(own - d.get(k));
       }
     } else {
-      for (int k = 0; k < x.length; k++) {
-        p += Math.abs(x[k] - a[k]);
-        q += Math.abs(x[k] - b[k]);
-        r += Math.abs(x[k] - c[k]);
-        s += Math.abs(x[k] - d[k]);
+      for (int k = 0; k < length; k++) {
+        double own = x.get(k);
+        p += Math.abs(own - a.get(k));
+        q += Math.abs(own - b.get(k));
+        r += Math.abs(own - c.get(k));
+        s += Math.abs(own - d.get(k));
       }
     }
     sums[0] = p;
@@ -58,11 +62,15 @@ public enum Sum {
     sums[3] = s;
   }
 
+  private static double square(double value) {
+    return value * value;
+  }
+
   private double term(double a, double b) {
     if (this == PRODUCTS) {
       return a * b;
     }
-    return this == SQUARED_DIFFERENCES ? (a - b) * (a - b) : Math.abs(a - b);
+    return this == SQUARED_DIFFERENCES ? square(a - b) : Math.abs(a - b);
   }
 
   /** Merges the stored entries; the dimensions that neither vector stores come last, together. */

@@ -34,10 +34,13 @@ public final class Nearest extends RowReducer {
 
   private static final int MAX_K = 100_000;
 
-  /** A heap entry, and a filter's candidates. */
-  private static final int HEAP_BYTES_PER_NEIGHBOR = 40;
+  /**
+   * Shorter rows are quick to score, so larger blocks serve them better than lists of candidates.
+   */
+  private static final int LONG_ROW_BYTES = 160;
 
   private final int k;
+  private final boolean longRows;
   private final Ranking ranking;
   private final List<DataType> idTypes;
   private final PooledThresholds pool;
@@ -50,6 +53,7 @@ public final class Nearest extends RowReducer {
         /* hasPartners= */ true);
     this.k = shape.width();
     this.kthScores = kthScores;
+    longRows = placement.store().stats().bytesPerRow() > LONG_ROW_BYTES;
     ranking = scorer.ranking();
     idTypes = placement.input().idTypes();
     Resources resources = placement.resources();
@@ -86,9 +90,9 @@ public final class Nearest extends RowReducer {
         (placement, scorer) -> new Nearest(placement, scorer, k, kthScores.apply(placement)));
   }
 
-  public static WorkProfile profile(int k, double pooledBytes) {
+  public static WorkProfile profile(int k, boolean longRows, double pooledBytes) {
     return WorkProfile.ofResults(
-        (k + 1.0) * HEAP_BYTES_PER_NEIGHBOR,
+        TopKHeaps.bytesPerRow(k, longRows),
         (k + 1.0) * SHUFFLED_BYTES_PER_NEIGHBOR,
         0,
         pooledBytes);
@@ -96,7 +100,7 @@ public final class Nearest extends RowReducer {
 
   @Override
   public WorkProfile profile() {
-    return profile(k, pool.bytesPerTask());
+    return profile(k, longRows, pool.bytesPerTask());
   }
 
   @Override
@@ -117,7 +121,7 @@ public final class Nearest extends RowReducer {
               pool.threshold(block.position(row)),
               Double.isNaN(score) ? Double.NEGATIVE_INFINITY : ranking.meritOfScore(score, -1));
     }
-    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder());
+    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder(), longRows);
     scored.offerTo(heaps);
     Ids partners = block.ids(block.sideOf(1));
     return pages(

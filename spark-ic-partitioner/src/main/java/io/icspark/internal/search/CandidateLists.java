@@ -35,12 +35,17 @@ final class CandidateLists {
     this.pairs = pairs;
     this.topK = topK;
     k = topK.k;
-    capacity = 2 * k + 12;
+    capacity = capacity(k);
     lowerBounds = new long[topK.rows() * k];
     Arrays.fill(lowerBounds, sortable(Double.NEGATIVE_INFINITY));
     sizes = new int[topK.rows()];
     entries = new long[Math.multiplyExact(topK.rows(), capacity)];
     partnerBits = -1L >>> Long.numberOfLeadingZeros(pairs.sides.columnTo());
+  }
+
+  /** From experiment. */
+  static int capacity(int k) {
+    return 2 * k + 20;
   }
 
   void add(int row, int partner, double lower, double upper) {

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,7 +93,7 @@ public final class Search {
     } else if (!pending.isEmpty() || areas.hasNext()) {
       visit(pending.isEmpty() ? areas.next() : pending.pop());
     } else {
-      sink.finish();
+      sink.finish(IntStream.range(0, pairs.sides.columnTo()).map(this::blockRow));
       pairs.progress.ruledOut(Math.max(0, covered - pairs.scored()));
       return false;
     }
@@ -136,7 +137,9 @@ public final class Search {
    */
   private void restart(Ownership ownership, long newSteps) {
     pending.clear();
-    sink.keepOnly(ownership);
+    if (ownership.pairs() < pairs.sides.pairsAboveDiagonal()) {
+      sink.keepOnly(ownership);
+    }
     pairsPerStep = (double) ownership.pairs() / (double) newSteps;
     steps = 0;
     reported = 0;

@@ -1,6 +1,7 @@
 package io.icspark.internal.search;
 
 import java.util.function.DoubleSupplier;
+import java.util.stream.IntStream;
 
 /** Says what a {@link Search} is looking for, and takes what it finds. */
 public interface Sink extends Filter.Hits {
@@ -49,6 +50,6 @@ public interface Sink extends Filter.Hits {
     return 0;
   }
 
-  /** Comes after the last pair. */
-  default void finish() {}
+  /** Comes after the last pair, with all the rows in an order that keeps close ones together. */
+  default void finish(IntStream rows) {}
 }

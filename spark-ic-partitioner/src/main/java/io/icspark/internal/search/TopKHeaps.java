@@ -10,6 +10,9 @@ public final class TopKHeaps {
   /** For each row, a merit that k of its partners are known to reach. */
   final double[] thresholds;
 
+  /** Whether there is memory for {@link CandidateLists}. */
+  final boolean keepsCandidates;
+
   private final long[] idOrder;
   private final int[] sizes;
 
@@ -23,7 +26,8 @@ public final class TopKHeaps {
    * Takes the rows' starting thresholds, and a number for each of the block's rows that orders
    * their ids.
    */
-  public TopKHeaps(int k, double[] thresholds, long[] idOrder) {
+  public TopKHeaps(int k, double[] thresholds, long[] idOrder, boolean keepsCandidates) {
+    this.keepsCandidates = keepsCandidates;
     this.k = Math.min(k, idOrder.length + 1);
     this.thresholds = thresholds;
     this.idOrder = idOrder;
@@ -34,7 +38,13 @@ public final class TopKHeaps {
 
   /** Empty heaps for one row, which is row 0 there. */
   TopKHeaps forOneRow(int row) {
-    return new TopKHeaps(k, new double[] {thresholds[row]}, idOrder);
+    return new TopKHeaps(k, new double[] {thresholds[row]}, idOrder, false);
+  }
+
+  /** The heap that one row takes. */
+  public static double bytesPerRow(int k, boolean keepsCandidates) {
+    return (k + 1.0) * (Double.BYTES + Integer.BYTES)
+        + (keepsCandidates ? (k + CandidateLists.capacity(k)) * Long.BYTES : 0);
   }
 
   public int rows() {

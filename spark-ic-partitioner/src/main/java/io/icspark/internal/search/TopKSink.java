@@ -4,6 +4,7 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.MeritRange;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Fills {@link TopKHeaps} with the partners that are within a range of merits and pass a test. */
@@ -56,7 +57,7 @@ public final class TopKSink implements Sink {
     if (!forRow && !forColumn) {
       return;
     }
-    boolean deferred = lower < upper && range.surelyAdmits(lower, upper);
+    boolean deferred = heaps.keepsCandidates && lower < upper && range.surelyAdmits(lower, upper);
     double merit = deferred || lower == upper ? lower : pairs.merit(row, column);
     if (deferred || range.admits(merit)) {
       if (forRow) {
@@ -100,9 +101,9 @@ public final class TopKSink implements Sink {
   }
 
   @Override
-  public void finish() {
-    for (int row = 0; candidates != null && row < heaps.rows(); row++) {
-      candidates.rescore(row);
+  public void finish(IntStream rows) {
+    if (candidates != null) {
+      rows.filter(row -> row < heaps.rows()).forEach(candidates::rescore);
     }
   }
 }

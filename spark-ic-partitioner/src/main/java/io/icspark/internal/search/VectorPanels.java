@@ -32,7 +32,6 @@ public final class VectorPanels implements PanelScorer {
   private final Map<Integer, InvertedLists> sparsePanels = new HashMap<>();
   private final double[] sums;
   private final double[] finished;
-  private final double[][] widened;
 
   /** The columns from {@link #firstColumn} on, numbered as the sums are. */
   private final Vector[] columns;
@@ -56,7 +55,6 @@ public final class VectorPanels implements PanelScorer {
     finished = new double[sums.length];
     columns = new Vector[sums.length];
     columnSquares = new double[sums.length];
-    widened = new double[5][vectors.length > 0 && vectors[0].isFloat32() ? length : 0];
   }
 
   @Override
@@ -76,15 +74,15 @@ public final class VectorPanels implements PanelScorer {
       PanelScorer.super.meritsWith(row, partners, count, out);
       return;
     }
-    double[] own = vectors[row].values(kernel, widened[4]);
-    double[][] four = new double[4][];
+    Vector own = vectors[row];
+    Vector[] four = new Vector[4];
     for (int first = 0; first < count; first += 4) {
       for (int i = 0; i < 4; i++) {
-        four[i] = first + i < count ? vectors[partners[first + i]].values(kernel, widened[i]) : own;
+        four[i] = first + i < count ? vectors[partners[first + i]] : own;
       }
       metric.sum().ofFour(own, four[0], four[1], four[2], four[3], sums);
       for (int i = first; i < Math.min(count, first + 4); i++) {
-        out[i] = metric.merit(sums[i - first], vectors[row], vectors[partners[i]]);
+        out[i] = metric.merit(sums[i - first], own, four[i - first]);
       }
     }
   }

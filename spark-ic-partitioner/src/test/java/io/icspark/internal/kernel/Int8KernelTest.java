@@ -64,6 +64,7 @@ class Int8KernelTest {
     assertThat(JavaInt8Kernel.ALL).contains(reference);
     Random random = new Random(13);
     long found = 0;
+    long paired = 0;
     for (int trial = 0; trial < 150; trial++) {
       int rowFrom = random.nextInt(60);
       int columnFrom = random.nextInt(60);
@@ -87,8 +88,22 @@ class Int8KernelTest {
       List<List<Integer>> expected = hits(reference, codes, area, thresholds);
       assertThat(hits(kernel, codes, area, thresholds)).as("trial %s", trial).isEqualTo(expected);
       found += expected.size();
+      if (!codes.minima() && area.columnTo() <= area.rowTo()) {
+        int[] wanted = expected.stream().flatMap(List::stream).mapToInt(word -> word).toArray();
+        int[] given = wanted.clone();
+        reference.bound(codes, area, wanted, expected.size());
+        kernel.bound(codes, area, given, expected.size());
+        assertThat(asFloats(given)).as("pairs of trial %s", trial).isEqualTo(asFloats(wanted));
+        paired += expected.size();
+      }
     }
     assertThat(found).isGreaterThan(10_000);
+    assertThat(paired).isGreaterThan(100);
+  }
+
+  /** So that all NaNs are equal. */
+  private static List<Float> asFloats(int[] words) {
+    return Arrays.stream(words).mapToObj(Float::intBitsToFloat).toList();
   }
 
   /** Arrays of the least lengths allowed. Many codes are extreme, where a sum might saturate. */

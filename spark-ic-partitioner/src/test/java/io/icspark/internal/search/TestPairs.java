@@ -92,7 +92,11 @@ final class TestPairs {
       MeritRange range,
       PairTest allowed) {
     TopKHeaps heaps =
-        new TopKHeaps(k, thresholds.clone(), LongStream.range(0, pairs.sides.columnTo()).toArray());
+        new TopKHeaps(
+            k,
+            thresholds.clone(),
+            LongStream.range(0, pairs.sides.columnTo()).toArray(),
+            k % 4 > 0);
     TopKSink.fill(pairs, areas.iterator(), heaps, range, allowed);
     return IntStream.range(0, heaps.rows())
         .mapToObj(

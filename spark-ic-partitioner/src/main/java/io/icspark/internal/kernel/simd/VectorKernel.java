@@ -75,13 +75,16 @@ public final class VectorKernel implements Kernel {
 
   @Override
   public double dot(double[] values, int from, int to, double[] others, int offset) {
-    int end = from + DoubleTiles.LANES.loopBound(to - from);
-    DoubleVector sum = DoubleVector.zero(DoubleTiles.LANES);
-    for (int j = from; j < end; j += DoubleTiles.LANES.length()) {
-      DoubleVector other = DoubleVector.fromArray(DoubleTiles.LANES, others, offset + j);
-      sum = DoubleVector.fromArray(DoubleTiles.LANES, values, j).fma(other, sum);
+    int step = DoubleTiles.LANES.length();
+    int end = to - (to - from) % (2 * step);
+    // Two sums, so that an addition need not wait for the one before.
+    DoubleVector even = DoubleVector.zero(DoubleTiles.LANES);
+    DoubleVector odd = even;
+    for (int j = from; j < end; j += 2 * step) {
+      even = load(values, j).fma(load(others, offset + j), even);
+      odd = load(values, j + step).fma(load(others, offset + j + step), odd);
     }
-    double whole = DoubleTiles.VECTOR_CLASS.cast(sum).reduceLanes(ADD);
+    double whole = DoubleTiles.VECTOR_CLASS.cast(even).add(odd).reduceLanes(ADD);
     return whole + SCALAR.dot(values, end, to, others, offset);
   }
 
@@ -89,20 +92,33 @@ public final class VectorKernel implements Kernel {
   public float dot(float[] x, float[] y) {
     VectorSpecies<Float> lanes = FloatTiles.LANES;
     FloatVector zero = FloatVector.zero(lanes);
-    FloatVector even = zero;
-    FloatVector odd = zero;
+    // Four sums, so that an addition need not wait for the one before.
+    FloatVector p = zero, q = zero, r = zero, s = zero;
+    int step = lanes.length();
     int k = 0;
-    for (int step = lanes.length(); k + 2 * step <= x.length; k += 2 * step) {
-      even = FloatVector.fromArray(lanes, x, k).fma(FloatVector.fromArray(lanes, y, k), even);
-      odd =
-          FloatVector.fromArray(lanes, x, k + step)
-              .fma(FloatVector.fromArray(lanes, y, k + step), odd);
+    for (; k + 4 * step <= x.length; k += 4 * step) {
+      p = load(x, k).fma(load(y, k), p);
+      q = load(x, k + step).fma(load(y, k + step), q);
+      r = load(x, k + 2 * step).fma(load(y, k + 2 * step), r);
+      s = load(x, k + 3 * step).fma(load(y, k + 3 * step), s);
     }
-    float sum = zero.add(even).add(odd).reduceLanes(ADD);
+    FloatVector all = zero.add(p).add(q).add(r).add(s);
+    for (; k + step <= x.length; k += step) {
+      all = load(x, k).fma(load(y, k), all);
+    }
+    float sum = zero.add(all).reduceLanes(ADD);
     for (; k < x.length; k++) {
       sum += x[k] * y[k];
     }
     return sum;
+  }
+
+  private static DoubleVector load(double[] values, int index) {
+    return DoubleVector.fromArray(DoubleTiles.LANES, values, index);
+  }
+
+  private static FloatVector load(float[] values, int index) {
+    return FloatVector.fromArray(FloatTiles.LANES, values, index);
   }
 
   @Override
@@ -117,11 +133,6 @@ public final class VectorKernel implements Kernel {
     for (; k < floats.length; k++) {
       out[k] = floats[k];
     }
-  }
-
-  @Override
-  public void narrow(double[] values, float[] out) {
-    SCALAR.narrow(values, out);
   }
 
   @Override

@@ -7,6 +7,7 @@ import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,14 +23,15 @@ import org.jspecify.annotations.Nullable;
  * <p>The norms and this error are appended as extra dimensions, so the kernel's plain product is
  * the bound, and it exceeds the proxy by at most twice the error.
  */
-public class Float32Filter extends FloatFilter {
+public final class Float32Filter extends FloatFilter {
   private static final int MAX_LENGTH = 99_000;
   private static final int HEIGHT = 256;
 
-  final NormalizedVectors vectors;
+  private final NormalizedVectors vectors;
   private final int length;
   private final double epsilon;
   private final float[][] strips;
+  private final float[][] singleRows;
   private final float[][] bounds;
   private final int[] reached;
   private final double[] point;
@@ -48,6 +50,7 @@ public class Float32Filter extends FloatFilter {
     length = vectors.length() + (vectors.isDistance() ? 2 : 1);
     epsilon = 1.02 * (vectors.length() + 16) * 0x1p-24;
     strips = new float[vectors.size() / STRIP + 1][];
+    singleRows = new float[vectors.size()][];
     bounds = new float[STRIP][DenseSums.width(vectors.length()) + PADDING];
     reached = new int[bounds[0].length];
     point = new double[vectors.length()];
@@ -105,11 +108,31 @@ public class Float32Filter extends FloatFilter {
   }
 
   @Override
-  double excess(int row, int column) {
-    return 2 * (error(row, column) + vectors.slack());
+  void bracket(int row, int column, double bound, Hits values) {
+    values.take(row, column, bound - 2 * (error(row, column) + vectors.slack()), bound);
   }
 
-  final double error(int row, int column) {
+  @Override
+  void bound(Rectangle area, int[] hits, int count) {
+    for (int at = 0; at < 3 * count; at += 3) {
+      int row = hits[at];
+      int column = hits[at + 1];
+      double halves =
+          vectors.isDistance() ? (vectors.squares()[row] + vectors.squares()[column]) / 2 : 0;
+      double bound =
+          vectors.kernel().dot(single(row), single(column)) - halves + error(row, column);
+      hits[at + 2] = Float.floatToRawIntBits((float) bound);
+    }
+  }
+
+  private float[] single(int row) {
+    if (singleRows[row] == null) {
+      singleRows[row] = Arrays.copyOf(round(row, 1, 0), point.length);
+    }
+    return singleRows[row];
+  }
+
+  private double error(int row, int column) {
     double u = vectors.squares()[row];
     double v = vectors.squares()[column];
     return epsilon * (vectors.isDistance() ? u + v : Math.sqrt(u * v));

@@ -25,14 +25,21 @@ abstract class FloatFilter implements Filter {
    */
   abstract int listBounds(Rectangle area, float[] thresholds, int[] out);
 
+  /**
+   * Replaces the bounds of the first few of an area's hits by its own, if it can go pair by pair.
+   */
+  void bound(Rectangle area, int[] hits, int count) {
+    throw new UnsupportedOperationException();
+  }
+
   /** In its own units: at most the value of any pair that has this signed merit or more. */
   abstract double valueOf(double signedMerit);
 
   /** The inverse for a sign of one. It errs downwards for a direction of -1, and upwards for +1. */
   abstract double meritOf(double value, int direction);
 
-  /** The most by which a pair's bound can exceed its value. */
-  abstract double excess(int row, int column);
+  /** Passes on a pair with the least and the greatest value that its bound allows. */
+  abstract void bracket(int row, int column, double bound, Hits values);
 
   @Override
   public int list(Rectangle area, double[] thresholds, Hits hits) {
@@ -45,19 +52,17 @@ abstract class FloatFilter implements Filter {
     int room = 3 * area.height() * area.width();
     found = found.length < room ? new int[room] : found;
     int count = listBounds(area, ownThresholds, found);
-    for (int hit = 0; hit < count; hit++) {
-      int row = found[3 * hit];
-      int column = found[3 * hit + 1];
-      double bound = Float.intBitsToFloat(found[3 * hit + 2]);
-      double rounding = Math.abs(bound) * 0x1p-22 + 4 * NormalizedVectors.TINY;
+    Hits values =
+        (row, column, lower, upper) -> {
+          double rounding = Math.abs(upper) * 0x1p-22 + 4 * NormalizedVectors.TINY;
+          hits.take(row, column, meritOf(lower - rounding, -1), meritOf(upper + rounding, 1));
+        };
+    for (int at = 0; at < 3 * count; at += 3) {
+      float bound = Float.intBitsToFloat(found[at + 2]);
       if (sign < 0) {
-        hits.take(row, column, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
-      } else if (!Double.isNaN(bound)) {
-        hits.take(
-            row,
-            column,
-            meritOf(bound - excess(row, column) - rounding, -1),
-            meritOf(bound + rounding, 1));
+        hits.take(found[at], found[at + 1], Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+      } else if (!Float.isNaN(bound)) {
+        bracket(found[at], found[at + 1], bound, values);
       }
     }
     return 0;

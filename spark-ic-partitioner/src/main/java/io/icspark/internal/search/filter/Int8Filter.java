@@ -25,7 +25,7 @@ public abstract class Int8Filter extends FloatFilter {
 
   final Int8Kernel kernel;
   final int depth;
-  private final Int8Kernel.Codes codes;
+  final Int8Kernel.Codes codes;
 
   /** Longer rows than {@link #MAX_LENGTH}, or more codes than an array holds, do not fit. */
   public static boolean fits(int length, int rows) {
@@ -39,9 +39,8 @@ public abstract class Int8Filter extends FloatFilter {
     this.kernel = kernel;
     depth = (length + 3) / 4;
     int[] rows = new int[(sides.rowTo() + STRIP) * (depth + TERMS)];
-    codes =
-        new Int8Kernel.Codes(
-            rows, new int[(sides.columnTo() / GROUP + 1) * GROUP * (depth + TERMS)], depth, minima);
+    int groups = sides.width() == 0 ? 0 : sides.columnTo() / GROUP + 1;
+    codes = new Int8Kernel.Codes(rows, new int[groups * GROUP * (depth + TERMS)], depth, minima);
   }
 
   @Override

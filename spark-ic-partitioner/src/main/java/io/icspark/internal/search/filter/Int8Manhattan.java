@@ -77,7 +77,7 @@ public final class Int8Manhattan extends Int8Filter {
   }
 
   @Override
-  double excess(int row, int column) {
-    return 2.0 * errors[row] + 2.0 * errors[column];
+  void bracket(int row, int column, double bound, Hits values) {
+    values.take(row, column, bound - 2.0 * errors[row] - 2.0 * errors[column], bound);
   }
 }

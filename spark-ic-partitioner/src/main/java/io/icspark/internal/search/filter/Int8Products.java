@@ -21,6 +21,9 @@ import java.util.Arrays;
  * <p>The kernel's five float32 operations, and the rounding of their terms, err by less than {@link
  * #ROUNDING} × n(u)·n(v), and for a distance by that times n(u)² + n(v)² as well. This leaves room
  * for every float64 rounding.
+ *
+ * <p>A distance also differs from |û − v̂| by at most e(u) + e(v). For near pairs that is far
+ * tighter, so it brackets the hits.
  */
 public final class Int8Products extends Int8Filter {
   private static final double ROUNDING = 0x1p-19;
@@ -31,8 +34,13 @@ public final class Int8Products extends Int8Filter {
 
   private final NormalizedVectors vectors;
 
-  /** For each point, its weight w and the allowance for rounding in its addend. */
-  private final float[] errors;
+  /** What is kept of each point. The allowance is that for rounding, in its addend. */
+  private final float[] terms;
+
+  private static final int W = 0;
+  private static final int ALLOWANCE = 1;
+  private static final int LOSS = 2;
+  private static final int CHANGE_OF_SQUARES = 3;
 
   private final double[] point;
   private final double[] wholes;
@@ -42,7 +50,7 @@ public final class Int8Products extends Int8Filter {
     this.vectors = vectors;
     point = new double[vectors.length()];
     wholes = new double[4 * depth];
-    errors = new float[2 * sides.columnTo()];
+    terms = new float[4 * sides.columnTo()];
     double[] ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
     int[] words = new int[depth + TERMS];
@@ -75,12 +83,26 @@ public final class Int8Products extends Int8Filter {
   }
 
   @Override
-  double excess(int row, int column) {
-    double error =
-        (double) errors[2 * row] * errors[2 * column]
-            + errors[2 * row + 1]
-            + errors[2 * column + 1];
-    return 2 * (error + vectors.slack());
+  void bracket(int row, int column, double bound, Hits values) {
+    double allowance = sum(row, column, ALLOWANCE);
+    double error = (double) terms[4 * row + W] * terms[4 * column + W] + allowance;
+    double middle = bound - error;
+    if (vectors.isDistance()) {
+      middle -= sum(row, column, CHANGE_OF_SQUARES) / 2;
+      double loss = sum(row, column, LOSS);
+      double rounding = 2 * allowance + NormalizedVectors.TINY;
+      error = rounding + loss * (Math.sqrt(2 * (Math.abs(middle) + rounding)) + loss / 2);
+    }
+    values.take(row, column, middle - error - 2 * vectors.slack(), middle + error);
+  }
+
+  private double sum(int row, int column, int term) {
+    return (double) terms[4 * row + term] + terms[4 * column + term];
+  }
+
+  @Override
+  void bound(Rectangle area, int[] hits, int count) {
+    kernel.bound(codes, area, hits, count);
   }
 
   /** The median of e/|u| in a sample, kept within reason. */
@@ -101,12 +123,15 @@ public final class Int8Products extends Int8Filter {
     double loss = loss();
     double norm = Math.sqrt(vectors.squares()[row]) + loss;
     double weight = Math.sqrt((lambda + ROUNDING) * norm * norm + loss * loss / lambda);
-    errors[2 * row] = (float) (weight * (1 + ROUNDING));
-    errors[2 * row + 1] = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
+    terms[4 * row + W] = (float) (weight * (1 + ROUNDING));
+    terms[4 * row + ALLOWANCE] = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
+    terms[4 * row + LOSS] = (float) (loss * (1 + ROUNDING));
+    double squares = step * step * vectors.kernel().dot(wholes, 0, point.length, wholes, 0);
+    terms[4 * row + CHANGE_OF_SQUARES] = (float) (squares - vectors.squares()[row]);
     double half = vectors.isDistance() ? vectors.squares()[row] / 2 : 0;
     pack(wholes, words);
-    setTerm(words, WEIGHT, errors[2 * row]);
-    setTerm(words, ADDEND, errors[2 * row + 1] - sign * half);
+    setTerm(words, WEIGHT, terms[4 * row + W]);
+    setTerm(words, ADDEND, terms[4 * row + ALLOWANCE] - sign * half);
     return step;
   }
 

@@ -8,30 +8,36 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * For long rows with a few principal components. A filter on their short projections rules out most
- * pairs, and each of the others gets the {@link Float32Filter}'s bound from a product of its own.
+ * pairs, and each of the others gets a second look: a bound from a product of the whole rows.
  */
-public final class ProjectedFilter extends Float32Filter {
-  /** From experiment: the points of so many columns stay in L2 while the rows go by. */
+public final class ProjectedFilter extends FloatFilter {
+  /** From experiment: the whole rows of an area stay in L2. */
   private static final int WIDTH = 10 * Kernel.PADDING;
 
   private final FloatFilter projections;
-  private final float[][] rounded;
-  private final double[] point;
+  private final FloatFilter whole;
   private int secondLooks;
 
   /** Both sets of points have the same slack. */
   public ProjectedFilter(
-      NormalizedVectors whole,
+      NormalizedVectors points,
       NormalizedVectors projected,
       Rectangle sides,
       @Nullable Int8Kernel int8) {
-    super(whole, 1);
-    projections =
-        int8 == null
-            ? new Float32Filter(projected, 1)
-            : new Int8Products(int8, projected, sides, 1);
-    rounded = new float[whole.size()][];
-    point = new double[whole.length()];
+    super(points.size(), 1);
+    if (int8 == null || !Int8Filter.fits(points.length(), points.size())) {
+      projections = new Float32Filter(projected, 1);
+      whole = new Float32Filter(points, 1);
+    } else {
+      projections = new Int8Products(int8, projected, sides, 1);
+      Rectangle onlyRows = new Rectangle(0, points.size(), points.size(), points.size());
+      whole = new Int8Products(int8, points, onlyRows, 1);
+    }
+  }
+
+  @Override
+  public int height() {
+    return whole.height();
   }
 
   @Override
@@ -48,29 +54,30 @@ public final class ProjectedFilter extends Float32Filter {
   @Override
   int listBounds(Rectangle area, float[] thresholds, int[] out) {
     secondLooks = projections.listBounds(area, thresholds, out);
+    whole.bound(area, out, secondLooks);
     int end = 0;
-    for (int hit = 0; hit < secondLooks; hit++) {
-      int row = out[3 * hit];
-      int column = out[3 * hit + 1];
-      double halves =
-          vectors.isDistance() ? (vectors.squares()[row] + vectors.squares()[column]) / 2 : 0;
-      float bound =
-          (float)
-              (vectors.kernel().dot(rounded(row), rounded(column)) - halves + error(row, column));
-      out[end] = row;
-      out[end + 1] = column;
-      out[end + 2] = Float.floatToRawIntBits(bound);
-      end += bound >= thresholds[row] || bound >= thresholds[column] ? 3 : 0;
+    for (int at = 0; at < 3 * secondLooks; at += 3) {
+      float bound = Float.intBitsToFloat(out[at + 2]);
+      if (bound >= Math.min(thresholds[out[at]], thresholds[out[at + 1]])) {
+        System.arraycopy(out, at, out, end, 3);
+        end += 3;
+      }
     }
     return end / 3;
   }
 
-  private float[] rounded(int row) {
-    if (rounded[row] == null) {
-      vectors.points().write(row, point);
-      rounded[row] = new float[point.length];
-      vectors.kernel().narrow(point, rounded[row]);
-    }
-    return rounded[row];
+  @Override
+  double valueOf(double signedMerit) {
+    return whole.valueOf(signedMerit);
+  }
+
+  @Override
+  double meritOf(double value, int direction) {
+    return whole.meritOf(value, direction);
+  }
+
+  @Override
+  void bracket(int row, int column, double bound, Hits values) {
+    whole.bracket(row, column, bound, values);
   }
 }

@@ -18,13 +18,17 @@ public final class KdSearch implements RowIndex {
 
   // From experiment: costs in pairs of an exact filter.
   private static final int INDEXING_COST = 300;
-  private static final int NODE_COST = 16;
+  private static final int NODE_COST = 12;
   private static final int POINT_COST = 4;
 
   private final VectorPairs pairs;
   private final NormalizedVectors vectors;
   private final KdTree rows;
   private final KdTree columns;
+
+  /** For each row, its place in its tree, whose copy of its point is the quickest to reach. */
+  private final int[] places;
+
   private final double[] point;
 
   /** More than rounding can lengthen a distance by. */
@@ -47,6 +51,7 @@ public final class KdSearch implements RowIndex {
     point = new double[pairs.length];
     error = (pairs.length + 16) * 0x1p-48;
     Rectangle sides = pairs.sides;
+    places = new int[sides.columnTo()];
     rows = tree(sides.rowFrom(), sides.rowTo());
     columns = sides.isOnDiagonal() ? rows : tree(sides.columnFrom(), sides.columnTo());
   }
@@ -57,7 +62,11 @@ public final class KdSearch implements RowIndex {
           vectors.points().write(index, out);
           return out;
         };
-    return new KdTree(coordinates, point, point.length, from, to, LEAF_SIZE);
+    KdTree tree = new KdTree(coordinates, point, point.length, from, to, LEAF_SIZE);
+    for (int place = 0; place < tree.rows.length; place++) {
+      places[tree.rows[place]] = place;
+    }
+    return tree;
   }
 
   @Override
@@ -73,9 +82,11 @@ public final class KdSearch implements RowIndex {
     row = searched;
     first = firstPartner;
     cost = 0;
-    vectors.points().write(row, point);
+    boolean isRow = row < pairs.sides.rowTo();
+    System.arraycopy(
+        (isRow ? rows : columns).points, places[row] * point.length, point, 0, point.length);
     readThreshold(partners);
-    visit(row < pairs.sides.rowTo() ? columns : rows, 0, partners);
+    visit(isRow ? columns : rows, 0, partners);
     return cost;
   }
 
@@ -91,14 +102,12 @@ public final class KdSearch implements RowIndex {
       return;
     }
     cost += NODE_COST;
-    double left = tree.squaredGap(child, point);
-    double right = tree.squaredGap(child + 1, point);
-    int nearer = left <= right ? 0 : 1;
-    if ((nearer == 0 ? left : right) <= squaredRadius) {
-      visit(tree, child + nearer, partners);
-    }
-    if ((nearer == 0 ? right : left) <= squaredRadius) {
-      visit(tree, child + 1 - nearer, partners);
+    double past = tree.pastFirst(node, point);
+    int farther = past > 0 ? child : child + 1;
+    visit(tree, past > 0 ? child + 1 : child, partners);
+    // One axis settles it for most nodes. No point of the second child is before the first's end.
+    if (past * past <= squaredRadius && tree.squaredGap(farther, point) <= squaredRadius) {
+      visit(tree, farther, partners);
     }
   }
 

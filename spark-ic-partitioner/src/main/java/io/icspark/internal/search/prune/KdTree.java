@@ -14,7 +14,7 @@ final class KdTree {
   /** A node is split at the mean of at most so many of its points, along their widest axis. */
   private static final int SAMPLE = 32;
 
-  private static final int FIELDS = 3;
+  private static final int FIELDS = 4;
 
   final int axes;
 
@@ -25,7 +25,10 @@ final class KdTree {
 
   private final int leafSize;
 
-  /** For each node: its first place, its end, and its first child or zero. */
+  /**
+   * For each node: its first place, its end, its first child or zero, and the axis that parts its
+   * children.
+   */
   private int[] nodes = new int[16 * FIELDS];
 
   /** For each node and axis, the least coordinate and the greatest. */
@@ -62,6 +65,12 @@ final class KdTree {
     return nodes[FIELDS * node + 2];
   }
 
+  /** How far the point lies past a node's first child, along the axis that parts its children. */
+  double pastFirst(int node, double[] point) {
+    int axis = nodes[FIELDS * node + 3];
+    return point[axis] - boxes[2 * (firstChild(node) * axes + axis) + 1];
+  }
+
   /** In the order of their places. */
   List<Integer> leaves() {
     return IntStream.range(0, count)
@@ -96,7 +105,7 @@ final class KdTree {
         nodes = Arrays.copyOf(nodes, 2 * nodes.length);
         boxes = Arrays.copyOf(boxes, 2 * boxes.length);
       }
-      int middle = split(from, to);
+      int middle = split(node, from, to);
       build(child, from, middle);
       build(child + 1, middle, to);
     }
@@ -121,8 +130,11 @@ final class KdTree {
     }
   }
 
-  /** Returns where the second part starts. Neither is empty. */
-  private int split(int from, int to) {
+  /**
+   * Returns where the second part starts. Neither is empty, and none of its points is before one of
+   * the first part on the axis.
+   */
+  private int split(int node, int from, int to) {
     int stride = Math.max(3, (to - from) / SAMPLE);
     int widest = 0;
     double largest = -1;
@@ -143,9 +155,15 @@ final class KdTree {
         pivot = origin + sum / sampled;
       }
     }
+    nodes[FIELDS * node + 3] = widest;
     int middle = partition(from, to, widest, pivot);
-    middle = middle > from ? middle : partition(from, to, widest, Math.nextUp(pivot));
-    return middle > from && middle < to ? middle : (from + to) >>> 1;
+    // If rounding has put the pivot outside the points, one of them serves, unless all are equal.
+    if (middle == from || middle == to) {
+      pivot = points[from * axes + widest];
+      middle = partition(from, to, widest, pivot);
+      middle = middle > from ? middle : partition(from, to, widest, Math.nextUp(pivot));
+    }
+    return middle < to ? middle : (from + to) >>> 1;
   }
 
   /** Moves the points below the value to the front, and returns their end. */
