@@ -20,7 +20,7 @@ LISTED = {
     for size in (2, 3)
 }
 LEFT = 5
-BARS = -6, 9
+THRESHOLDS = -6, 9
 
 
 def formula(x, symmetric):
@@ -58,8 +58,8 @@ class Case:
         self.expected = {ids: self.value(ids) for ids in every}
         self.sign, self.attached = -1 if options else 1, options
         if options:
-            self.scores = self.scores.between(*BARS).lowerIsBetter().attach("text")
-            self.expected = {t: s for t, s in self.defined() if BARS[0] <= s <= BARS[1]}
+            self.scores = self.scores.between(*THRESHOLDS).lowerIsBetter().attach("text")
+            self.expected = {t: s for t, s in self.defined() if THRESHOLDS[0] <= s <= THRESHOLDS[1]}
 
     def select(self, rows, tuples, every, selection):
         slots = "abc"[: self.size]

@@ -2,7 +2,7 @@ package io.icspark;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.catalyst.TupleTableStrategy;
+import io.icspark.internal.catalyst.TupleStrategy;
 import io.icspark.internal.compat.LinkCheck;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.shuffle.RowNumbers;
@@ -206,7 +206,7 @@ public final class Tuples<T> {
    * it runs as {@link #where} does, and only the fields that the query uses are shipped.
    */
   public Dataset<Row> toDF() {
-    TupleTableStrategy.addTo(planner.input().session());
+    TupleStrategy.addTo(planner.input().session());
     return new TupleTable(planner).toDF();
   }
 

@@ -224,7 +224,7 @@ class ConditionsTest {
   }
 
   /**
-   * Large enough for the prefilters and for skipping tiles, whose bars only allowed pairs may
+   * Large enough for the prefilters and for skipping tiles, whose thresholds only allowed pairs may
    * raise.
    */
   @ParameterizedTest

@@ -137,11 +137,12 @@ class CostTest {
     Cost cost =
         new Cost(
             Forecast.of(new Interweaved(50, 2, 7))
-                .withNotes(
+                .on(
+                    new Forecast.Data(List.of("id"), 400, 200),
+                    1,
                     List.of(
                         new Forecast.Note("Workers", "7, one for each executor"),
-                        new Forecast.Note("Kernel", "<plain>")))
-                .on(new Forecast.Data(List.of("id"), 400, 200), 1));
+                        new Forecast.Note("Kernel", "<plain>"))));
     assertThat(cost.toString().lines())
         .containsSequence(
             "Design: interweaved cliques", "Workers: 7, one for each executor", "Kernel: <plain>");

@@ -107,12 +107,12 @@ class SeamsTest {
     }
     double sign = scorer.equals("chebyshev") ? 1 : -1;
     tuples.sort(Comparator.comparingDouble(tuple -> sign * tuple.getDouble(2) + 0.0));
-    double bar = tuples.get(tuples.size() / 2).getDouble(2);
+    double threshold = tuples.get(tuples.size() / 2).getDouble(2);
 
     assertThat(new HashSet<>(scores.toDF().where("score is not null").collectAsList()))
         .isEqualTo(new HashSet<>(tuples));
-    assertThat(scores.atMost(bar).count())
-        .isEqualTo(tuples.stream().filter(t -> t.getDouble(2) <= bar).count());
+    assertThat(scores.atMost(threshold).count())
+        .isEqualTo(tuples.stream().filter(t -> t.getDouble(2) <= threshold).count());
     assertThat(scores.top(40).collectAsList()).isEqualTo(tuples.subList(0, 40));
     Matrices.assertClose(scores.sum(), tuples.stream().mapToDouble(t -> t.getDouble(2)).sum());
     Matrices.assertClose(Matrices.ofRows(scores.matrix()), matrix);

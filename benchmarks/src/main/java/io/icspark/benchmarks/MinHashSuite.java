@@ -63,7 +63,7 @@ final class MinHashSuite {
             .setNumFeatures(1 << 30)
             .transform(sets.where("size(v) > 0"))
             .drop("v");
-    // Its bar is exclusive.
+    // Its threshold is exclusive.
     return Answer.of(
         new MinHashLSH()
             .setInputCol("x")

@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "clusters",
     description =
-        "Groups of rows that are linked by scores within some bars: components, or DBSCAN.",
+        "Groups of rows that are linked by scores within some thresholds: components, or DBSCAN.",
     footer = {"  icspark clusters --input places.csv --metric haversine --at-most 10 --min-rows 5"})
 final class ClustersCommand extends ScoreCommand {
   @Option(names = "--at-least", paramLabel = "X", description = "Link rows that score X or more.")

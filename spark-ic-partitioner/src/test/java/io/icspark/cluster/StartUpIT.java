@@ -74,7 +74,7 @@ class StartUpIT {
           .containsPattern("Kernel: plain, not SIMD \\((add --add-modules|the C2 compiler)");
 
       assertThat(driverLog(() -> pairs.score("v", Metric.dot()).sum()))
-          .containsOnlyOnce("An executor runs without native code")
+          .containsOnlyOnce("without native code")
           .containsOnlyOnce(
               "icspark sum: workers: 4, one for each executor; tasks: 4; kernel: plain, not SIMD (");
 

@@ -258,20 +258,21 @@ class JoinsTest {
   }
 
   /**
-   * The bars are values that many pairs have exactly, and some vectors are zero, huge or not
+   * The thresholds are values that many pairs have exactly, and some vectors are zero, huge or not
    * numbers.
    */
   @Test
   void aBarOnAVectorFunctionKeepsWhatSparksRoundingKeeps() {
-    List<String> bars =
+    List<String> thresholds =
         HAS_VECTORS
             ? List.of(
                 "vector_cosine_similarity(a.v, b.v) >= 1",
                 "vector_l2_distance(a.v, b.v) <= 0.1f",
                 "vector_inner_product(a.v, b.v) > 150")
             : List.of("levenshtein(a.s, b.s) <= 1");
-    for (String bar : bars) {
-      assertSameAsSpark("select a.k, b.k from t a join t b on a.k < b.k and " + bar, "on a kernel");
+    for (String threshold : thresholds) {
+      assertSameAsSpark(
+          "select a.k, b.k from t a join t b on a.k < b.k and " + threshold, "on a kernel");
     }
   }
 

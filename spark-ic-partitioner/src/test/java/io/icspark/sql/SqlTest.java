@@ -119,11 +119,11 @@ class SqlTest {
   void takesThresholdsAndParameters() {
     Row best =
         SPARK.sql("select * from ic_scores(table(docs), 'id', 'v', 'euclidean', top => 1)").first();
-    Map<String, Object> parameters = Map.of("metric", "euclidean", "bar", best.getDouble(2));
+    Map<String, Object> parameters = Map.of("metric", "euclidean", "threshold", best.getDouble(2));
     assertThat(
             SPARK
                 .sql(
-                    "select * from ic_scores(table(docs), 'id', 'v', :metric, at_most => :bar)",
+                    "select * from ic_scores(table(docs), 'id', 'v', :metric, at_most => :threshold)",
                     parameters)
                 .collectAsList())
         .containsExactly(best);

@@ -99,12 +99,12 @@ public record Pushdown(List<Expression> projection, List<Expression> filters, Lo
 
   private static String describe(
       List<Expression> filters, List<Formula> pushed, TupleSource source, int size) {
-    SimilarityPredicateSelection bar =
+    SimilarityPredicateSelection predicate =
         size == 2
             ? SimilarityPredicateSelection.among(
                 pushed.stream().takeWhile(Formula::isDeterministic).toList(), source.isAcross())
             : null;
     return (filters.isEmpty() ? "" : ", in the loop: " + filters)
-        + (bar == null ? "" : ", on a kernel: " + bar.describe());
+        + (predicate == null ? "" : ", on a kernel: " + predicate.describe());
   }
 }

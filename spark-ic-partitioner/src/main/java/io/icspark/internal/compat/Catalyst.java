@@ -17,10 +17,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.encoders.ExpressionEncoder;
 import org.apache.spark.sql.catalyst.encoders.package$;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
-import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.Window;
 import org.apache.spark.sql.catalyst.types.DataTypeUtils$;
 import org.apache.spark.sql.catalyst.util.CharVarcharUtils;
 import org.apache.spark.sql.execution.SparkStrategy;
@@ -111,12 +108,6 @@ public final class Catalyst {
       }
       throw e;
     }
-  }
-
-  /** Whether each of a projection's rows comes from exactly one row of its table. */
-  public static boolean isRowByRow(Dataset<Row> projection) {
-    return Trees.nodes(projection.queryExecution().analyzed())
-        .noneMatch(n -> n instanceof Aggregate || n instanceof Window || n instanceof Generate);
   }
 
   /** Turns rows with the Dataset's schema into its objects. */

@@ -1,5 +1,6 @@
 package io.icspark.internal.compat;
 
+import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.HashPartitioner;
@@ -16,7 +17,6 @@ import org.apache.spark.shuffle.sort.SortShuffleManager;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.execution.UnsafeRowSerializer;
 import scala.Product2;
-import scala.Tuple2;
 
 /**
  * Shuffles of rows as bytes, as Spark SQL does it, whatever serializer the job uses. Every iterator
@@ -31,12 +31,6 @@ public final class Shuffles {
   /** Sends each row to the partition that its key names. */
   public static JavaRDD<UnsafeRow> exchange(
       JavaPairRDD<Integer, UnsafeRow> rows, int fields, int partitions) {
-    return shuffled(rows, fields, partitions).toJavaRDD().map(Tuple2::_2);
-  }
-
-  /** The same for very many bytes, which are written only once if they fit Spark's memory. */
-  public static JavaRDD<UnsafeRow> exchangeInBulk(
-      JavaPairRDD<Integer, UnsafeRow> rows, int fields, int partitions) {
     var dependency = dependency(rows, fields, Math.max(partitions, PARTITIONS_FOR_ONE_WRITE));
     ShuffleHandle handle = dependency.shuffleHandle();
     return TaskRDD.of(
@@ -50,19 +44,15 @@ public final class Shuffles {
   /** The same shuffle, to be read through {@link #read}. */
   public static ShuffleDependency<?, ?, ?> dependency(
       JavaPairRDD<Integer, UnsafeRow> rows, int fields, int partitions) {
-    Object dependencies = SparkMethod.DEPENDENCIES.call(shuffled(rows, fields, partitions));
-    return Scala.<ShuffleDependency<?, ?, ?>>list(dependencies).get(0);
-  }
-
-  private static RDD<Tuple2<Integer, UnsafeRow>> shuffled(
-      JavaPairRDD<Integer, UnsafeRow> rows, int fields, int partitions) {
-    return new ShuffledRDD<Integer, UnsafeRow, UnsafeRow>(
-            rows.rdd(),
-            new HashPartitioner(partitions),
-            Scala.tag(Integer.class),
-            Scala.tag(UnsafeRow.class),
-            Scala.tag(UnsafeRow.class))
-        .setSerializer(new UnsafeRowSerializer(fields, null));
+    RDD<?> shuffled =
+        new ShuffledRDD<Integer, UnsafeRow, UnsafeRow>(
+                rows.rdd(),
+                new HashPartitioner(partitions),
+                Scala.tag(Integer.class),
+                Scala.tag(UnsafeRow.class),
+                Scala.tag(UnsafeRow.class))
+            .setSerializer(new UnsafeRowSerializer(fields, null));
+    return SparkMethod.DEPENDENCIES.<ShuffleDependency<?, ?, ?>>list(shuffled).get(0);
   }
 
   /** Reads partitions [from, to) in a task that depends on the shuffle. */
@@ -77,16 +67,6 @@ public final class Shuffles {
             .shuffleManager()
             .getReader(shuffle, from, to, task, task.taskMetrics().createTempShuffleReadMetrics());
     scala.collection.Iterator<Product2<Integer, UnsafeRow>> records = reader.read();
-    return new Iterator<>() {
-      @Override
-      public boolean hasNext() {
-        return records.hasNext();
-      }
-
-      @Override
-      public UnsafeRow next() {
-        return records.next()._2();
-      }
-    };
+    return Iterators.generate(() -> records.hasNext() ? records.next()._2() : null);
   }
 }

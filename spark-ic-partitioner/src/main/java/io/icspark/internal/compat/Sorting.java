@@ -1,10 +1,12 @@
 package io.icspark.internal.compat;
 
+import io.icspark.internal.util.Iterators;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.function.ToLongFunction;
+import java.util.stream.LongStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.execution.UnsafeExternalRowSorter;
@@ -61,36 +63,24 @@ public final class Sorting {
         sorter.insertRow(rows.next());
       }
       sorter.insertRow(last);
-      return new AllButLast(Scala.javaIterator(sorter.sort()), count);
+      return allButLast(Scala.javaIterator(sorter.sort()), count);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
   /** Reads the added row too, since that makes the sorter free its memory. */
-  private static final class AllButLast implements Iterator<UnsafeRow> {
-    private final Iterator<InternalRow> sorted;
-    private long left;
-
-    AllButLast(Iterator<InternalRow> sorted, long count) {
-      this.sorted = sorted;
-      left = count;
-    }
-
-    @Override
-    public boolean hasNext() {
-      return left > 0;
-    }
-
-    @Override
-    public UnsafeRow next() {
-      UnsafeRow row = (UnsafeRow) sorted.next();
-      if (--left == 0) {
-        row = row.copy();
-        sorted.next();
-      }
-      return row;
-    }
+  private static Iterator<UnsafeRow> allButLast(Iterator<InternalRow> sorted, long count) {
+    return Iterators.mapNonNull(
+        LongStream.rangeClosed(1, count).iterator(),
+        number -> {
+          UnsafeRow row = (UnsafeRow) sorted.next();
+          if (number == count) {
+            row = row.copy();
+            sorted.next();
+          }
+          return row;
+        });
   }
 
   private static final class RowComparator extends RecordComparator {

@@ -3,19 +3,31 @@ package io.icspark.internal.design;
 import java.io.Serializable;
 import java.math.BigInteger;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** What a job will cost. Loads are counted when first asked for, since that can take seconds. */
-public final class Forecast implements Serializable {
-  private static final long serialVersionUID = 1;
-
-  private final Allocation allocation;
-  private final BigInteger subsets;
-  private final int orderings;
-  private final @Nullable Data data;
-  private final List<Note> notes;
-  private @Nullable Loads loads;
+/**
+ * What a job will cost.
+ *
+ * @param subsets the unordered subsets that are wanted
+ * @param orderings the orders in which each is computed
+ * @param counter gives the loads in unordered subsets. Counting them can take seconds, so it does
+ *     that when first asked.
+ */
+public record Forecast(
+    Allocation allocation,
+    BigInteger subsets,
+    int orderings,
+    Counter counter,
+    @Nullable Data data,
+    List<Note> notes)
+    implements Serializable {
+  /** Gives each worker's load. */
+  public interface Counter extends Serializable {
+    Loads loads();
+  }
 
   /**
    * What was measured on the input.
@@ -30,51 +42,24 @@ public final class Forecast implements Serializable {
   /** One line in which the engine explains a choice, shown as "label: text". */
   public record Note(String label, String text) implements Serializable {}
 
-  private Forecast(
-      Allocation allocation,
-      BigInteger subsets,
-      int orderings,
-      @Nullable Loads loads,
-      @Nullable Data data,
-      List<Note> notes) {
-    this.allocation = allocation;
-    this.subsets = subsets;
-    this.orderings = orderings;
-    this.loads = loads;
-    this.data = data;
-    this.notes = notes;
-  }
-
   /** For all of a design's tuples. */
   public static Forecast of(Allocation allocation) {
-    return new Forecast(allocation, allocation.tuples(), 1, null, null, List.of());
+    AtomicReference<@Nullable Loads> counted = new AtomicReference<>();
+    Counter once =
+        () ->
+            Objects.requireNonNull(
+                counted.updateAndGet(known -> known == null ? allocation.loads() : known));
+    return new Forecast(allocation, allocation.tuples(), 1, once, null, List.of());
   }
 
   /** For a selection of them, with its loads. */
   public static Forecast of(Allocation allocation, Loads loads) {
-    return new Forecast(allocation, loads.total(), 1, loads, null, List.of());
+    return new Forecast(allocation, loads.total(), 1, () -> loads, null, List.of());
   }
 
-  /** The same, on a measured input, and with each subset computed in that many orders. */
-  public synchronized Forecast on(Data rows, int orderingsOfEach) {
-    return new Forecast(allocation, subsets, orderingsOfEach, loads, rows, notes);
-  }
-
-  /** The same, with these notes in place of any earlier ones. */
-  public synchronized Forecast withNotes(List<Note> newNotes) {
-    return new Forecast(allocation, subsets, orderings, loads, data, List.copyOf(newNotes));
-  }
-
-  public List<Note> notes() {
-    return notes;
-  }
-
-  public Allocation allocation() {
-    return allocation;
-  }
-
-  public @Nullable Data data() {
-    return data;
+  /** The same, on a measured input. */
+  public Forecast on(Data rows, int orderingsOfEach, List<Note> newNotes) {
+    return new Forecast(allocation, subsets, orderingsOfEach, counter, rows, newNotes);
   }
 
   public BigInteger tuples() {
@@ -90,12 +75,8 @@ public final class Forecast implements Serializable {
     return allocation.lowerBound(subsets);
   }
 
-  /** In unordered subsets. */
-  public synchronized Loads loads() {
-    if (loads == null) {
-      loads = allocation.loads();
-    }
-    return loads;
+  public Loads loads() {
+    return counter.loads();
   }
 
   public double imbalance() {

@@ -2,9 +2,7 @@ package io.icspark.internal.design;
 
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.LongUnaryOperator;
@@ -49,16 +47,8 @@ public final class Tile {
 
   /** The same tuples in fewer tiles: joins each to the one before if it continues its last slot. */
   static Iterator<Tile> joined(Iterator<Tile> tiles) {
-    Deque<Tile> ahead = new ArrayDeque<>();
-    return Iterators.generate(
-        () -> {
-          while (ahead.size() < 2 && tiles.hasNext()) {
-            Tile next = tiles.next();
-            boolean joins = !ahead.isEmpty() && next.continues(ahead.element());
-            ahead.add(joins ? new Tile(ahead.remove().from, next.to) : next);
-          }
-          return ahead.poll();
-        });
+    return Iterators.joinAdjacent(
+        tiles, (before, next) -> next.continues(before) ? new Tile(before.from, next.to) : null);
   }
 
   private boolean continues(Tile before) {

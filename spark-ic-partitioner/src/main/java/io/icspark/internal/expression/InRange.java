@@ -15,8 +15,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whether a double lies between inclusive bars; null does not. Unlike BETWEEN, it computes the
- * double once.
+ * Whether a double lies between inclusive thresholds; null does not. Unlike BETWEEN, it computes
+ * the double once.
  */
 final class InRange extends Expression implements PlanNode<Expression>, Serializable {
   private final Expression child;
@@ -68,11 +68,11 @@ final class InRange extends Expression implements PlanNode<Expression>, Serializ
   @Override
   public ExprCode doGenCode(CodegenContext context, ExprCode result) {
     ExprCode value = child.genCode(context);
-    // By reference, so that other bars reuse the compiled class.
-    String bars = context.addReferenceObj("bars", new double[] {low, high}, "double[]");
+    // By reference, so that other thresholds reuse the compiled class.
+    String thresholds = context.addReferenceObj("thresholds", new double[] {low, high}, "double[]");
     String test =
         "(!%1$s && %2$s >= %3$s[0] & %2$s <= %3$s[1])"
-            .formatted(value.isNull(), value.value(), bars);
+            .formatted(value.isNull(), value.value(), thresholds);
     return ExprCode.apply(
         value.code(), FalseLiteral$.MODULE$, JavaCode.expression(test, dataType()));
   }

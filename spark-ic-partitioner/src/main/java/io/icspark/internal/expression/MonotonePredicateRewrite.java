@@ -1,6 +1,7 @@
 package io.icspark.internal.expression;
 
 import io.icspark.internal.compat.Trees;
+import io.icspark.internal.util.Sorted;
 import java.util.List;
 import java.util.function.DoublePredicate;
 import java.util.function.DoubleUnaryOperator;
@@ -17,9 +18,9 @@ import org.apache.spark.sql.catalyst.expressions.Sqrt;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns an upper bar on a distance such as {@code r * asin(sqrt(x))} into bars on x, which spares
- * each tuple the outer functions. The JVM's versions of them are monotone even after rounding, so
- * bisection finds exactly the doubles that pass.
+ * Turns an upper threshold on a distance such as {@code r * asin(sqrt(x))} into thresholds on x,
+ * which spares each tuple the outer functions. The JVM's versions of them are monotone even after
+ * rounding, so bisection finds exactly the doubles that pass.
  */
 final class MonotonePredicateRewrite {
   private static final double INFINITY = Double.POSITIVE_INFINITY;
@@ -32,19 +33,19 @@ final class MonotonePredicateRewrite {
 
   /** An equal condition, or the same formula if it has another form. */
   static Formula invert(Formula formula) {
-    // Spark takes NaN as above every bar, so a lower bar would not give one range.
+    // Spark takes NaN as above every threshold, so a lower threshold would not give one range.
     Expression tree = formula.tree();
     boolean below = tree instanceof LessThan || tree instanceof LessThanOrEqual;
     if (!below && !(tree instanceof GreaterThan || tree instanceof GreaterThanOrEqual)) {
       return formula;
     }
     Expression value = Trees.children(tree).get(below ? 0 : 1);
-    double bar = constant(Trees.children(tree).get(below ? 1 : 0));
-    if (!Double.isFinite(bar) || step(value) == null) {
+    double threshold = constant(Trees.children(tree).get(below ? 1 : 0));
+    if (!Double.isFinite(threshold) || step(value) == null) {
       return formula;
     }
     boolean strict = tree instanceof LessThan || tree instanceof GreaterThan;
-    return new Formula(inRange(value, -INFINITY, strict ? Math.nextDown(bar) : bar));
+    return new Formula(inRange(value, -INFINITY, strict ? Math.nextDown(threshold) : threshold));
   }
 
   private static Expression inRange(Expression value, double low, double high) {
@@ -93,17 +94,14 @@ final class MonotonePredicateRewrite {
     if (!passes.test(from) || passes.test(to)) {
       return passes.test(from) ? to : Double.NaN;
     }
-    long good = inOrder(Double.doubleToLongBits(from));
-    long bad = inOrder(Double.doubleToLongBits(to));
-    while (good != bad + 1 && good != bad - 1) {
-      long middle = (good >> 1) + (bad >> 1) + (good & bad & 1);
-      if (passes.test(Double.longBitsToDouble(inOrder(middle)))) {
-        good = middle;
-      } else {
-        bad = middle;
-      }
-    }
-    return Double.longBitsToDouble(inOrder(good));
+    // The search only ascends, so a way down is taken on the negated numbers.
+    double sign = from < to ? 1 : -1;
+    long firstFailing =
+        Sorted.first(
+            inOrder(Double.doubleToLongBits(sign * from)),
+            inOrder(Double.doubleToLongBits(sign * to)),
+            bits -> !passes.test(sign * Double.longBitsToDouble(inOrder(bits))));
+    return sign * Double.longBitsToDouble(inOrder(firstFailing - 1));
   }
 
   /** Turns the bits of doubles into longs in the same order, and back. */

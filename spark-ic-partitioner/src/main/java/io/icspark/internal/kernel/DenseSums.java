@@ -3,10 +3,11 @@ package io.icspark.internal.kernel;
 import static io.icspark.internal.kernel.Kernel.PADDING;
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
-import org.jspecify.annotations.Nullable;
+import java.util.Arrays;
 
 /**
- * Float64 sums of a strip of rows against a panel of columns, which stays packed while it serves.
+ * The reference's sums of a strip of rows against a panel of columns, which stays packed while it
+ * serves. The loops have the form that {@link PlainKernel} describes.
  */
 public final class DenseSums {
   // From experiment: a packed panel should fit L2, and a strip L1.
@@ -18,27 +19,24 @@ public final class DenseSums {
     double[] values(int row, double[] scratch);
   }
 
-  private final Kernel kernel;
+  private final Sum sum;
   private final int length;
   private final Rows rows;
   private final Rows columns;
-  private final double[][] strip = new double[STRIP][];
   private double[][] scratch = {};
-  private double[][] sums = {};
-  private Kernel.@Nullable DoublePanel panel;
+
+  /** Each dimension's values, three dimensions of zeros, and then each row's sums. */
+  private double[][] panel = {};
+
   private int firstColumn;
   private int endColumn;
   private int firstRow;
 
-  public DenseSums(Kernel kernel, int length, Rows rows) {
-    this(kernel, length, rows, rows);
-  }
-
-  public DenseSums(Kernel kernel, int length, Rows rows, Rows columns) {
-    this.columns = columns;
-    this.kernel = kernel;
+  public DenseSums(Sum sum, int length, Rows rows, Rows columns) {
+    this.sum = sum;
     this.length = length;
     this.rows = rows;
+    this.columns = columns;
   }
 
   /** The columns in a panel of floating-point rows of this length. */
@@ -47,31 +45,27 @@ public final class DenseSums {
         PADDING, Math.min(MAX_WIDTH, PANEL_VALUES / Math.max(1, length) / PADDING * PADDING));
   }
 
-  /**
-   * Takes at most a strip and a panel. Fused products are faster, and differ from the reference's
-   * in the last digits.
-   */
-  public void compute(
-      Sum sum, boolean fused, int rowFrom, int rowTo, int columnFrom, int columnTo) {
-    if (panel == null) {
-      scratch = new double[STRIP][length];
-      sums = new double[STRIP][width(length) + PADDING];
+  /** Takes at most a strip and a panel. */
+  public void compute(Rectangle area) {
+    if (area.columnFrom() < firstColumn || area.columnTo() > endColumn) {
+      pack(area);
     }
-    if (panel == null || columnFrom < firstColumn || columnTo > endColumn) {
-      firstColumn = columnFrom;
-      endColumn = columnTo;
-      panel =
-          kernel.doublePanel(
-              j -> columns.values(columnFrom + j, scratch[0]), columnTo - columnFrom, length);
-    }
-    firstRow = rowFrom;
-    for (int i = 0; i < STRIP; i++) {
-      strip[i] = rowFrom + i < rowTo ? rows.values(rowFrom + i, scratch[i]) : strip[0];
-    }
-    if (fused) {
-      panel.fusedProducts(strip, columnFrom - firstColumn, columnTo - firstColumn, sums);
-    } else {
-      panel.sums(sum, strip, columnFrom - firstColumn, columnTo - firstColumn, sums);
+    firstRow = area.rowFrom();
+    int from = area.columnFrom() - firstColumn;
+    int to = area.columnTo() - firstColumn;
+    for (int row = firstRow; row < area.rowTo(); row += 2) {
+      double[] x = rows.values(row, scratch[0]);
+      double[] y = row + 1 < area.rowTo() ? rows.values(row + 1, scratch[1]) : x;
+      Arrays.fill(of(row), from, to, 0);
+      Arrays.fill(of(row + 1), from, to, 0);
+      for (int k = 0; k < length; k += 4) {
+        if (sum == Sum.PRODUCTS) {
+          addProducts(x, y, k, from, to, of(row), of(row + 1));
+        } else {
+          addDifferences(x, k, from, to, of(row));
+          addDifferences(y, k, from, to, of(row + 1));
+        }
+      }
     }
   }
 
@@ -81,6 +75,52 @@ public final class DenseSums {
   }
 
   public double[] of(int row) {
-    return sums[row - firstRow];
+    return panel[length + 3 + row - firstRow];
+  }
+
+  private void pack(Rectangle area) {
+    firstColumn = area.columnFrom();
+    endColumn = area.columnTo();
+    scratch = new double[2][length];
+    panel = new double[length + 3 + STRIP][PlainKernel.inWholeLines(area.width(), Double.BYTES)];
+    for (int j = 0; j < area.width(); j++) {
+      double[] column = columns.values(firstColumn + j, scratch[0]);
+      for (int k = 0; k < length; k++) {
+        panel[k][j] = column[k];
+      }
+    }
+  }
+
+  private void addProducts(
+      double[] x, double[] y, int k, int from, int to, double[] p, double[] q) {
+    double x0 = x[k], x1 = at(x, k + 1), x2 = at(x, k + 2), x3 = at(x, k + 3);
+    double y0 = y[k], y1 = at(y, k + 1), y2 = at(y, k + 2), y3 = at(y, k + 3);
+    double[] b0 = panel[k], b1 = panel[k + 1], b2 = panel[k + 2], b3 = panel[k + 3];
+    for (int j = from; j < to; j++) {
+      double c0 = b0[j], c1 = b1[j], c2 = b2[j], c3 = b3[j];
+      p[j] = p[j] + x0 * c0 + x1 * c1 + x2 * c2 + x3 * c3;
+      q[j] = q[j] + y0 * c0 + y1 * c1 + y2 * c2 + y3 * c3;
+    }
+  }
+
+  private void addDifferences(double[] x, int k, int from, int to, double[] p) {
+    double x0 = x[k], x1 = at(x, k + 1), x2 = at(x, k + 2), x3 = at(x, k + 3);
+    double[] b0 = panel[k], b1 = panel[k + 1], b2 = panel[k + 2], b3 = panel[k + 3];
+    if (sum == Sum.SQUARED_DIFFERENCES) {
+      for (int j = from; j < to; j++) {
+        double d0 = x0 - b0[j], d1 = x1 - b1[j], d2 = x2 - b2[j], d3 = x3 - b3[j];
+        p[j] = p[j] + d0 * d0 + d1 * d1 + d2 * d2 + d3 * d3;
+      }
+    } else {
+      for (int j = from; j < to; j++) {
+        double d0 = x0 - b0[j], d1 = x1 - b1[j], d2 = x2 - b2[j], d3 = x3 - b3[j];
+        p[j] = p[j] + Math.abs(d0) + Math.abs(d1) + Math.abs(d2) + Math.abs(d3);
+      }
+    }
+  }
+
+  /** Past the end both sides hold zeros, which add nothing to any sum. */
+  private static double at(double[] values, int index) {
+    return index < values.length ? values[index] : 0;
   }
 }

@@ -15,30 +15,42 @@ public interface Kernel {
     return KernelChoice.CHOSEN;
   }
 
+  /** What this JVM runs, with the reason for anything slower than it might be. */
+  static String describe(boolean wantsNativeCode) {
+    return get().name()
+        + (wantsNativeCode && NativeLibrary.get() == null
+            ? ", without native code (" + NativeLibrary.obstacle() + ")"
+            : "");
+  }
+
   String name();
 
   /** Packs some columns. The function may reuse the array that it returns. */
   FloatPanel floatPanel(IntFunction<float[]> columns, int count, int length);
 
-  DoublePanel doublePanel(IntFunction<double[]> columns, int count, int length);
-
   /**
-   * Lists, in any order, each j in [from, to) with {@code values[j] >= rowBar} or {@code values[j]
-   * >= columnBars[offset + j]}, and returns their number. It may also list a j whose value is NaN.
-   * No value is infinite, and no bar NaN.
+   * Lists, in any order, each j in [from, to) with {@code values[j] >= rowThreshold} or {@code
+   * values[j] >= columnThresholds[offset + j]}, and returns their number. It may also list a j
+   * whose value is NaN. No value is infinite, and no threshold NaN.
    *
    * @param hits has room for every j, and {@link #PADDING} more
    */
   int hits(
-      float[] values, int from, int to, float rowBar, float[] columnBars, int offset, int[] hits);
+      float[] values,
+      int from,
+      int to,
+      float rowThreshold,
+      float[] columnThresholds,
+      int offset,
+      int[] hits);
 
   /** The same on doubles, where values may be infinite. */
   int hits(
       double[] values,
       int from,
       int to,
-      double rowBar,
-      double[] columnBars,
+      double rowThreshold,
+      double[] columnThresholds,
       int offset,
       int[] hits);
 
@@ -67,16 +79,5 @@ public interface Kernel {
      * @param strip value k of row i is at {@code k * STRIP + i}
      */
     void products(float[] strip, int from, int to, float[][] out);
-  }
-
-  /** Packed float64 columns. */
-  interface DoublePanel {
-    /** Sets {@code out[i][j]} to exactly what {@link Sum} gives, for j in [from, to) at least. */
-    void sums(Sum sum, double[][] strip, int from, int to, double[][] out);
-
-    /** Products that may round differently, if that is faster. */
-    default void fusedProducts(double[][] strip, int from, int to, double[][] out) {
-      sums(Sum.PRODUCTS, strip, from, to, out);
-    }
   }
 }

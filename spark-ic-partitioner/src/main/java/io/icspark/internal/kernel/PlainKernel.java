@@ -12,9 +12,6 @@ public final class PlainKernel implements Kernel {
   private static final int CACHE_LINE_BYTES = 64;
   private static final int ARRAY_HEADER_BYTES = 16;
 
-  /** Starts the name of a kernel that runs because the SIMD one cannot. */
-  public static final String FALLBACK = "plain, not SIMD";
-
   private final String name;
 
   public PlainKernel() {
@@ -23,7 +20,7 @@ public final class PlainKernel implements Kernel {
 
   /** Stands in for the SIMD kernel, and says in its name why. */
   PlainKernel(String obstacle) {
-    name = FALLBACK + " (" + obstacle + ")";
+    name = "plain, not SIMD (" + obstacle + ")";
   }
 
   @Override
@@ -50,35 +47,9 @@ public final class PlainKernel implements Kernel {
           addProducts(strip, i, panel, k, from, to, sums[i], sums[i + 1]);
         }
       }
-      copy(sums, from, to, out);
-    };
-  }
-
-  @Override
-  public DoublePanel doublePanel(IntFunction<double[]> columns, int count, int length) {
-    double[][] panel = new double[length + 3 + STRIP][inWholeLines(count, Double.BYTES)];
-    double[][] sums = Arrays.copyOfRange(panel, length + 3, panel.length);
-    for (int j = 0; j < count; j++) {
-      double[] column = columns.apply(j);
-      for (int k = 0; k < length; k++) {
-        panel[k][j] = column[k];
+      for (int i = 0; i < STRIP; i++) {
+        System.arraycopy(sums[i], from, out[i], from, to - from);
       }
-    }
-    return (sum, strip, from, to, out) -> {
-      for (double[] row : sums) {
-        Arrays.fill(row, from, to, 0);
-      }
-      for (int k = 0; k < length; k += 4) {
-        for (int i = 0; i < STRIP; i += 2) {
-          if (sum == Sum.PRODUCTS) {
-            addProducts(strip[i], strip[i + 1], panel, k, from, to, sums[i], sums[i + 1]);
-          } else {
-            addDifferences(sum, strip[i], panel, k, from, to, sums[i]);
-            addDifferences(sum, strip[i + 1], panel, k, from, to, sums[i + 1]);
-          }
-        }
-      }
-      copy(sums, from, to, out);
     };
   }
 
@@ -86,15 +57,9 @@ public final class PlainKernel implements Kernel {
    * A length of at least so many values, whose array fills whole cache lines. A panel's arrays and
    * its sums are made together and so start alike within a line: when C2 aligns one, it aligns all.
    */
-  private static int inWholeLines(int count, int valueBytes) {
+  static int inWholeLines(int count, int valueBytes) {
     int lines = (ARRAY_HEADER_BYTES + count * valueBytes + CACHE_LINE_BYTES - 1) / CACHE_LINE_BYTES;
     return (lines * CACHE_LINE_BYTES - ARRAY_HEADER_BYTES) / valueBytes;
-  }
-
-  private static void copy(Object[] sums, int from, int to, Object[] out) {
-    for (int i = 0; i < STRIP; i++) {
-      System.arraycopy(sums[i], from, out[i], from, to - from);
-    }
   }
 
   private static void addProducts(
@@ -112,50 +77,23 @@ public final class PlainKernel implements Kernel {
     }
   }
 
-  private static void addProducts(
-      double[] x, double[] y, double[][] panel, int k, int from, int to, double[] p, double[] q) {
-    double x0 = x[k], x1 = at(x, k + 1), x2 = at(x, k + 2), x3 = at(x, k + 3);
-    double y0 = y[k], y1 = at(y, k + 1), y2 = at(y, k + 2), y3 = at(y, k + 3);
-    double[] b0 = panel[k], b1 = panel[k + 1], b2 = panel[k + 2], b3 = panel[k + 3];
-    for (int j = from; j < to; j++) {
-      double c0 = b0[j], c1 = b1[j], c2 = b2[j], c3 = b3[j];
-      p[j] = p[j] + x0 * c0 + x1 * c1 + x2 * c2 + x3 * c3;
-      q[j] = q[j] + y0 * c0 + y1 * c1 + y2 * c2 + y3 * c3;
-    }
-  }
-
-  private static void addDifferences(
-      Sum sum, double[] x, double[][] panel, int k, int from, int to, double[] p) {
-    double x0 = x[k], x1 = at(x, k + 1), x2 = at(x, k + 2), x3 = at(x, k + 3);
-    double[] b0 = panel[k], b1 = panel[k + 1], b2 = panel[k + 2], b3 = panel[k + 3];
-    if (sum == Sum.SQUARED_DIFFERENCES) {
-      for (int j = from; j < to; j++) {
-        double d0 = x0 - b0[j], d1 = x1 - b1[j], d2 = x2 - b2[j], d3 = x3 - b3[j];
-        p[j] = p[j] + d0 * d0 + d1 * d1 + d2 * d2 + d3 * d3;
-      }
-    } else {
-      for (int j = from; j < to; j++) {
-        double d0 = x0 - b0[j], d1 = x1 - b1[j], d2 = x2 - b2[j], d3 = x3 - b3[j];
-        p[j] = p[j] + Math.abs(d0) + Math.abs(d1) + Math.abs(d2) + Math.abs(d3);
-      }
-    }
-  }
-
   /** Past the end both sides hold zeros, which add nothing to any sum. */
   private static float at(float[] values, int index) {
     return index < values.length ? values[index] : 0;
   }
 
-  private static double at(double[] values, int index) {
-    return index < values.length ? values[index] : 0;
-  }
-
   @Override
   public int hits(
-      float[] values, int from, int to, float rowBar, float[] columnBars, int offset, int[] hits) {
+      float[] values,
+      int from,
+      int to,
+      float rowThreshold,
+      float[] columnThresholds,
+      int offset,
+      int[] hits) {
     int count = 0;
     for (int j = from; j < to; j++) {
-      if (values[j] >= rowBar || values[j] >= columnBars[offset + j]) {
+      if (values[j] >= rowThreshold || values[j] >= columnThresholds[offset + j]) {
         hits[count++] = j;
       }
     }
@@ -167,13 +105,13 @@ public final class PlainKernel implements Kernel {
       double[] values,
       int from,
       int to,
-      double rowBar,
-      double[] columnBars,
+      double rowThreshold,
+      double[] columnThresholds,
       int offset,
       int[] hits) {
     int count = 0;
     for (int j = from; j < to; j++) {
-      if (values[j] >= rowBar || values[j] >= columnBars[offset + j]) {
+      if (values[j] >= rowThreshold || values[j] >= columnThresholds[offset + j]) {
         hits[count++] = j;
       }
     }

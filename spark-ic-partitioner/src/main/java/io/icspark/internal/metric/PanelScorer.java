@@ -1,5 +1,7 @@
 package io.icspark.internal.metric;
 
+import io.icspark.internal.kernel.Rectangle;
+
 /**
  * The merits of a block's pairs, for a metric that is not one of the kernel's sums. Rows are
  * numbered as in the block. Only {@link #merit} is needed: the rest adds speed, by taking one row
@@ -21,19 +23,14 @@ public interface PanelScorer {
     return 512;
   }
 
-  /** Comes before the calls for the rows of one strip. */
-  default void startStrip(int firstRow, int endRow, int offset, int from, int to) {}
+  /** Comes before the calls for some rows against some columns of one panel. */
+  default void startStrip(Rectangle strip) {}
 
   /** Sets {@code out[j]} to the reference's merit. */
   default void merits(int row, int offset, int from, int to, double[] out) {
     for (int j = from; j < to; j++) {
       out[j] = merit(row, offset + j);
     }
-  }
-
-  /** As {@link #merits}, but they may be off in their last digits. */
-  default void roundedMerits(int row, int offset, int from, int to, double[] out) {
-    merits(row, offset, from, to, out);
   }
 
   /**

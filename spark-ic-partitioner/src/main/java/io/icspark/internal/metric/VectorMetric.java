@@ -7,7 +7,7 @@ import io.icspark.internal.kernel.Vector;
  * A metric on vectors: prepare each row, take one {@link Sum} over the dimensions, and finish it.
  *
  * <p>{@link #merit} is the scalar reference, which decides every result. A pair's <em>merit</em>
- * ranks it: higher is better, and NaN is undefined. The methods from {@link #merits} on only add
+ * ranks it: higher is better, and NaN is undefined. The methods from {@link #proxy} on only add
  * speed, and a metric may leave them as they are.
  */
 public abstract class VectorMetric implements Ranking {
@@ -56,16 +56,6 @@ public abstract class VectorMetric implements Ranking {
     return scoreOfMerit(merit(sum.of(x, y), x, y));
   }
 
-  /** Writes the merits in a loop that C2 can vectorise. No vector here is extreme. */
-  public void merits(SumRow row, double[] out) {
-    referenceMerits(row, out);
-  }
-
-  /** The relative amount by which {@link #merits} may differ from the reference's. */
-  public double rounding() {
-    return 0;
-  }
-
   public Proxy proxy() {
     return Proxy.NONE;
   }
@@ -82,11 +72,5 @@ public abstract class VectorMetric implements Ranking {
    */
   public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
     return Double.POSITIVE_INFINITY;
-  }
-
-  public final void referenceMerits(SumRow row, double[] out) {
-    for (int j = row.from(); j < row.to(); j++) {
-      out[j] = merit(row.sums()[j], row.vector(), row.columns()[j]);
-    }
   }
 }

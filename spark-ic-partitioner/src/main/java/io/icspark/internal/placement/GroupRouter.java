@@ -28,8 +28,8 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /**
- * SearchOptions rows by their group, for a second shuffle. Small groups are hashed into bundles of
- * one bucket each. A large group has buckets of its own, over which its ids are hashed. So have the
+ * Routes rows by their group, for a second shuffle. Small groups are hashed into bundles of one
+ * bucket each. A large group has buckets of its own, over which its ids are hashed. So have the
  * rows in no group, which no worker receives unless a result lists every row.
  */
 final class GroupRouter implements Router {

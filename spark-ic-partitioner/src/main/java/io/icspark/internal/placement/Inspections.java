@@ -4,6 +4,7 @@ import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.table.Id;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.HashMap;
@@ -11,8 +12,11 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.apache.spark.Dependency;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Passes over every placed row, so that bad input fails a job before it gives any result. Each row
@@ -28,6 +32,11 @@ public final class Inspections {
   /** Looks at some consecutive rows of one side. */
   public interface Inspector<T> extends Serializable {
     Iterator<T> inspect(RowReader reader, int side, Range positions);
+  }
+
+  /** Takes a {@link ShuffleRow} with its side and position. */
+  public interface RowMapper<T> extends Serializable {
+    @Nullable T map(int side, long position, UnsafeRow row);
   }
 
   /** An inspection whose result is kept. Equal ones run only once on a placement. */
@@ -53,6 +62,15 @@ public final class Inspections {
   /** A stage over every row, including those that are in no tuple and so are sent to no worker. */
   public <T> JavaRDD<T> everyRow(Inspector<T> inspector) {
     return pass(List.of(), inspector, /* preload= */ false, /* unsent= */ true);
+  }
+
+  /** The same, row by row. The function may give null. */
+  public <T> JavaRDD<T> mapRows(RowMapper<T> mapper) {
+    return everyRow(
+        (reader, side, positions) ->
+            Iterators.mapNonNull(
+                LongStream.range(positions.from(), positions.to()).iterator(),
+                position -> mapper.map(side, position, reader.row(position))));
   }
 
   private <T> JavaRDD<T> pass(

@@ -17,13 +17,11 @@ import io.icspark.internal.placement.shuffle.ShuffleSizing;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.table.Table;
-import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
 import org.apache.spark.SparkContext;
@@ -31,7 +29,10 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
@@ -139,28 +140,43 @@ public final class Placement {
         new StructType(wanted.stream().map(c -> all[c]).toArray(StructField[]::new));
     List<Integer> shipped = columns.get(side);
     JavaRDD<InternalRow> rows =
-        inspections.everyRow(
-            (reader, rowSide, positions) ->
-                Iterators.mapNonNull(
-                    LongStream.range(positions.from(), rowSide == side ? positions.to() : 0)
-                        .iterator(),
-                    position ->
-                        ShuffleRow.select(
-                            ShuffleRow.payload(reader.row(position), shipped.size()),
-                            shipped,
-                            wanted,
-                            all)));
+        inspections.mapRows(
+            (rowSide, position, row) ->
+                rowSide == side
+                    ? ShuffleRow.select(
+                        ShuffleRow.payload(row, shipped.size()), shipped, wanted, all)
+                    : null);
     return Catalyst.dataFrame(input.session(), "placed rows", schema, rows.rdd());
+  }
+
+  /**
+   * Every row's position as {@code node}, its id as {@code left} or {@code right}, and whether it
+   * {@code passes} a test.
+   */
+  public Dataset<Row> ids(Inspections.RowMapper<Boolean> test) {
+    List<DataType> types = input.idTypes();
+    StructType schema =
+        new StructType()
+            .add("node", DataTypes.LongType, false)
+            .add("left", types.get(0))
+            .add("right", types.get(types.size() - 1))
+            .add("passes", DataTypes.BooleanType, false);
+    JavaRDD<InternalRow> rows =
+        inspections.mapRows(
+            (side, position, placed) -> {
+              InternalRow row =
+                  new GenericInternalRow(
+                      new Object[] {position, null, null, test.map(side, position, placed)});
+              row.update(1 + side, ShuffleRow.id(placed).value(types.get(side)));
+              return row;
+            });
+    return Catalyst.dataFrame(input.session(), "ids", schema, rows.rdd());
   }
 
   /** Shuffles a table that has the ids of one side, so that its rows go to the same workers. */
   public ChunkCache coLocate(String contents, Table table, int side) {
     Router router = new Router.OneSide((Router.ById) store().router(), side);
-    String description = "shuffle the " + contents;
-    var rows = jobs().run(description, () -> table.shuffleRows(table.allColumns()));
-    return cache(
-        contents,
-        RowShuffle.write(jobs(), description, List.of(rows), router, List.of("the " + contents)));
+    return cache(contents, shuffle(contents, table, router, List.of("the " + contents)));
   }
 
   /**
@@ -168,16 +184,17 @@ public final class Placement {
    * entries for its rows in chunks that hold no others.
    */
   ChunkCache byId(String contents, Table table) {
-    String description = "shuffle the " + contents;
-    List<JavaRDD<UnsafeRow>> rows =
-        List.of(jobs().run(description, () -> table.shuffleRows(table.allColumns())));
     if (store().router() instanceof Router.Hashed hashed) {
-      return cache(
-          contents,
-          RowShuffle.write(jobs(), description, rows, new Router.OneSide(hashed, 0), List.of()));
+      return cache(contents, shuffle(contents, table, new Router.OneSide(hashed, 0), List.of()));
     }
     Router router = new Router.Hashed(ShuffleSizing.buckets(allocation().workers()), 1);
-    return cacheUncut(contents, RowShuffle.write(jobs(), description, rows, router, List.of()));
+    return cacheUncut(contents, shuffle(contents, table, router, List.of()));
+  }
+
+  private RowShuffle shuffle(String contents, Table table, Router router, List<String> idColumns) {
+    String description = "shuffle the " + contents;
+    var rows = jobs().run(description, () -> table.shuffleRows(table.allColumns()));
+    return RowShuffle.write(jobs(), description, List.of(rows), router, idColumns);
   }
 
   /**

@@ -60,9 +60,10 @@ final class Conditions {
   /**
    * The query with selections in place of its conditions.
    *
-   * @param bars whether a bar on one of Spark's functions may rule pairs out with a metric's kernel
+   * @param prunes whether a threshold on one of Spark's functions may rule pairs out with a
+   *     metric's kernel
    */
-  Query selecting(boolean bars) {
+  Query selecting(boolean prunes) {
     Query selected = query.withConditions(List.of(), List.of());
     List<Formula> rest = new ArrayList<>(conjuncts);
     if (!query.dependsOnPlacement()) {
@@ -74,25 +75,25 @@ final class Conditions {
         }
       }
     }
-    SimilarityPredicateSelection bar =
-        bars && input.size() == 2
+    SimilarityPredicateSelection predicate =
+        prunes && input.size() == 2
             ? SimilarityPredicateSelection.among(movable, input.isAcross())
             : null;
-    selected = bar == null ? selected : selected.and(bar);
+    selected = predicate == null ? selected : selected.and(predicate);
     if (rest.isEmpty()) {
       return selected;
     }
-    selected = selected.and(new ConditionSelection(rest, onRows(), input.size()));
+    Selection tests = new ConditionSelection(rest, onRows(), input.size());
     return unproven.isEmpty()
-        ? selected
-        : selected.and(trials(Double.MAX_VALUE)).and(trials(Double.POSITIVE_INFINITY));
+        ? selected.and(tests)
+        : selected.and(trials()).and(tests).and(trials());
   }
 
-  private Selection trials(double order) {
+  private Selection trials() {
     String text =
         query.conditions().stream().map(Object::toString).collect(Collectors.joining(" AND "));
     return new SymmetryTrials(
-        unproven, SymmetryCheck.ofCondition("The condition '" + text + "'", unproven), order);
+        unproven, SymmetryCheck.ofCondition("The condition '" + text + "'", unproven));
   }
 
   /** The conjuncts that equate two rows' keys, under the key's formula for each table. */

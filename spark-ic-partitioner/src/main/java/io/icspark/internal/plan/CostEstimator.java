@@ -43,7 +43,7 @@ public final class CostEstimator {
       notes.add(new Forecast.Note("Kernel", kernel(placement.jobs())));
       notes.add(new Forecast.Note("Results shuffled", resultTraffic(placement)));
     }
-    return forecast.on(data(placement), query.orderings()).withNotes(notes);
+    return forecast.on(data(placement), query.orderings(), notes);
   }
 
   /** Where the design does not know how a selection falls, a job counts it. */

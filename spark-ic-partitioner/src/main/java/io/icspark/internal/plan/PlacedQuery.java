@@ -7,7 +7,6 @@ import io.icspark.internal.exec.BlockLoader;
 import io.icspark.internal.exec.TaskProgress;
 import io.icspark.internal.exec.TupleShape;
 import io.icspark.internal.expression.RowConditions;
-import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.AccumulatorNames;
@@ -141,11 +140,8 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
   }
 
   private void log(Stage<?> stage, Parallelism.Tasks tasks) {
-    // An executor's own warning about a slow kernel is in a log that few people read.
-    boolean warn =
-        stage.kernel().contains(PlainKernel.FALLBACK)
-            && !placement.jobs().context().isLocal()
-            && !WARNED_OF_KERNEL.getAndSet(true);
+    // A reason in brackets means a slower kernel, and few people read an executor's own log.
+    boolean warn = stage.kernel().contains("(") && !WARNED_OF_KERNEL.getAndSet(true);
     String line =
         "icspark %s: workers: %s; tasks: %s; kernel: %s"
             .formatted(

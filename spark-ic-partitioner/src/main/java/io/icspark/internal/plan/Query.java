@@ -72,7 +72,7 @@ public record Query(
     return selections.stream().anyMatch(Selection::dependsOnPlacement);
   }
 
-  /** The order in which selections are added makes no difference. */
+  /** The order in which selections are added makes no difference, except among conditions. */
   public Query and(Selection added) {
     List<Selection> all = new ArrayList<>();
     Selection merged = added;
@@ -85,7 +85,8 @@ public record Query(
       }
     }
     all.add(merged);
-    all.sort(Comparator.comparingDouble(Selection::order));
+    // Of two samples the sparser comes first, since it is the quicker to enumerate.
+    all.sort(Comparator.comparing(Selection::step).thenComparingDouble(s -> s.expectedFraction(1)));
     return new Query(input, List.copyOf(all), ordered, conditions, filters, pinned);
   }
 

@@ -42,7 +42,8 @@ public record QueryPlanner(Query query, PlacementCache placements) {
    *
    * @param columns those of each table that it reads
    * @param everyRow whether to ship the rows that the conditions leave out of every tuple
-   * @param hasKernel whether it scores whole tiles, which a bar among the conditions would break up
+   * @param hasKernel whether it scores whole tiles, which a threshold among the conditions would
+   *     break up
    * @param listed an expression whose values the tuples must carry, or null
    * @param checksListed whether that must not depend on the order of a tuple's rows
    */

@@ -2,22 +2,17 @@ package io.icspark.internal.python;
 
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.placement.Inspections;
+import io.icspark.internal.placement.IdOrder;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.matrix.MatrixProduct;
 import io.icspark.internal.score.ScoredBlock;
-import io.icspark.internal.table.Id;
-import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
-import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
@@ -39,7 +34,8 @@ public final class ArrayProduct implements Reducer<double[]> {
   private final int height;
   private final int width;
 
-  private final Broadcast<int[]> ranks;
+  private final Broadcast<int[]> rowOrder;
+  private final Broadcast<int[]> columnOrder;
   private final Broadcast<double[]> weights;
 
   private ArrayProduct(Placement placement, double[] given, int vectors) {
@@ -47,7 +43,8 @@ public final class ArrayProduct implements Reducer<double[]> {
     height = Math.toIntExact(placement.positions(0).length());
     width = Math.toIntExact(placement.positions(placement.input().sideOf(1)).length());
 
-    ranks = placement.inspections().once(new Ranks());
+    rowOrder = placement.inspections().once(new IdOrder(0));
+    columnOrder = placement.inspections().once(new IdOrder(placement.input().sideOf(1)));
     weights = placement.jobs().context().broadcast(given, Scala.tag(double[].class));
   }
 
@@ -59,32 +56,6 @@ public final class ArrayProduct implements Reducer<double[]> {
         new StructType().add("sums", DataTypes.BinaryType, false),
         Reduction.Scope.WHOLE_MATRIX,
         (placement, scorer) -> new ArrayProduct(placement, given, vectors));
-  }
-
-  private record PlacedId(int side, Id id, int position) implements Serializable {}
-
-  /** For each position, its row's place in its table's id order. */
-  private record Ranks() implements Inspections.Cached<Broadcast<int[]>> {
-    @Override
-    public Broadcast<int[]> compute(Placement placement) {
-      List<PlacedId> rows =
-          new ArrayList<>(
-              placement
-                  .inspections()
-                  .<PlacedId>run(
-                      "order the ids",
-                      List.of(),
-                      (reader, side, positions) ->
-                          Iterators.mapNonNull(
-                              Iterators.range((int) positions.from(), (int) positions.to()),
-                              at -> new PlacedId(side, ShuffleRow.id(reader.row(at)), at))));
-      rows.sort(Comparator.comparingInt(PlacedId::side).thenComparing(PlacedId::id));
-      int[] ranks = new int[rows.size()];
-      for (int i = 0; i < ranks.length; i++) {
-        ranks[rows.get(i).position()] = i - (int) placement.positions(rows.get(i).side()).from();
-      }
-      return placement.jobs().context().broadcast(ranks, Scala.tag(int[].class));
-    }
   }
 
   @Override
@@ -101,19 +72,21 @@ public final class ArrayProduct implements Reducer<double[]> {
 
   private void add(ScoredBlock scored, double[] total) {
     Block block = scored.block();
-    int[] rank = ranks.value();
+    int[] rowRanks = IdOrder.ranks(rowOrder.value(), height);
+    int[] columnRanks = IdOrder.ranks(columnOrder.value(), width);
+    int firstColumn = block.shape().isAcross() ? height : 0;
     double[] all = weights.value();
     int left = block.rowsBefore(height);
     double[][] given = new double[vectors][block.rows()];
     for (int v = 0; v < vectors; v++) {
-      for (int row = block.shape().isAcross() ? left : 0; row < block.rows(); row++) {
-        given[v][row] = all[v * width + rank[(int) block.position(row)]];
+      for (int row = block.rowsBefore(firstColumn); row < block.rows(); row++) {
+        given[v][row] = all[v * width + columnRanks[(int) block.position(row) - firstColumn]];
       }
     }
     double[][] sums = MatrixProduct.sums(scored, given);
     for (int v = 0; v < vectors; v++) {
       for (int row = 0; row < left; row++) {
-        total[v * height + rank[(int) block.position(row)]] += sums[v][row];
+        total[v * height + rowRanks[(int) block.position(row)]] += sums[v][row];
       }
     }
   }

@@ -15,7 +15,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import org.apache.spark.TaskContext;
-import org.apache.spark.TaskKilledException;
 import scala.Tuple2;
 import scala.runtime.AbstractFunction2;
 
@@ -64,27 +63,18 @@ public final class WorkerTuples<K, V>
     Tile local = tile.renumber(position -> Sorted.floor(positions, position - 1) + 1L);
     Iterator<long[]> indexes = Objects.requireNonNull(local).tuples();
     TaskContext task = TaskContext.get();
-    return new Iterator<>() {
-      @Override
-      public boolean hasNext() {
-        // Spark notices a cancellation only while a task reads its input, and that has ended.
-        if (task.isInterrupted()) {
-          throw new TaskKilledException();
-        }
-        return indexes.hasNext();
-      }
-
-      @Override
-      public List<V> next() {
-        long[] next = indexes.next();
-        // Every serializer takes an ArrayList, and it may hold nulls.
-        List<V> tuple = new ArrayList<>(next.length);
-        for (long index : next) {
-          tuple.add(values.get((int) index));
-        }
-        return tuple;
-      }
-    };
+    return Iterators.mapNonNull(
+        indexes,
+        next -> {
+          // Spark notices a cancellation only while a task reads its input, and that has ended.
+          task.killTaskIfInterrupted();
+          // Every serializer takes an ArrayList, and it may hold nulls.
+          List<V> tuple = new ArrayList<>(next.length);
+          for (long index : next) {
+            tuple.add(values.get((int) index));
+          }
+          return tuple;
+        });
   }
 
   private static long position(Tuple2<?, ?> row) {

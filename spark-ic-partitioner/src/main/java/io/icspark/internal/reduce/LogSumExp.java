@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.search.Run;
 import io.icspark.internal.table.Input;
 import java.util.Arrays;
@@ -15,7 +16,7 @@ import org.apache.spark.sql.types.StructType;
  * Each row's log Σ exp(scale × score). A partial has a shift, and the sum of the terms over
  * exp(shift), which is at least one.
  */
-public final class LogSumExp extends RowAggregate {
+public final class LogSumExp extends RowTotals {
   /**
    * The exponential of a number of this size neither overflows nor underflows, even in a long sum.
    */
@@ -27,7 +28,7 @@ public final class LogSumExp extends RowAggregate {
   private final double scale;
 
   private LogSumExp(Placement placement, double scale) {
-    super(placement, 2);
+    super(placement, 2, /* listsEveryRow= */ true);
     this.scale = scale;
   }
 
@@ -45,8 +46,10 @@ public final class LogSumExp extends RowAggregate {
   }
 
   @Override
-  Totals totals(int rows, Kernel kernel) {
-    return new Sums(rows, kernel);
+  protected OfBlock totals(ScoredBlock scored) {
+    Sums sums = new Sums(scored.block().rows(), scored.simd());
+    forEachRun(scored, sums::add);
+    return sums;
   }
 
   @Override
@@ -71,7 +74,7 @@ public final class LogSumExp extends RowAggregate {
     }
   }
 
-  private final class Sums implements Totals {
+  private final class Sums implements OfBlock {
     private final Kernel kernel;
 
     /** Each row's shift and sum. */
@@ -88,8 +91,7 @@ public final class LogSumExp extends RowAggregate {
     }
 
     /** Without a shift, one exponential serves all the rows of a tuple. */
-    @Override
-    public void add(Run run, int slots) {
+    void add(Run run, int slots) {
       if (Math.abs(scale) * kernel.largestSize(run.values, 0, run.count) <= SAFE_EXPONENT) {
         kernel.exp(run.values, 0, run.count, scale);
         double sum = ScoreSum.of(run);

@@ -11,6 +11,7 @@ import io.icspark.internal.score.Scorer;
 import io.icspark.internal.search.TopKHeaps;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
+import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
@@ -176,27 +177,19 @@ public final class Nearest extends RowReducer {
   Iterator<InternalRow> finish(Partial page) {
     Object[] fields = new Object[4];
     InternalRow line = Reducer.row(fields);
-    return new Iterator<>() {
-      private int row = -1;
-      private int rank;
-      private int entry;
-
-      @Override
-      public boolean hasNext() {
-        return entry < page.values().length;
-      }
-
-      @Override
-      public InternalRow next() {
-        while (row < 0 || rank == page.numbers()[2 * row + 1]) {
-          fields[0] = page.ids().get(0).value(++row, idTypes.get(0));
-          rank = 0;
-        }
-        fields[1] = page.ids().get(1).value(entry, idTypes.get(1));
-        fields[2] = ++rank;
-        fields[3] = ranking.scoreOfMerit(page.values()[entry++]);
-        return line;
-      }
-    };
+    int[] entry = {0};
+    return Iterators.flatMap(
+        Iterators.range(0, page.ids().get(0).size()),
+        row -> {
+          fields[0] = page.ids().get(0).value(row, idTypes.get(0));
+          return Iterators.mapNonNull(
+              Iterators.range(0, page.numbers()[2 * row + 1]),
+              place -> {
+                fields[1] = page.ids().get(1).value(entry[0], idTypes.get(1));
+                fields[2] = place + 1;
+                fields[3] = ranking.scoreOfMerit(page.values()[entry[0]++]);
+                return line;
+              });
+        });
   }
 }

@@ -4,11 +4,13 @@ import io.icspark.internal.compat.Shuffles;
 import io.icspark.internal.compat.Sorting;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.table.Ids;
+import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
@@ -47,6 +49,31 @@ public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
     return (int) (position * reducers / rows);
   }
 
+  /**
+   * The ids of every placed row, under the position of the first. None spans a multiple of the
+   * size, or both tables.
+   */
+  public static JavaRDD<Partial> ofIds(Placement placement, int size) {
+    return placement
+        .inspections()
+        .everyRow(
+            (reader, side, positions) ->
+                Iterators.mapNonNull(
+                    LongStream.iterate(
+                            positions.from(),
+                            from -> from < positions.to(),
+                            from -> (from / size + 1) * size)
+                        .iterator(),
+                    from -> {
+                      int count = (int) (Math.min(positions.to(), (from / size + 1) * size) - from);
+                      Ids ids = new Ids(ShuffleRow.id(reader.row(from)).isText(), count);
+                      for (int i = 0; i < count; i++) {
+                        ids.set(i, ShuffleRow.id(reader.row(from + i)));
+                      }
+                      return new Partial(from, new int[0], new double[0], List.of(ids));
+                    }));
+  }
+
   /** Sorts by key in Spark's accounted memory, spilling as needed. */
   static Iterator<Partial> sort(Iterator<Partial> partials) {
     return sortEncoded(Iterators.mapNonNull(partials, Partial::encode));
@@ -62,6 +89,15 @@ public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
         partials.mapToPair(p -> new Tuple2<>(partitionOf.call(p.key), p.encode()));
     return Shuffles.exchange(keyed, SCHEMA.size(), partitions)
         .mapPartitions(rows -> merge.call(sortEncoded(rows)));
+  }
+
+  /** Sends each to the partition that is its key. They arrive in any order. */
+  public static JavaRDD<Partial> exchange(JavaRDD<Partial> partials, int partitions) {
+    return Shuffles.exchange(
+            partials.mapToPair(p -> new Tuple2<>((int) p.key, p.encode())),
+            SCHEMA.size(),
+            partitions)
+        .map(Partial::decode);
   }
 
   private static Iterator<Partial> sortEncoded(Iterator<UnsafeRow> rows) {

@@ -1,15 +1,14 @@
 package io.icspark.internal.reduce;
 
-import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.search.Run;
+import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.table.Input;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /** Each row's count, sum, least and greatest score. */
-public final class PerRow extends RowAggregate {
+public final class PerRow extends RowTotals {
   private static final int COUNT = 0;
   private static final int SUM = 1;
   private static final int MIN = 2;
@@ -17,7 +16,7 @@ public final class PerRow extends RowAggregate {
   private static final int FIELDS = 4;
 
   private PerRow(Placement placement) {
-    super(placement, FIELDS);
+    super(placement, FIELDS, /* listsEveryRow= */ true);
   }
 
   public static Reduction of(Input input) {
@@ -33,34 +32,31 @@ public final class PerRow extends RowAggregate {
   }
 
   @Override
-  Totals totals(int rows, Kernel kernel) {
-    double[] all = new double[rows * FIELDS];
+  protected OfBlock totals(ScoredBlock scored) {
+    double[] all = new double[scored.block().rows() * FIELDS];
     for (int at = 0; at < all.length; at += FIELDS) {
       all[at + MIN] = Double.POSITIVE_INFINITY;
       all[at + MAX] = Double.NEGATIVE_INFINITY;
     }
-    return new Totals() {
-      @Override
-      public void add(Run run, int slots) {
-        double[] ofRun = {0, 0, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY};
-        for (int i = 0; i < run.count; i++) {
-          addScore(ofRun, 0, run.values[i]);
-        }
-        for (int i = 0; run.slot < slots && i < run.count; i++) {
-          addScore(all, run.rows[i] * FIELDS, run.values[i]);
-        }
-        for (int slot = 0; slot < slots; slot++) {
-          if (slot != run.slot) {
-            PerRow.this.add(all, run.tuple[slot] * FIELDS, ofRun, 0);
+    forEachRun(
+        scored,
+        (run, slots) -> {
+          double[] ofRun = {0, 0, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY};
+          for (int i = 0; i < run.count; i++) {
+            addScore(ofRun, 0, run.values[i]);
           }
-        }
-      }
-
-      @Override
-      public boolean write(int row, double[] totals, int at) {
-        System.arraycopy(all, row * FIELDS, totals, at, FIELDS);
-        return totals[at + COUNT] > 0;
-      }
+          for (int i = 0; run.slot < slots && i < run.count; i++) {
+            addScore(all, run.rows[i] * FIELDS, run.values[i]);
+          }
+          for (int slot = 0; slot < slots; slot++) {
+            if (slot != run.slot) {
+              add(all, run.tuple[slot] * FIELDS, ofRun, 0);
+            }
+          }
+        });
+    return (row, totals, at) -> {
+      System.arraycopy(all, row * FIELDS, totals, at, FIELDS);
+      return totals[at + COUNT] > 0;
     };
   }
 

@@ -5,12 +5,11 @@ import io.icspark.internal.placement.Placement;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Lookahead;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 
@@ -31,7 +30,7 @@ abstract class RowReducer implements Reducer<Partial> {
   /** Takes the most values of a row, and whether each comes with a partner. */
   RowReducer(Placement placement, int width, boolean hasPartners) {
     Input input = placement.input();
-    rows = Math.max(1, placement.positions(0).length());
+    rows = placement.positions(0).length();
     // Several pages for each core, so that merging is shared evenly.
     long even = rows / 8 / placement.resources().cores() / placement.resources().executors();
     int pageRows = (int) Math.max(1, Math.min(even, Partial.capacity(placement) / (width + 1)));
@@ -87,30 +86,19 @@ abstract class RowReducer implements Reducer<Partial> {
 
   /** Every row of the first table, with no values. */
   final JavaRDD<Partial> everyRow(Placement placement) {
-    int pageRows = shape.rows();
-    boolean text = shape.textIds();
-    return placement
-        .inspections()
-        .everyRow(
-            (reader, side, positions) ->
-                Iterators.mapNonNull(
-                    LongStream.rangeClosed(
-                            positions.from() / pageRows,
-                            side == 0 ? (positions.to() - 1) / pageRows : -1)
-                        .iterator(),
-                    page -> {
-                      long from = Math.max(positions.from(), page * pageRows);
-                      Ids ids =
-                          new Ids(
-                              text, (int) (Math.min(positions.to(), (page + 1) * pageRows) - from));
-                      int[] numbers = new int[2 * ids.size()];
-                      for (int i = 0; i < ids.size(); i++) {
-                        numbers[2 * i] = (int) (from - page * pageRows) + i;
-                        ids.set(i, ShuffleRow.id(reader.row(from + i)));
-                      }
-                      return new Partial(
-                          page, numbers, new double[0], List.of(ids, new Ids(false, 0)));
-                    }));
+    return Partial.ofIds(placement, shape.rows())
+        .filter(run -> run.key() < rows)
+        .map(
+            run -> {
+              int[] numbers = new int[2 * run.ids().get(0).size()];
+              Arrays.setAll(
+                  numbers, i -> i % 2 == 0 ? (int) (run.key() % shape.rows()) + i / 2 : 0);
+              return new Partial(
+                  run.key() / shape.rows(),
+                  numbers,
+                  run.values(),
+                  List.of(run.ids().get(0), new Ids(false, 0)));
+            });
   }
 
   @Override
@@ -121,7 +109,7 @@ abstract class RowReducer implements Reducer<Partial> {
 
   @Override
   public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
-    int reducers = (int) Math.min(cores, rows);
+    int reducers = (int) Math.max(1, Math.min(cores, rows));
     return Partial.shuffle(
         partials,
         reducers,

@@ -1,13 +1,17 @@
 package io.icspark.internal.reduce;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.TupleShape;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.search.Run;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.function.ObjIntConsumer;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
@@ -22,6 +26,18 @@ public abstract class RowTotals extends RowReducer {
   protected interface OfBlock {
     /** Writes a row's numbers from an index on, or returns false if it has none. */
     boolean write(int row, double[] totals, int at);
+  }
+
+  /**
+   * Gives each run of scores, and how many of its first slots it counts for: of ordered tuples and
+   * of two tables, only one.
+   */
+  protected static void forEachRun(ScoredBlock scored, ObjIntConsumer<Run> action) {
+    TupleShape shape = scored.block().shape();
+    Runs runs = scored.roundedScores();
+    for (Run run = runs.next(); run != null; run = runs.next()) {
+      action.accept(run, shape.ordered() || shape.isAcross() ? 1 : shape.size());
+    }
   }
 
   /** Takes the numbers of a row, and whether one that has none is listed too. */

@@ -10,8 +10,7 @@ import io.icspark.internal.search.TopKHeaps;
  * and give each subset once, with its rows in any order. Each uses up the tiles.
  */
 public interface BlockKernel {
-  /** Every subset. If {@code rounded}, merits may be off in their last digits. */
-  Runs all(boolean rounded);
+  Runs all();
 
   /** At least the subsets that are in a range, and above any threshold that is raised later. */
   Runs search(MeritRange range);

@@ -73,12 +73,13 @@ public final class ScoredBlock {
   }
 
   public Runs merits() {
-    return merits(false);
+    return selected(
+        kernel == null ? null : range.isUnbounded() ? kernel.all() : kernel.search(range));
   }
 
   /** The reference's scores. */
   public Runs scores() {
-    Runs merits = merits(false);
+    Runs merits = merits();
     return () -> {
       Run run = merits.next();
       for (int i = 0; run != null && i < run.count; i++) {
@@ -90,7 +91,7 @@ public final class ScoredBlock {
 
   /** Scores that may be off in their last digits, as a sum of them will be anyway. */
   public Runs roundedScores() {
-    Runs merits = merits(true);
+    Runs merits = merits();
     return () -> {
       Run run = merits.next();
       if (run != null) {
@@ -144,11 +145,6 @@ public final class ScoredBlock {
     for (int row = area.rowFrom(); check != null && row < area.rowTo(); row++) {
       check.sample(block, this::scoreRun, new int[] {row, row}, 1, columns, width);
     }
-  }
-
-  private Runs merits(boolean rounded) {
-    return selected(
-        kernel == null ? null : range.isUnbounded() ? kernel.all(rounded) : kernel.search(range));
   }
 
   /**

@@ -54,23 +54,20 @@ public class Pairs {
     return rescorings + scoredInPanels;
   }
 
-  /** Writes an area's merits, or ones that are off in their last digits, in row-major order. */
+  /** Writes an area's merits in row-major order. */
   public final void fill(Rectangle area, boolean upperHalf, double[] out) {
     double[] merits = PanelCursor.newRow(scorer);
     for (PanelCursor at = new PanelCursor(scorer, area, upperHalf ? 0 : -area.rowTo(), progress);
         at.next(); ) {
-      at.scorer.roundedMerits(at.row, at.offset, at.from, at.to, merits);
+      at.scorer.merits(at.row, at.offset, at.from, at.to, merits);
       int target =
           (at.row - area.rowFrom()) * area.width() + at.offset + at.from - area.columnFrom();
       System.arraycopy(merits, at.from, out, target, at.to - at.from);
     }
   }
 
-  /**
-   * Every pair of some areas with its merit, or if {@code rounded} with one that may be off in its
-   * last digits.
-   */
-  public final Runs all(Iterator<Rectangle> areas, boolean rounded) {
+  /** Every pair of some areas with its merit. */
+  public final Runs all(Iterator<Rectangle> areas) {
     Run run = new Run(2);
     run.slot = 1;
     double[] merits = PanelCursor.newRow(scorer);
@@ -86,11 +83,7 @@ public class Pairs {
           }
           at = new PanelCursor(scorer, areas.next(), 1, progress);
         }
-        if (rounded) {
-          at.scorer.roundedMerits(at.row, at.offset, at.from, at.to, merits);
-        } else {
-          at.scorer.merits(at.row, at.offset, at.from, at.to, merits);
-        }
+        at.scorer.merits(at.row, at.offset, at.from, at.to, merits);
         run.resize(at.to - at.from);
         run.tuple[0] = at.row;
         System.arraycopy(numbers, at.offset + at.from, run.rows, 0, run.count);

@@ -28,7 +28,7 @@ public final class PanelCursor {
     this.area = area;
     this.lead = lead;
     this.progress = progress;
-    scorer = area.isSmall() ? panels::merit : panels;
+    scorer = area.isSmall() ? (a, b) -> panels.merit(a, b) : panels;
     offset =
         area.isSmall() ? area.columnFrom() : area.columnFrom() / panels.width() * panels.width();
     row = area.rowFrom() - 1;
@@ -46,8 +46,8 @@ public final class PanelCursor {
       if (row < area.rowTo() && from < to) {
         if (row == area.rowFrom() || row % STRIP == 0) {
           progress.checkCancelled();
-          scorer.startStrip(
-              row, Math.min(area.rowTo(), (row / STRIP + 1) * STRIP), offset, from, to);
+          int end = Math.min(area.rowTo(), (row / STRIP + 1) * STRIP);
+          scorer.startStrip(new Rectangle(row, end, offset + from, offset + to));
         }
         return true;
       }

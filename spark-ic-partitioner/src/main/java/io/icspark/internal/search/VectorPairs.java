@@ -7,7 +7,6 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.filter.Float32Filter;
-import io.icspark.internal.search.filter.FusedDistanceBounds;
 import io.icspark.internal.search.filter.Int8Filter;
 import io.icspark.internal.search.filter.Int8Manhattan;
 import io.icspark.internal.search.filter.Int8Products;
@@ -77,9 +76,7 @@ public final class VectorPairs extends Pairs {
     if (hasPoints() && !manhattan && Float32Filter.fits(length)) {
       filters.add(() -> new Float32Filter(normalized.get(), sign));
     }
-    if (hasPoints() && sign > 0 && FusedDistanceBounds.helps(metric, length)) {
-      filters.add(() -> new PanelFilter(this, new FusedDistanceBounds(panels), sign));
-    }
+
     boolean sparseBounds = panels.sparse && !panels.extremes && SparseBounds.helps(panels);
     filters.add(
         () -> new PanelFilter(this, sparseBounds ? new SparseBounds(panels) : panels, sign));

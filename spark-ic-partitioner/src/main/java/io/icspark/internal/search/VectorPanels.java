@@ -4,10 +4,10 @@ import static io.icspark.internal.kernel.Kernel.PADDING;
 
 import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.sparse.InvertedLists;
 import java.util.Arrays;
@@ -31,14 +31,6 @@ public final class VectorPanels implements PanelScorer {
   private final DenseSums dense;
   private final Map<Integer, InvertedLists> sparsePanels = new HashMap<>();
   private final double[] sums;
-  private final double[] finished;
-
-  /** The columns from {@link #firstColumn} on, numbered as the sums are. */
-  private final Vector[] columns;
-
-  private final double[] columnSquares;
-  private int firstColumn;
-  private int endColumn;
 
   public VectorPanels(VectorMetric metric, Vector[] vectors, Kernel kernel) {
     this.metric = metric;
@@ -48,13 +40,9 @@ public final class VectorPanels implements PanelScorer {
     sparse = vectors.length > 0 && vectors[0].indices() != null;
     extremes = Arrays.stream(vectors).anyMatch(Vector::extreme);
     centred = sparse && Arrays.stream(vectors).anyMatch(vector -> vector.defaultValue() != 0);
-    dense =
-        new DenseSums(
-            kernel, sparse ? 0 : length, (row, scratch) -> vectors[row].values(kernel, scratch));
+    DenseSums.Rows rows = (row, scratch) -> vectors[row].values(kernel, scratch);
+    dense = new DenseSums(metric.sum(), length, rows, rows);
     sums = new double[width() + PADDING];
-    finished = new double[sums.length];
-    columns = new Vector[sums.length];
-    columnSquares = new double[sums.length];
   }
 
   @Override
@@ -93,45 +81,14 @@ public final class VectorPanels implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
+  public void startStrip(Rectangle strip) {
     if (!sparse && isTiled()) {
-      dense.compute(metric.sum(), false, firstRow, endRow, offset + from, offset + to);
-    }
-    int first = sparse ? offset : dense.firstColumn();
-    if (isTiled() && (first != firstColumn || offset + to > endColumn)) {
-      firstColumn = first;
-      endColumn = offset + to;
-      for (int column = first; column < endColumn; column++) {
-        columns[column - first] = vectors[column];
-        columnSquares[column - first] = vectors[column].squares();
-      }
+      dense.compute(strip);
     }
   }
 
   @Override
   public void merits(int row, int offset, int from, int to, double[] out) {
-    finish(row, offset, from, to, metric.rounding() > 0, out);
-  }
-
-  @Override
-  public void roundedMerits(int row, int offset, int from, int to, double[] out) {
-    finish(row, offset, from, to, false, out);
-  }
-
-  @Override
-  public boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
-    double rounding = metric.rounding();
-    if (rounding > 0) {
-      roundedMerits(row, offset, from, to, out);
-      for (int j = from; j < to; j++) {
-        double merit = Math.max(-Double.MAX_VALUE, sign * out[j]);
-        out[j] = merit + Math.abs(merit) * rounding + 1e-300;
-      }
-    }
-    return rounding > 0;
-  }
-
-  private void finish(int row, int offset, int from, int to, boolean byReference, double[] out) {
     if (!isTiled()) {
       PanelScorer.super.merits(row, offset, from, to, out);
       return;
@@ -144,20 +101,10 @@ public final class VectorPanels implements PanelScorer {
                   new InvertedLists(vectors, first, Math.min(vectors.length, first + SPARSE_WIDTH)))
           .products(vectors[row], from, to, sums);
     }
-    int shift = offset - firstColumn;
-    SumRow given =
-        new SumRow(
-            vectors[row],
-            columns,
-            columnSquares,
-            sparse ? sums : dense.of(row),
-            shift + from,
-            shift + to);
-    if (extremes || byReference) {
-      metric.referenceMerits(given, finished);
-    } else {
-      metric.merits(given, finished);
+    double[] given = sparse ? sums : dense.of(row);
+    int shift = sparse ? 0 : offset - dense.firstColumn();
+    for (int j = from; j < to; j++) {
+      out[j] = metric.merit(given[shift + j], vectors[row], vectors[offset + j]);
     }
-    System.arraycopy(finished, shift + from, out, from, to - from);
   }
 }

@@ -1,6 +1,5 @@
 package io.icspark.internal.select;
 
-import io.icspark.internal.design.Allocation;
 import io.icspark.internal.expression.CompiledFormula;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
@@ -17,10 +16,9 @@ import java.util.List;
  */
 public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, int size)
     implements Selection {
-  /** Last, so that no tuple is tested which another selection leaves out. */
   @Override
-  public double order() {
-    return Double.POSITIVE_INFINITY;
+  public Step step() {
+    return Step.CONDITIONS;
   }
 
   @Override
@@ -28,16 +26,6 @@ public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, in
     return input.slotsOf(side).stream()
         .flatMap(slot -> conjuncts.stream().flatMap(conjunct -> conjunct.columns(slot).stream()))
         .toList();
-  }
-
-  @Override
-  public double expectedFraction(double tuplesPerRow) {
-    return 1;
-  }
-
-  @Override
-  public boolean isProportional(Allocation allocation) {
-    return false;
   }
 
   @Override

@@ -18,10 +18,9 @@ import org.jspecify.annotations.Nullable;
 public record GroupSelection(GroupKeys groups, List<String> named) implements Selection {
   private static final long SMALL_BYTES = 8 << 20;
 
-  /** Before any sample: sampling across groups would take time for tuples that are then dropped. */
   @Override
-  public double order() {
-    return -1;
+  public Step step() {
+    return Step.GROUPS;
   }
 
   @Override
@@ -42,12 +41,6 @@ public record GroupSelection(GroupKeys groups, List<String> named) implements Se
   @Override
   public List<Integer> columns(Input input, int side) {
     return groups.columns(side);
-  }
-
-  /** A placement by group counts only the tuples within groups already. */
-  @Override
-  public double expectedFraction(double tuplesPerRow) {
-    return 1;
   }
 
   @Override

@@ -3,7 +3,6 @@ package io.icspark.internal.select;
 import static io.icspark.internal.util.Checks.require;
 import static org.apache.spark.sql.functions.lit;
 
-import io.icspark.internal.design.Allocation;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.BlockLoader;
 import io.icspark.internal.exec.TupleTest;
@@ -50,12 +49,9 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
     return new ListSelection(List.of(ids), false);
   }
 
-  /**
-   * Always first: listed rows are found by their ids, which a placement by group does not allow.
-   */
   @Override
-  public double order() {
-    return Double.NEGATIVE_INFINITY;
+  public Step step() {
+    return Step.LIST;
   }
 
   @Override
@@ -73,11 +69,6 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
   @Override
   public double expectedFraction(double tuplesPerRow) {
     return Math.min(1, ASSUMED_TUPLES_PER_ROW / tuplesPerRow);
-  }
-
-  @Override
-  public boolean isProportional(Allocation allocation) {
-    return false;
   }
 
   @Override

@@ -17,10 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps each tuple with a probability. */
 public record SampleSelection(Sample sample) implements Selection {
-  /** The sparsest sample comes first, since it is the quickest to enumerate. */
   @Override
-  public double order() {
-    return sample.fraction();
+  public Step step() {
+    return Step.SAMPLE;
   }
 
   @Override

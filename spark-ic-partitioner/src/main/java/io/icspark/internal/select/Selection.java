@@ -13,9 +13,21 @@ import org.jspecify.annotations.Nullable;
  */
 public interface Selection {
   /**
-   * The lowest selection loads the blocks and decides the placement; the others narrow its tiles.
+   * The order in which selections apply. The first loads the blocks and decides the placement, and
+   * the others narrow its tiles.
    */
-  double order();
+  enum Step {
+    /** Listed rows are found by their ids, which a placement by group does not allow. */
+    LIST,
+    GROUPS,
+    /** Goes by the rows' positions, so it comes before any step that reorders them. */
+    SAMPLE,
+    TOUCHING,
+    SIMILARITY,
+    CONDITIONS
+  }
+
+  Step step();
 
   /** Both as one selection, or null if they stay two. */
   default @Nullable Selection merge(Selection other) {
@@ -27,7 +39,7 @@ public interface Selection {
     return List.of();
   }
 
-  /** How it would have the rows placed, if it is the lowest selection. */
+  /** How it would have the rows placed, if it is the first selection. */
   default Arrangement arrangement() {
     return Arrangement.Plain.DESIGN;
   }
@@ -48,15 +60,19 @@ public interface Selection {
   }
 
   /** About what fraction it keeps, where there are that many tuples for each row. */
-  double expectedFraction(double tuplesPerRow);
+  default double expectedFraction(double tuplesPerRow) {
+    return 1;
+  }
 
   /** Whether it keeps that fraction of each worker's tuples, so that cost() need not count them. */
-  boolean isProportional(Allocation allocation);
+  default boolean isProportional(Allocation allocation) {
+    return false;
+  }
 
   /** May run jobs. */
   Selector prepare(Placement placement, int tasksPerWorker);
 
-  /** As {@link #prepare}, for the lowest selection. */
+  /** As {@link #prepare}, for the first selection. */
   default Selector prepareToLoad(Placement placement, int tasksPerWorker) {
     return prepare(placement, tasksPerWorker);
   }

@@ -1,6 +1,5 @@
 package io.icspark.internal.select;
 
-import io.icspark.internal.design.Allocation;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.placement.Placement;
@@ -22,15 +21,16 @@ import org.apache.spark.sql.types.IntegralType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rules out, on a metric's kernel, the pairs that cannot pass a bar on one of Spark's functions.
- * The condition that holds the bar must follow it, and decides the pairs that are left.
+ * Rules out, on a metric's kernel, the pairs that cannot pass a threshold on one of Spark's
+ * functions. The condition that holds the threshold must follow it, and decides the pairs that are
+ * left.
  *
  * @param arguments the function's argument from a row of each table
- * @param bar inclusive, on the side of the worse scores
+ * @param threshold inclusive, on the side of the worse scores
  * @param guards the conjuncts that Spark tests before this one
  */
 public record SimilarityPredicateSelection(
-    SparkFunction function, List<Formula> arguments, double bar, List<Formula> guards)
+    SparkFunction function, List<Formula> arguments, double threshold, List<Formula> guards)
     implements Selection, Serializable {
   /** The most that any of the metrics needs, in multiples of the stored bytes. */
   static final int COPIES = 8;
@@ -65,10 +65,10 @@ public record SimilarityPredicateSelection(
     boolean greater = operator instanceof GreaterThan || operator instanceof GreaterThanOrEqual;
     boolean lower = call.function().lowerIsBetter();
     boolean wantsBest = operator instanceof EqualTo || (lower == (side == 0) ? less : greater);
-    double bar = number.doubleValue();
+    double threshold = number.doubleValue();
     if (compared.type() instanceof IntegralType
         && (operator instanceof LessThan || operator instanceof GreaterThan)) {
-      bar += lower ? -1 : 1;
+      threshold += lower ? -1 : 1;
     }
     Formula first = call.arguments().get(0);
     Formula second = call.arguments().get(1);
@@ -78,11 +78,11 @@ public record SimilarityPredicateSelection(
                 && second.slots().size() == 1
                 && !first.slots().equals(second.slots())
             : first.mirrors(second);
-    // The size of a null array may be -1, so only a higher bar rules nulls out.
+    // The size of a null array may be -1, so only a higher threshold rules nulls out.
     if (!wantsBest
         || !ofBothRows
-        || !Double.isFinite(bar)
-        || (call.function() == SparkFunction.SHARED_ITEMS && bar <= 0)) {
+        || !Double.isFinite(threshold)
+        || (call.function() == SparkFunction.SHARED_ITEMS && threshold <= 0)) {
       return null;
     }
     return new SimilarityPredicateSelection(
@@ -91,7 +91,7 @@ public record SimilarityPredicateSelection(
             .sorted(Comparator.comparing(argument -> argument.slots().get(0)))
             .map(Formula::onFirstSlots)
             .toList(),
-        bar,
+        threshold,
         List.copyOf(guards));
   }
 
@@ -99,23 +99,12 @@ public record SimilarityPredicateSelection(
   public String describe() {
     return function.name().toLowerCase(Locale.ROOT)
         + (function.lowerIsBetter() ? " <= " : " >= ")
-        + bar;
-  }
-
-  /** After the groups and any sample, and before the condition. */
-  @Override
-  public double order() {
-    return 2;
+        + threshold;
   }
 
   @Override
-  public double expectedFraction(double tuplesPerRow) {
-    return 1;
-  }
-
-  @Override
-  public boolean isProportional(Allocation allocation) {
-    return false;
+  public Step step() {
+    return Step.SIMILARITY;
   }
 
   @Override
@@ -129,6 +118,6 @@ public record SimilarityPredicateSelection(
     return new SimilarityPredicateSelector(
         this,
         new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
-        new SearchSettings(placement, placement.store().stats().bytesPerRow() / Float.BYTES, true));
+        new SearchSettings(placement, placement.store().stats().bytesPerRow() / Float.BYTES));
   }
 }

@@ -23,9 +23,9 @@ import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Splits a block in two: the pairs of regular values that may pass the bar, and every pair with an
- * irregular one. A pair with a null passes no bar. A value also counts as irregular if it is too
- * large to hold, or if it is costly and Spark might never compute it.
+ * Splits a block in two: the pairs of regular values that may pass the threshold, and every pair
+ * with an irregular one. A pair with a null passes no threshold. A value also counts as irregular
+ * if it is too large to hold, or if it is costly and Spark might never compute it.
  */
 record SimilarityPredicateSelector(
     SimilarityPredicateSelection selection, Selector guards, SearchSettings settings)
@@ -142,8 +142,8 @@ record SimilarityPredicateSelector(
     SparkFunction.Search search = selection.function().open(block, values, settings.options(block));
     boolean distance = selection.function().lowerIsBetter();
     double least =
-        (distance ? -selection.bar() : selection.bar())
-            - search.slack().applyAsDouble(selection.bar());
+        (distance ? -selection.threshold() : selection.threshold())
+            - search.slack().applyAsDouble(selection.threshold());
     Runs found =
         search.kernel().search(new MeritRange(Ranking.of(false), ScoreRange.atLeast(least)));
     return block.withOnly(

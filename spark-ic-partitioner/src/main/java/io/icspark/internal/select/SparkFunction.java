@@ -35,12 +35,12 @@ import org.jspecify.annotations.Nullable;
  * still decides each pair that the kernel leaves, so the bound may keep extra pairs, but never
  * drops a match.
  */
-enum SparkFunction {
-  LEVENSHTEIN("Levenshtein", null),
-  SHARED_ITEMS("ArrayIntersect", new Overlap()),
-  COSINE("VectorFunctionImplUtils.vectorCosineSimilarity", new Cosine()),
-  PRODUCT("VectorFunctionImplUtils.vectorInnerProduct", new Dot()),
-  DISTANCE("VectorFunctionImplUtils.vectorL2Distance", new Euclidean());
+public enum SparkFunction {
+  LEVENSHTEIN("Levenshtein", "levenshtein", "levenshtein", null),
+  SHARED_ITEMS("ArrayIntersect", "array_intersect", "set_overlap", new Overlap()),
+  COSINE("vectorCosineSimilarity", "vector_cosine_similarity", "cosine", new Cosine()),
+  PRODUCT("vectorInnerProduct", "vector_inner_product", "dot", new Dot()),
+  DISTANCE("vectorL2Distance", "vector_l2_distance", "euclidean", new Euclidean());
 
   /**
    * Within these, neither a float's sum of squares nor the product of two overflows or underflows.
@@ -49,6 +49,9 @@ enum SparkFunction {
 
   /** Spark's class or static method, by name because the vector functions are new in Spark 4.2. */
   private final String expression;
+
+  public final String sqlName;
+  public final String metricName;
 
   @SuppressWarnings("ImmutableEnumChecker") // A metric has no state.
   private final @Nullable VectorMetric metric;
@@ -61,9 +64,19 @@ enum SparkFunction {
    */
   record Search(BlockKernel kernel, DoubleUnaryOperator slack) {}
 
-  SparkFunction(String expression, @Nullable VectorMetric metric) {
+  SparkFunction(
+      String expression, String sqlName, String metricName, @Nullable VectorMetric metric) {
     this.expression = expression;
+    this.sqlName = sqlName;
+    this.metricName = metricName;
     this.metric = metric;
+  }
+
+  public static @Nullable SparkFunction onVectors(String sqlName) {
+    return Stream.of(COSINE, PRODUCT, DISTANCE)
+        .filter(function -> function.sqlName.equals(sqlName))
+        .findFirst()
+        .orElse(null);
   }
 
   static @Nullable Call in(Formula formula) {
@@ -85,13 +98,16 @@ enum SparkFunction {
 
   /** A vector function's third argument is only its name, but that of levenshtein is a limit. */
   private boolean isCalledBy(Expression tree) {
-    String name = Expression.class.getPackageName() + "." + expression;
+    String name =
+        Expression.class.getPackageName()
+            + (tree instanceof StaticInvoke ? ".VectorFunctionImplUtils." : ".")
+            + expression;
     return tree instanceof StaticInvoke call
         ? name.equals(call.staticObject().getName() + "." + call.functionName())
         : name.equals(tree.getClass().getName()) && Trees.children(tree).size() == 2;
   }
 
-  boolean lowerIsBetter() {
+  public boolean lowerIsBetter() {
     return metric == null || metric.lowerIsBetter();
   }
 
@@ -123,11 +139,11 @@ enum SparkFunction {
       List<String> texts = values.stream().map(String.class::cast).toList();
       return new Search(
           PairsScorer.of(block, StringMetric.LEVENSHTEIN.on(texts, block::checkCancelled), options),
-          bar -> 0);
+          threshold -> 0);
     }
     if (this == SHARED_ITEMS) {
       List<SetFamily.Items> sets = values.stream().map(SetFamily.Items.class::cast).toList();
-      return new Search(new SetFamily(metric).open(block, sets, options), bar -> 0);
+      return new Search(new SetFamily(metric).open(block, sets, options), threshold -> 0);
     }
     Vector[] vectors =
         values.stream().map(Vector.class::cast).map(metric::prepare).toArray(Vector[]::new);
@@ -136,10 +152,10 @@ enum SparkFunction {
     double largest = Stream.of(vectors).mapToDouble(SparkFunction::squares).max().orElseThrow();
     return new Search(
         PairsScorer.of(block, metric, vectors, options),
-        bar ->
+        threshold ->
             switch (this) {
               case PRODUCT -> rounding * largest;
-              case DISTANCE -> rounding * Math.abs(bar) + SQUARES.low();
+              case DISTANCE -> rounding * Math.abs(threshold) + SQUARES.low();
               default -> rounding;
             });
   }

@@ -1,6 +1,5 @@
 package io.icspark.internal.select;
 
-import io.icspark.internal.design.Allocation;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.exec.SymmetryCheck;
@@ -18,7 +17,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
  * some. One stands before the conditions, to meet dropped tuples, and one after, since the kept
  * ones may be rare.
  */
-public record SymmetryTrials(List<Formula> conjuncts, SymmetryCheck check, double order)
+public record SymmetryTrials(List<Formula> conjuncts, SymmetryCheck check)
     implements Selection, Selector {
   @Override
   public List<Integer> columns(Input input, int side) {
@@ -29,13 +28,8 @@ public record SymmetryTrials(List<Formula> conjuncts, SymmetryCheck check, doubl
   }
 
   @Override
-  public double expectedFraction(double tuplesPerRow) {
-    return 1;
-  }
-
-  @Override
-  public boolean isProportional(Allocation allocation) {
-    return true;
+  public Step step() {
+    return Step.CONDITIONS;
   }
 
   @Override

@@ -4,7 +4,6 @@ import static io.icspark.internal.util.Checks.require;
 import static org.apache.spark.sql.functions.lit;
 
 import io.icspark.internal.compat.Frames;
-import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Stripes;
 import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.IdLookup;
@@ -102,10 +101,9 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
         first.get(0), table.idName());
   }
 
-  /** After any sample, which goes by the rows' positions, and before a bar or a condition. */
   @Override
-  public double order() {
-    return 1.5;
+  public Step step() {
+    return Step.TOUCHING;
   }
 
   @Override
@@ -116,11 +114,6 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
   @Override
   public double expectedFraction(double tuplesPerRow) {
     return ASSUMED_FRACTION;
-  }
-
-  @Override
-  public boolean isProportional(Allocation allocation) {
-    return false;
   }
 
   @Override

@@ -32,8 +32,8 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * SearchOptions the tuples that the user lists by their ids. Each goes to a task of a worker that
- * holds its rows, chosen by a hash of the whole tuple, so that a hub's tuples spread out.
+ * Routes the tuples that the user lists by their ids. Each goes to a task of a worker that holds
+ * its rows, chosen by a hash of the whole tuple, so that a hub's tuples spread out.
  *
  * <p>A list travels as rows whose payload is the list's number and then the ids and any value, and
  * whose own id is the tuple's hash. Repeats therefore sort next to each other.

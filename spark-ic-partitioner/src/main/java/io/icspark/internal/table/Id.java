@@ -93,14 +93,9 @@ public final class Id implements Comparable<Id>, Serializable {
     return number;
   }
 
-  /** As an internal row holds it in a column of {@link Table#wireType}. */
-  public Object value() {
-    return text == null ? Long.valueOf(number) : UTF8String.fromBytes(text);
-  }
-
   /** As an internal row holds it in a column of the given type. */
   public Object value(DataType type) {
-    return text == null ? value(number, type) : value();
+    return text == null ? value(number, type) : UTF8String.fromBytes(text);
   }
 
   static Object value(long number, DataType type) {

@@ -123,11 +123,6 @@ public final class Table {
     return idKind == IdKind.TEXT;
   }
 
-  /** The type in which ids travel: see {@link IdKind}. */
-  public DataType wireType() {
-    return hasTextIds() ? DataTypes.StringType : DataTypes.LongType;
-  }
-
   /** Refuses what would name rows by numbers that exist only inside the library. */
   public void requireOwnIds(String use) {
     require(

@@ -11,7 +11,7 @@ public final class Sorted {
     long low = from;
     long high = to;
     while (low < high) {
-      long middle = low + (high - low) / 2;
+      long middle = low + ((high - low) >>> 1);
       if (test.test(middle)) {
         high = middle;
       } else {

@@ -123,7 +123,7 @@ class KernelTest {
     int[] seen = {0};
     double[] score = new double[1 + Kernel.PADDING];
     TestPairs.forEach(
-        pairs.all(triangle(n).iterator(), rounded),
+        pairs.all(triangle(n).iterator()),
         pair -> {
           seen[0]++;
           score[0] = rounded ? pair.merit() : pairs.metric.scoreOfMerit(pair.merit());
@@ -161,26 +161,6 @@ class KernelTest {
         .isTrue();
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"vector", "plain"})
-  void fusedProductsBoundEveryDistanceClosely(String kernel) {
-    for (double gap : new double[] {0, 1e3, 1e6, 1e12, 1e100}) {
-      double[][] values = clustersWithDuplicates(60, gap);
-      Filter filter = pairs(kernel, "euclidean", values, false).filters(1).get(1).get();
-      int[] seen = {0};
-      filter.list(
-          new Rectangle(0, 40, 1, 60),
-          TestPairs.noThresholds(200),
-          (row, column, lower, upper) -> {
-            double distance = BruteForce.score("euclidean", values[row], values[column]);
-            assertThat(-upper).isBetween(distance - 1e-5 * (gap + 1), distance);
-            seen[0] += lower < upper ? 1 : 0;
-          });
-      assertThat(seen[0]).isEqualTo(1580);
-    }
-  }
-
-  /** The wider gap defeats the float64 bounds too. */
   @ParameterizedTest
   @ValueSource(doubles = {1e5, 1e10})
   void distancesStayExactOnceFloat32IsDefeated(double gap) {

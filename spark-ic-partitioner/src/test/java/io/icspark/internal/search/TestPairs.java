@@ -10,11 +10,10 @@ import io.icspark.internal.metric.vector.Dot;
 import io.icspark.internal.metric.vector.Euclidean;
 import io.icspark.internal.metric.vector.ExponentialKernel;
 import io.icspark.internal.metric.vector.Jaccard;
-import io.icspark.internal.metric.vector.Manhattan;
 import io.icspark.internal.metric.vector.Matern;
 import io.icspark.internal.metric.vector.Pearson;
 import io.icspark.internal.metric.vector.Polynomial;
-import io.icspark.internal.metric.vector.SquaredEuclidean;
+import io.icspark.internal.metric.vector.SumOfDifferences;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -33,11 +32,11 @@ final class TestPairs {
           Map.entry("covariance", new Covariance()),
           Map.entry("jaccard", new Jaccard()),
           Map.entry("euclidean", new Euclidean()),
-          Map.entry("sqeuclidean", new SquaredEuclidean()),
+          Map.entry("sqeuclidean", SumOfDifferences.SQUARED_EUCLIDEAN),
           Map.entry("matern", new Matern(1.5, 2)),
-          Map.entry("manhattan", new Manhattan()),
-          Map.entry("rbf(0.05)", new ExponentialKernel(new SquaredEuclidean(), 0.05)),
-          Map.entry("laplacian(0.05)", new ExponentialKernel(new Manhattan(), 0.05)),
+          Map.entry("manhattan", SumOfDifferences.MANHATTAN),
+          Map.entry("rbf(0.05)", new ExponentialKernel(SumOfDifferences.SQUARED_EUCLIDEAN, 0.05)),
+          Map.entry("laplacian(0.05)", new ExponentialKernel(SumOfDifferences.MANHATTAN, 0.05)),
           Map.entry("polynomial(2, 0.5, -1)", new Polynomial(2, 0.5, -1)),
           Map.entry("polynomial(3, 0.1, 1)", new Polynomial(3, 0.1, 1)));
 

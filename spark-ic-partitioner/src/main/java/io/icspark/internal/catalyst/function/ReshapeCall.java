@@ -20,19 +20,9 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.StructType;
 
 /** One call of a function of {@link Tables}. */
-final class ReshapeCall implements Operation {
-  private final String name;
-  private final StructType input;
-  private final List<String> read;
-  private final UnaryOperator<Dataset<Row>> reshape;
-
-  private ReshapeCall(
-      String name, StructType input, List<String> read, UnaryOperator<Dataset<Row>> reshape) {
-    this.name = name;
-    this.input = input;
-    this.read = read;
-    this.reshape = reshape;
-  }
+record ReshapeCall(
+    String name, StructType input, List<String> read, UnaryOperator<Dataset<Row>> reshape)
+    implements Operation {
 
   static LogicalPlan byColumns(Arguments arguments, SparkSession session) {
     List<String> columns = arguments.texts("columns");

@@ -29,7 +29,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** One call of a table function. Its inputs are in the order of {@link #TABLES}. */
-final class TableFunctionCall implements Operation {
+final class TableFunctionCall implements Operation, TupleSource {
   private static final List<String> TABLES =
       List.of("rows", "against", "restrict_to", "touching", "previous", "weights");
 
@@ -156,7 +156,17 @@ final class TableFunctionCall implements Operation {
 
   @Override
   public @Nullable TupleSource asTuples() {
-    return name.equals(TableFunctions.TUPLES) ? new Source(this) : null;
+    return name.equals(TableFunctions.TUPLES) ? this : null;
+  }
+
+  @Override
+  public QueryPlanner tuples(List<Dataset<Row>> tables, int persistedInputs) {
+    return call(tables, persistedInputs).selected();
+  }
+
+  @Override
+  public boolean isAcross() {
+    return sides == 2;
   }
 
   private Call call(List<Dataset<Row>> tables, int persistedInputs) {
@@ -220,27 +230,5 @@ final class TableFunctionCall implements Operation {
             name,
             arguments.text("design").orElse("auto"),
             arguments.integer("workers").map(String::valueOf).orElse("auto"));
-  }
-
-  private record Source(TableFunctionCall function) implements TupleSource {
-    @Override
-    public List<StructType> inputs() {
-      return function.inputs();
-    }
-
-    @Override
-    public QueryPlanner tuples(List<Dataset<Row>> tables, int persistedInputs) {
-      return function.call(tables, persistedInputs).selected();
-    }
-
-    @Override
-    public boolean isAcross() {
-      return function.sides == 2;
-    }
-
-    @Override
-    public String toString() {
-      return function.toString();
-    }
   }
 }

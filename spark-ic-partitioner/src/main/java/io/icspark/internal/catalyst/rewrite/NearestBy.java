@@ -6,12 +6,11 @@ import static org.apache.spark.sql.functions.expr;
 import static org.apache.spark.sql.functions.not;
 import static org.apache.spark.sql.functions.struct;
 
-import io.icspark.Metric;
 import io.icspark.Tuples;
 import io.icspark.internal.catalyst.Operation;
 import io.icspark.internal.placement.MaterializedInput;
+import io.icspark.internal.select.SparkFunction;
 import io.icspark.internal.table.Table;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -21,7 +20,6 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Spark's NEAREST BY join, with Spark's semantics. Each input is a vector and then the side's
@@ -32,40 +30,9 @@ import org.jspecify.annotations.Nullable;
  * rounding. Every pair with another vector goes through Spark's own function, in a cross join, so
  * nulls, NaN, zeros and wrong lengths do just what they would without us.
  */
-record NearestBy(Ranking ranking, int k, boolean outer, List<StructType> inputs)
+record NearestBy(SparkFunction ranking, int k, boolean outer, List<StructType> inputs)
     implements Operation {
   private static final String NORM_IN_RANGE = "vector_inner_product(c0, c0) between 1e-30 and 1e30";
-
-  enum Ranking {
-    COSINE(
-        "VectorCosineSimilarity",
-        "vector_cosine_similarity",
-        Metric.cosine(),
-        "NearestBySimilarity"),
-    PRODUCT("VectorInnerProduct", "vector_inner_product", Metric.dot(), "NearestBySimilarity"),
-    DISTANCE("VectorL2Distance", "vector_l2_distance", Metric.euclidean(), "NearestByDistance");
-
-    private final String expression;
-    private final String function;
-    private final String metric;
-    private final String direction;
-
-    Ranking(String expression, String function, Metric metric, String direction) {
-      this.expression = "org.apache.spark.sql.catalyst.expressions." + expression;
-      this.function = function;
-      this.metric = metric.toString();
-      this.direction = direction;
-    }
-
-    static @Nullable Ranking of(String expression, String direction) {
-      return Arrays.stream(values())
-          .filter(
-              ranking ->
-                  ranking.expression.equals(expression) && ranking.direction.equals(direction))
-          .findFirst()
-          .orElse(null);
-    }
-  }
 
   @Override
   public Dataset<Row> run(List<Dataset<Row>> tables, int persistedInputs) {
@@ -100,7 +67,7 @@ record NearestBy(Ranking ranking, int k, boolean outer, List<StructType> inputs)
     Column regular = col("length").equalTo(dimension);
     Dataset<Row> matches =
         Tuples.across(left.where(regular), "id", right.where(regular), "id")
-            .score("v", Metric.parse(ranking.metric))
+            .score("v", ranking.metricName)
             .nearest(k);
     if (lengths.stream().allMatch(length -> length == dimension || length == 0)) {
       return matches;
@@ -145,12 +112,12 @@ record NearestBy(Ranking ranking, int k, boolean outer, List<StructType> inputs)
   private Dataset<Row> scoreByCrossJoin(Dataset<Row> left, Dataset<Row> right) {
     return left.select("id", "v")
         .crossJoin(right.select(col("id").as("neighbor"), col("v").as("w")))
-        .selectExpr("id", "neighbor", "double(" + ranking.function + "(v, w)) as score")
+        .selectExpr("id", "neighbor", "double(" + ranking.sqlName + "(v, w)) as score")
         .where("score is not null");
   }
 
   private Dataset<Row> topPerRow(Dataset<Row> candidates) {
-    String order = ranking == Ranking.DISTANCE ? "asc" : "desc";
+    String order = ranking.lowerIsBetter() ? "asc" : "desc";
     return candidates
         .withColumn(
             "rank", expr("row_number() over (partition by id order by score " + order + ")"))
@@ -159,6 +126,6 @@ record NearestBy(Ranking ranking, int k, boolean outer, List<StructType> inputs)
 
   @Override
   public String toString() {
-    return "icspark nearest " + k + " by " + ranking.function;
+    return "icspark nearest " + k + " by " + ranking.sqlName;
   }
 }

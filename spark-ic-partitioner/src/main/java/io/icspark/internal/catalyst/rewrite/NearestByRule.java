@@ -1,12 +1,12 @@
 package io.icspark.internal.catalyst.rewrite;
 
 import io.icspark.internal.catalyst.TupleScan;
-import io.icspark.internal.catalyst.rewrite.NearestBy.Ranking;
 import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.Settings;
 import io.icspark.internal.compat.SparkMethod;
 import io.icspark.internal.compat.Trees;
+import io.icspark.internal.select.SparkFunction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -15,6 +15,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.optimizer.EliminateResolvedHint$;
 import org.apache.spark.sql.catalyst.plans.LeftOuter$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -59,10 +60,13 @@ public final class NearestByRule extends Rule<LogicalPlan> {
 
   private static @Nullable LogicalPlan replace(LogicalPlan join) {
     Expression function = (Expression) SparkMethod.NEAREST_BY_RANKING.call(join);
-    Ranking ranking =
-        Ranking.of(
-            function.getClass().getName(), SparkMethod.NEAREST_BY_DIRECTION.call(join).toString());
-    if (ranking == null || join.isStreaming()) {
+    SparkFunction ranking = SparkFunction.onVectors(function.prettyName());
+    boolean byDistance =
+        SparkMethod.NEAREST_BY_DIRECTION.call(join).toString().equals("NearestByDistance");
+    if (ranking == null
+        || ranking.lowerIsBetter() != byDistance
+        || function instanceof UserDefinedExpression
+        || join.isStreaming()) {
       return null;
     }
     List<LogicalPlan> sides = new ArrayList<>();

@@ -11,7 +11,7 @@ import jdk.incubator.vector.LongVector;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
- * Finds the values that reach a bar.
+ * Finds the values that reach a threshold.
  *
  * <p>Each lane collects one <em>mark</em> bit from each of up to 32 vectors. Marks come from the
  * signs of differences, because JDK 17's masks cost more than a short row's products. They are kept
@@ -28,11 +28,17 @@ final class HitList {
   private HitList() {}
 
   static int list(
-      float[] values, int from, int to, float rowBar, float[] columnBars, int offset, int[] hits) {
+      float[] values,
+      int from,
+      int to,
+      float rowThreshold,
+      float[] columnThresholds,
+      int offset,
+      int[] hits) {
     int count = 0;
     for (int first = from; first < to; first += Integer.SIZE * WORDS) {
       int vectors = Math.min(Integer.SIZE, (to - first + WORDS - 1) / WORDS);
-      if (mark(values, first, vectors, rowBar, columnBars, offset, hits)) {
+      if (mark(values, first, vectors, rowThreshold, columnThresholds, offset, hits)) {
         count = addMarked(hits, count, first + (vectors - 1) * WORDS, to, 0);
       }
     }
@@ -43,15 +49,15 @@ final class HitList {
       double[] values,
       int from,
       int to,
-      double rowBar,
-      double[] columnBars,
+      double rowThreshold,
+      double[] columnThresholds,
       int offset,
       int[] hits) {
     int lanes = LONGS.length();
     int count = 0;
     for (int first = from; first < to; first += Integer.SIZE * lanes) {
       int vectors = Math.min(Integer.SIZE, (to - first + lanes - 1) / lanes);
-      if (mark(values, first, vectors, rowBar, columnBars, offset, hits)) {
+      if (mark(values, first, vectors, rowThreshold, columnThresholds, offset, hits)) {
         count = addMarked(hits, count, first + (vectors - 1) * lanes, to, 1);
       }
     }
@@ -62,8 +68,8 @@ final class HitList {
       float[] values,
       int first,
       int vectors,
-      float rowBar,
-      float[] columnBars,
+      float rowThreshold,
+      float[] columnThresholds,
       int offset,
       int[] hits) {
     IntVector misses = IntVector.broadcast(INTEGERS, -1);
@@ -71,9 +77,13 @@ final class HitList {
       int j = first + v * WORDS;
       // Adding zero clears the sign of minus zero.
       FloatVector value = FloatVector.fromArray(FloatTiles.LANES, values, j).add(0f);
-      FloatVector columnBar = FloatVector.fromArray(FloatTiles.LANES, columnBars, offset + j);
+      FloatVector columnThreshold =
+          FloatVector.fromArray(FloatTiles.LANES, columnThresholds, offset + j);
       IntVector signs =
-          value.sub(rowBar).reinterpretAsInts().and(value.sub(columnBar).reinterpretAsInts());
+          value
+              .sub(rowThreshold)
+              .reinterpretAsInts()
+              .and(value.sub(columnThreshold).reinterpretAsInts());
       misses = misses.add(misses).or(signs.lanewise(LSHR, Integer.SIZE - 1));
     }
     IntVector marks = misses.lanewise(XOR, -1);
@@ -85,17 +95,18 @@ final class HitList {
       double[] values,
       int first,
       int vectors,
-      double rowBar,
-      double[] columnBars,
+      double rowThreshold,
+      double[] columnThresholds,
       int offset,
       int[] hits) {
     LongVector misses = LongVector.broadcast(LONGS, -1L);
     for (int v = 0; v < vectors; v++) {
       int j = first + v * LONGS.length();
-      DoubleVector value = DoubleVector.fromArray(DoubleTiles.LANES, values, j).add(0d);
-      DoubleVector columnBar = DoubleVector.fromArray(DoubleTiles.LANES, columnBars, offset + j);
-      LongVector byRow = value.sub(rowBar).reinterpretAsLongs();
-      LongVector byColumn = value.sub(columnBar).reinterpretAsLongs();
+      DoubleVector value = DoubleVector.fromArray(VectorKernel.DOUBLES, values, j).add(0d);
+      DoubleVector columnThreshold =
+          DoubleVector.fromArray(VectorKernel.DOUBLES, columnThresholds, offset + j);
+      LongVector byRow = value.sub(rowThreshold).reinterpretAsLongs();
+      LongVector byColumn = value.sub(columnThreshold).reinterpretAsLongs();
       // Equal infinities differ by a NaN of either sign, and are a hit.
       LongVector signs = byRow.and(byRow.add(FRACTION)).and(byColumn).and(byColumn.add(FRACTION));
       misses = misses.add(misses).or(signs.lanewise(LSHR, Long.SIZE - 1L));

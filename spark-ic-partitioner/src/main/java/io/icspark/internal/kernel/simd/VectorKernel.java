@@ -15,6 +15,15 @@ import jdk.incubator.vector.VectorSpecies;
 
 /** The kernel on the Vector API. It is loaded by name, since the module may be absent. */
 public final class VectorKernel implements Kernel {
+  static final VectorSpecies<Double> DOUBLES = FloatTiles.LANES.withLanes(double.class);
+
+  /**
+   * JDK 17 keeps an accumulator in a register only if it knows its exact class, so each is cast to
+   * this after its loop.
+   */
+  private static final Class<? extends DoubleVector> VECTOR_CLASS =
+      DoubleVector.zero(DOUBLES).getClass();
+
   private static final PlainKernel SCALAR = new PlainKernel();
 
   /** Elsewhere the JDK may emulate the vector exp, which is slower than a plain loop. */
@@ -22,7 +31,7 @@ public final class VectorKernel implements Kernel {
 
   /** As many floats as a vector has doubles. */
   private static final VectorSpecies<Float> HALF =
-      VectorSpecies.of(float.class, VectorShape.forBitSize(DoubleTiles.LANES.vectorBitSize() / 2));
+      VectorSpecies.of(float.class, VectorShape.forBitSize(DOUBLES.vectorBitSize() / 2));
 
   private final String name = "SIMD, " + FloatTiles.LANES.vectorBitSize() + " bits";
 
@@ -37,14 +46,15 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
-  public DoublePanel doublePanel(IntFunction<double[]> columns, int count, int length) {
-    return new DoubleTiles(columns, count, length);
-  }
-
-  @Override
   public int hits(
-      float[] values, int from, int to, float rowBar, float[] columnBars, int offset, int[] hits) {
-    return HitList.list(values, from, to, rowBar, columnBars, offset, hits);
+      float[] values,
+      int from,
+      int to,
+      float rowThreshold,
+      float[] columnThresholds,
+      int offset,
+      int[] hits) {
+    return HitList.list(values, from, to, rowThreshold, columnThresholds, offset, hits);
   }
 
   @Override
@@ -52,11 +62,11 @@ public final class VectorKernel implements Kernel {
       double[] values,
       int from,
       int to,
-      double rowBar,
-      double[] columnBars,
+      double rowThreshold,
+      double[] columnThresholds,
       int offset,
       int[] hits) {
-    return HitList.list(values, from, to, rowBar, columnBars, offset, hits);
+    return HitList.list(values, from, to, rowThreshold, columnThresholds, offset, hits);
   }
 
   @Override
@@ -65,26 +75,23 @@ public final class VectorKernel implements Kernel {
       SCALAR.exp(values, from, to, factor);
       return;
     }
-    for (int j = from; j < to; j += DoubleTiles.LANES.length()) {
-      DoubleVector.fromArray(DoubleTiles.LANES, values, j)
-          .mul(factor)
-          .lanewise(EXP)
-          .intoArray(values, j);
+    for (int j = from; j < to; j += DOUBLES.length()) {
+      DoubleVector.fromArray(DOUBLES, values, j).mul(factor).lanewise(EXP).intoArray(values, j);
     }
   }
 
   @Override
   public double dot(double[] values, int from, int to, double[] others, int offset) {
-    int step = DoubleTiles.LANES.length();
+    int step = DOUBLES.length();
     int end = to - (to - from) % (2 * step);
     // Two sums, so that an addition need not wait for the one before.
-    DoubleVector even = DoubleVector.zero(DoubleTiles.LANES);
+    DoubleVector even = DoubleVector.zero(DOUBLES);
     DoubleVector odd = even;
     for (int j = from; j < end; j += 2 * step) {
       even = load(values, j).fma(load(others, offset + j), even);
       odd = load(values, j + step).fma(load(others, offset + j + step), odd);
     }
-    double whole = DoubleTiles.VECTOR_CLASS.cast(even).add(odd).reduceLanes(ADD);
+    double whole = VECTOR_CLASS.cast(even).add(odd).reduceLanes(ADD);
     return whole + SCALAR.dot(values, end, to, others, offset);
   }
 
@@ -114,7 +121,7 @@ public final class VectorKernel implements Kernel {
   }
 
   private static DoubleVector load(double[] values, int index) {
-    return DoubleVector.fromArray(DoubleTiles.LANES, values, index);
+    return DoubleVector.fromArray(DOUBLES, values, index);
   }
 
   private static FloatVector load(float[] values, int index) {
@@ -126,8 +133,7 @@ public final class VectorKernel implements Kernel {
     int k = 0;
     for (int end = HALF.loopBound(floats.length); k < end; k += HALF.length()) {
       ((DoubleVector)
-              FloatVector.fromArray(HALF, floats, k)
-                  .convertShape(VectorOperators.F2D, DoubleTiles.LANES, 0))
+              FloatVector.fromArray(HALF, floats, k).convertShape(VectorOperators.F2D, DOUBLES, 0))
           .intoArray(out, k);
     }
     for (; k < floats.length; k++) {
@@ -137,28 +143,25 @@ public final class VectorKernel implements Kernel {
 
   @Override
   public double largestSize(double[] values, int from, int to) {
-    int lanes = DoubleTiles.LANES.length();
+    int lanes = DOUBLES.length();
     if (to - from < lanes) {
       return SCALAR.largestSize(values, from, to);
     }
     // The last vector may overlap the one before, which a maximum does not mind.
-    DoubleVector largest = DoubleVector.fromArray(DoubleTiles.LANES, values, to - lanes).abs();
+    DoubleVector largest = DoubleVector.fromArray(DOUBLES, values, to - lanes).abs();
     for (int j = from; j + lanes <= to; j += lanes) {
-      largest = DoubleVector.fromArray(DoubleTiles.LANES, values, j).abs().max(largest);
+      largest = DoubleVector.fromArray(DOUBLES, values, j).abs().max(largest);
     }
-    return DoubleTiles.VECTOR_CLASS.cast(largest).reduceLanes(MAX);
+    return VECTOR_CLASS.cast(largest).reduceLanes(MAX);
   }
 
   @Override
   public void addScaled(
       double[] values, int from, int to, double factor, double[] sums, int offset) {
-    int end = from + DoubleTiles.LANES.loopBound(to - from);
-    for (int j = from; j < end; j += DoubleTiles.LANES.length()) {
-      DoubleVector sum = DoubleVector.fromArray(DoubleTiles.LANES, sums, offset + j);
-      DoubleVector.fromArray(DoubleTiles.LANES, values, j)
-          .mul(factor)
-          .add(sum)
-          .intoArray(sums, offset + j);
+    int end = from + DOUBLES.loopBound(to - from);
+    for (int j = from; j < end; j += DOUBLES.length()) {
+      DoubleVector sum = DoubleVector.fromArray(DOUBLES, sums, offset + j);
+      DoubleVector.fromArray(DOUBLES, values, j).mul(factor).add(sum).intoArray(sums, offset + j);
     }
     SCALAR.addScaled(values, end, to, factor, sums, offset);
   }

@@ -1,5 +1,6 @@
 package io.icspark.internal.metric.bits;
 
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.PanelScorer;
 import java.util.Arrays;
 
@@ -45,7 +46,8 @@ final class SharedBits implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
+  public void startStrip(Rectangle strip) {
+    int offset = strip.columnFrom() / width * width;
     if (offset == panelOffset) {
       return;
     }

@@ -1,5 +1,6 @@
 package io.icspark.internal.metric.pairwise;
 
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.PanelScorer;
 
 /** Leaves a pair undefined if its rows share too few positions. */
@@ -34,8 +35,8 @@ public final class MinPeriods implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
-    all.startStrip(firstRow, endRow, offset, from, to);
+  public void startStrip(Rectangle strip) {
+    all.startStrip(strip);
   }
 
   @Override

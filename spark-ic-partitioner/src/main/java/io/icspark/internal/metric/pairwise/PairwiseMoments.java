@@ -4,6 +4,7 @@ import static io.icspark.internal.kernel.Kernel.PADDING;
 
 import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
@@ -69,7 +70,7 @@ public final class PairwiseMoments implements PanelScorer {
       double[][] right = terms[FACTORS[s][1]];
       tiles[s] =
           new DenseSums(
-              kernel, length, (row, unused) -> left[row], (column, unused) -> right[column]);
+              Sum.PRODUCTS, length, (row, unused) -> left[row], (column, unused) -> right[column]);
     }
     for (int row = 0; row < rows.length; row++) {
       double mean =
@@ -111,9 +112,9 @@ public final class PairwiseMoments implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
+  public void startStrip(Rectangle strip) {
     for (DenseSums tile : tiles) {
-      tile.compute(Sum.PRODUCTS, false, firstRow, endRow, offset + from, offset + to);
+      tile.compute(strip);
     }
   }
 

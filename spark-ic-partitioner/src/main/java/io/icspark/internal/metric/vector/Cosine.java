@@ -2,7 +2,6 @@ package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 
 /** x·y / √(x·x × y·y), clamped to ±1. */
@@ -13,20 +12,8 @@ public class Cosine extends VectorMetric {
 
   @Override
   public double merit(double sum, Vector x, Vector y) {
-    return clamp(sum / Math.sqrt(x.squares() * y.squares()));
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    double[] sums = row.sums();
-    double[] columnSquares = row.columnSquares();
-    double squares = row.vector().squares();
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = sums[j] / Math.sqrt(squares * columnSquares[j]);
-    }
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = clamp(out[j]);
-    }
+    double cosine = sum / Math.sqrt(x.squares() * y.squares());
+    return cosine > 1 ? 1 : cosine < -1 ? -1 : cosine;
   }
 
   @Override
@@ -37,9 +24,5 @@ public class Cosine extends VectorMetric {
   @Override
   public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
     return sharedNorm / Math.sqrt(x.squares());
-  }
-
-  private static double clamp(double cosine) {
-    return cosine > 1 ? 1 : cosine < -1 ? -1 : cosine;
   }
 }

@@ -4,7 +4,6 @@ import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseMoments;
@@ -23,15 +22,6 @@ public final class Covariance extends VectorMetric implements Pairwise {
   @Override
   public double merit(double sum, Vector x, Vector y) {
     return x.unscale(sum / productPerMerit(x.length()), y);
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    double[] sums = row.sums();
-    double divisor = productPerMerit(row.vector().length());
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = sums[j] / divisor;
-    }
   }
 
   @Override

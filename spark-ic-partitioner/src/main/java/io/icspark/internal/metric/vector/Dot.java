@@ -2,7 +2,6 @@ package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 
 /** x·y. */
@@ -14,11 +13,6 @@ public final class Dot extends VectorMetric {
   @Override
   public double merit(double sum, Vector x, Vector y) {
     return x.unscale(sum, y);
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    row.scale(1, out);
   }
 
   @Override

@@ -4,7 +4,6 @@ import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseMoments;
@@ -28,14 +27,6 @@ public final class Euclidean extends VectorMetric implements Pairwise {
   @Override
   public boolean lowerIsBetter() {
     return true;
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    double[] sums = row.sums();
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = -Math.sqrt(sums[j]);
-    }
   }
 
   @Override
@@ -69,7 +60,7 @@ public final class Euclidean extends VectorMetric implements Pairwise {
   }
 
   /** Whether a sum of squares may have overflowed or underflowed. */
-  static boolean isOutOfRange(double squares, Vector x, Vector y) {
+  private static boolean isOutOfRange(double squares, Vector x, Vector y) {
     return (x.extreme() || y.extreme()) && !(squares > 0x1p-900 && squares <= Double.MAX_VALUE);
   }
 

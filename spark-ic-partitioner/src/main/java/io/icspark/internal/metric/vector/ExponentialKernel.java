@@ -4,7 +4,6 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 
 /**
@@ -49,11 +48,6 @@ public final class ExponentialKernel extends VectorMetric {
       return widened <= 0 ? Double.NEGATIVE_INFINITY : 0;
     }
     return Math.log(widened) / gamma;
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    distance.merits(row, out);
   }
 
   @Override

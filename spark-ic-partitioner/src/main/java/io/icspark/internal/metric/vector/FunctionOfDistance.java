@@ -3,7 +3,6 @@ package io.icspark.internal.metric.vector;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.util.Sorted;
 
@@ -46,11 +45,6 @@ abstract class FunctionOfDistance extends VectorMetric {
         Sorted.first(
             0, infinity, bits -> better * ofDistance(Double.longBitsToDouble(bits)) < wanted);
     return -Double.longBitsToDouble(direction > 0 ? Math.max(0, firstWorse - 1) : firstWorse);
-  }
-
-  @Override
-  public final void merits(SumRow row, double[] out) {
-    euclidean.merits(row, out);
   }
 
   @Override

@@ -2,7 +2,6 @@ package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 
 /** The dimensions in which both rows are non-zero, over those in which either is. */
@@ -19,16 +18,6 @@ public final class Jaccard extends VectorMetric {
   @Override
   public double merit(double shared, Vector x, Vector y) {
     return shared / (x.squares() + y.squares() - shared);
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    double[] shared = row.sums();
-    double[] columnCounts = row.columnSquares();
-    double count = row.vector().squares();
-    for (int j = row.from(), to = row.to(); j < to; j++) {
-      out[j] = shared[j] / (count + columnCounts[j] - shared[j]);
-    }
   }
 
   @Override

@@ -17,7 +17,7 @@ public final class Minkowski extends DirectDistance {
         p > 0 && Double.isFinite(p),
         "p must be positive and finite, but is %s; for infinity, use chebyshev",
         p);
-    return p == 1 ? new Manhattan() : p == 2 ? new Euclidean() : new Minkowski(p);
+    return p == 1 ? SumOfDifferences.MANHATTAN : p == 2 ? new Euclidean() : new Minkowski(p);
   }
 
   private Minkowski(double p) {

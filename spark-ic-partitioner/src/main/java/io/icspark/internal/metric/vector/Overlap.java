@@ -2,7 +2,6 @@ package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
 
 /** The dimensions in which both rows are one, for rows that are zero at the others. */
@@ -14,11 +13,6 @@ public final class Overlap extends VectorMetric {
   @Override
   public double merit(double shared, Vector x, Vector y) {
     return shared;
-  }
-
-  @Override
-  public void merits(SumRow row, double[] out) {
-    row.scale(1, out);
   }
 
   @Override

@@ -4,9 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
-import io.icspark.internal.metric.SumRow;
 import io.icspark.internal.metric.VectorMetric;
-import java.util.Arrays;
 
 /** (gamma × x·y + coef0) to the power of the degree. */
 public final class Polynomial extends VectorMetric {
@@ -34,22 +32,5 @@ public final class Polynomial extends VectorMetric {
   @Override
   public double merit(double sum, Vector x, Vector y) {
     return StrictMath.pow(gamma * x.unscale(sum, y) + coef0, degree);
-  }
-
-  /** Multiplies where the reference calls pow, which {@link #rounding} allows for. */
-  @Override
-  public void merits(SumRow row, double[] out) {
-    double[] sums = row.sums();
-    Arrays.fill(out, row.from(), row.to(), 1);
-    for (int factor = 0; factor < degree; factor++) {
-      for (int j = row.from(), to = row.to(); j < to; j++) {
-        out[j] *= gamma * sums[j] + coef0;
-      }
-    }
-  }
-
-  @Override
-  public double rounding() {
-    return 1e-15 * (degree + 1);
   }
 }

@@ -15,6 +15,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /** Shuffles rows again so that their positions follow their ids, as the paper's design needs. */
@@ -33,10 +35,12 @@ public final class IdOrderShuffle {
             .distinct()
             .toArray();
     JavaRDD<UnsafeRow> hashedRows = hashed.scan(jobs, design.workers()).get(0);
-    JavaRDD<InternalRow> ids =
-        hashedRows.map(row -> new GenericInternalRow(new Object[] {ShuffleRow.id(row).value()}));
-    StructType schema = new StructType().add("id", table.wireType());
     boolean text = table.hasTextIds();
+    DataType type = text ? DataTypes.StringType : DataTypes.LongType;
+    JavaRDD<InternalRow> ids =
+        hashedRows.map(
+            row -> new GenericInternalRow(new Object[] {ShuffleRow.id(row).value(type)}));
+    StructType schema = new StructType().add("id", type);
     Dataset<Row> sorted =
         Catalyst.dataFrame(jobs.session(), "ids", schema, ids.rdd()).orderBy("id");
     JavaRDD<Id> found =

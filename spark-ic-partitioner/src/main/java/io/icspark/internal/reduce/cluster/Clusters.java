@@ -17,7 +17,6 @@ import io.icspark.internal.search.Run;
 import io.icspark.internal.search.Runs;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.table.Table;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
@@ -25,13 +24,11 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
-import java.util.stream.LongStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -129,7 +126,8 @@ public final class Clusters implements Reducer<byte[]> {
     if (bytes <= (double) taskBytes && rows < Integer.MAX_VALUE / 2) {
       int leftRows = (int) placement.positions(0).to();
       List<Boolean> text = placement.input().tables().stream().map(Table::hasTextIds).toList();
-      return Partial.shuffle(runsOfIds(text), 1, position -> 0, runs -> runs)
+      return Partial.shuffle(
+              Partial.ofIds(placement, IDS_PER_PARTIAL), 1, position -> 0, runs -> runs)
           .zipPartitions(
               edges.read(1),
               (runs, arrays) ->
@@ -155,55 +153,14 @@ public final class Clusters implements Reducer<byte[]> {
         .jobs()
         .run(
             "join the clusters",
-            () -> Frames.rows(ClustersByJoins.of(nodes(idTypes), table, needed, rows, taskBytes)));
-  }
-
-  /** Each row's position, and its id under the name of its side. */
-  private Dataset<Row> nodes(List<DataType> idTypes) {
-    StructType schema =
-        new StructType()
-            .add("node", DataTypes.LongType, false)
-            .add("left", idTypes.get(0))
-            .add("right", idTypes.get(1));
-    JavaRDD<InternalRow> rows =
-        placement
-            .inspections()
-            .everyRow(
-                (reader, side, positions) ->
-                    Iterators.mapNonNull(
-                        LongStream.range(positions.from(), positions.to()).iterator(),
-                        position -> {
-                          InternalRow row = Reducer.row(position, null, null);
-                          row.update(
-                              1 + side,
-                              ShuffleRow.id(reader.row(position)).value(idTypes.get(side)));
-                          return row;
-                        }));
-    return Catalyst.dataFrame(placement.input().session(), "positions", schema, rows.rdd());
-  }
-
-  /** The ids of all the rows, many to a partial, whose key is the position of its first. */
-  private JavaRDD<Partial> runsOfIds(List<Boolean> text) {
-    return placement
-        .inspections()
-        .everyRow(
-            (reader, side, positions) ->
-                Iterators.mapNonNull(
-                    LongStream.iterate(
-                            positions.from(),
-                            first -> first < positions.to(),
-                            first -> first + IDS_PER_PARTIAL)
-                        .iterator(),
-                    first -> {
-                      Ids ids =
-                          new Ids(
-                              text.get(side),
-                              (int) Math.min(IDS_PER_PARTIAL, positions.to() - first));
-                      for (int i = 0; i < ids.size(); i++) {
-                        ids.set(i, ShuffleRow.id(reader.row(first + i)));
-                      }
-                      return new Partial(first, new int[0], new double[0], List.of(ids));
-                    }));
+            () ->
+                Frames.rows(
+                    ClustersByJoins.of(
+                        placement.ids((side, position, row) -> true).drop("passes"),
+                        table,
+                        needed,
+                        rows,
+                        taskBytes)));
   }
 
   /** For each table, its ids under their positions. */

@@ -2,47 +2,39 @@ package io.icspark.internal.reduce.matrix;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.compat.Scala;
-import io.icspark.internal.compat.Shuffles;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.placement.IdOrder;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.Resources;
 import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
-import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
-import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
-import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
-import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import scala.Tuple2;
 
 /**
  * The matrix as one array per row. Submatrices are shuffled to reducers that each fill in a range
- * of rows, since sorting n² scores as a {@link RowReducer} would is far slower.
+ * of rows, since sorting n² scores as a RowReducer would is far slower.
  */
-public final class MatrixRows implements Reducer<InternalRow> {
+public final class MatrixRows implements Reducer<Partial> {
   /** A row is then 2 MB, and a square matrix 500 GB of shuffle. */
   private static final int MAX_WIDTH = 250_000;
 
@@ -53,11 +45,9 @@ public final class MatrixRows implements Reducer<InternalRow> {
   private final Broadcast<int[]> order;
 
   private final DataType idType;
-  private final DataType wireType;
+
   private final int rowsPerReducer;
   private final int reducers;
-
-  private record MatrixColumn(long position, Id id) implements Serializable {}
 
   private MatrixRows(Placement placement, Scorer scorer) {
     int columnSide = placement.input().sideOf(1);
@@ -70,13 +60,9 @@ public final class MatrixRows implements Reducer<InternalRow> {
         columns.length());
     firstColumn = columns.from();
     width = (int) columns.length();
-    order =
-        placement
-            .jobs()
-            .context()
-            .broadcast(inIdOrder(placement, scorer, columnSide), Scala.tag(int[].class));
+    order = IdOrder.of(placement, columnSide, (side, position, row) -> !scorer.skips(side, row));
     idType = placement.input().tableAt(0).idType();
-    wireType = placement.input().tableAt(0).wireType();
+
     long rows = Math.max(1, placement.positions(0).length());
     Resources resources = placement.resources();
     // An id is no longer than its row.
@@ -95,36 +81,13 @@ public final class MatrixRows implements Reducer<InternalRow> {
     return new Reduction("matrix", schema, Reduction.Scope.WHOLE_MATRIX, MatrixRows::new);
   }
 
-  private static int[] inIdOrder(Placement placement, Scorer scorer, int columnSide) {
-    List<MatrixColumn> columns =
-        placement
-            .inspections()
-            .run(
-                "order the matrix's columns",
-                List.of(),
-                (reader, side, positions) ->
-                    LongStream.range(
-                            positions.from(),
-                            side == columnSide ? positions.to() : positions.from())
-                        .filter(position -> !scorer.skips(side, reader.row(position)))
-                        .mapToObj(
-                            position ->
-                                new MatrixColumn(position, ShuffleRow.id(reader.row(position))))
-                        .iterator());
-    long first = placement.positions(columnSide).from();
-    return columns.stream()
-        .sorted(Comparator.comparing(MatrixColumn::id))
-        .mapToInt(column -> (int) (column.position() - first))
-        .toArray();
-  }
-
   @Override
   public WorkProfile profile() {
     return Submatrix.PROFILE;
   }
 
   @Override
-  public Iterator<InternalRow> reduce(Iterator<ScoredBlock> blocks) {
+  public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
     return Iterators.flatMap(
         Iterators.flatMap(blocks, Submatrix::of),
         part ->
@@ -133,75 +96,60 @@ public final class MatrixRows implements Reducer<InternalRow> {
                 : byReducer(part));
   }
 
-  /** Rows of (positions, ids, columns, scores), one for each reducer that has some of the rows. */
-  private Iterator<InternalRow> byReducer(Submatrix part) {
+  /**
+   * One for each reducer that has some of the rows. Its numbers are its rows' places in that
+   * reducer, and then its columns.
+   */
+  private Iterator<Partial> byReducer(Submatrix part) {
     Block block = part.block();
     Rectangle area = part.area();
-    int[] columns =
-        IntStream.range(area.columnFrom(), area.columnTo())
-            .map(column -> (int) (block.position(column) - firstColumn))
-            .toArray();
-    List<InternalRow> rows = new ArrayList<>();
+    List<Partial> partials = new ArrayList<>();
     for (int from = area.rowFrom(), to; from < area.rowTo(); from = to) {
-      to =
-          Math.min(
-              area.rowTo(),
-              block.rowsBefore((block.position(from) / rowsPerReducer + 1) * rowsPerReducer));
-      rows.add(
-          Reducer.row(
-              UnsafeArrayData.fromPrimitiveArray(
-                  IntStream.range(from, to).mapToLong(block::position).toArray()),
-              part.ids(from, to, wireType),
-              UnsafeArrayData.fromPrimitiveArray(columns),
-              part.rows(from, to)));
+      long reducer = block.position(from) / rowsPerReducer;
+      to = Math.min(area.rowTo(), block.rowsBefore((reducer + 1) * rowsPerReducer));
+      IntStream rows =
+          IntStream.range(from, to).map(row -> (int) (block.position(row) % rowsPerReducer));
+      IntStream columns =
+          IntStream.range(area.columnFrom(), area.columnTo())
+              .map(column -> (int) (block.position(column) - firstColumn));
+      Ids ids = new Ids(block.id(from).isText(), to - from);
+      ids.copy(0, block.ids(0), from, to - from);
+      partials.add(
+          new Partial(
+              reducer,
+              IntStream.concat(rows, columns).toArray(),
+              part.rows(from, to),
+              List.of(ids)));
     }
-    return rows.iterator();
+    return partials.iterator();
   }
 
   @Override
-  public JavaRDD<InternalRow> merge(JavaRDD<InternalRow> parts, int cores) {
-    StructType schema =
-        new StructType()
-            .add("positions", DataTypes.createArrayType(DataTypes.LongType))
-            .add("ids", DataTypes.createArrayType(wireType))
-            .add("columns", DataTypes.createArrayType(DataTypes.IntegerType))
-            .add("scores", DataTypes.createArrayType(DataTypes.DoubleType));
-    JavaPairRDD<Integer, UnsafeRow> keyed =
-        parts.mapPartitionsToPair(
-            rows -> {
-              UnsafeProjection encode = UnsafeProjection.create(schema);
-              return Iterators.mapNonNull(
-                  rows,
-                  row ->
-                      new Tuple2<>(
-                          (int) (row.getArray(0).getLong(0) / rowsPerReducer), encode.apply(row)));
-            });
-    return Shuffles.exchangeInBulk(keyed, schema.size(), reducers).mapPartitions(this::assemble);
+  public JavaRDD<InternalRow> merge(JavaRDD<Partial> parts, int cores) {
+    return Partial.exchange(parts, reducers).mapPartitions(this::assemble);
   }
 
-  private Iterator<InternalRow> assemble(Iterator<UnsafeRow> parts) {
-    Id[] ids = new Id[rowsPerReducer];
+  private Iterator<InternalRow> assemble(Iterator<Partial> parts) {
+    Object[] ids = new Object[rowsPerReducer];
     double[][] rows = new double[rowsPerReducer][];
     while (parts.hasNext()) {
-      UnsafeRow part = parts.next();
-      long[] positions = part.getArray(0).toLongArray();
-      int[] columns = part.getArray(2).toIntArray();
-      UnsafeArrayData scores = part.getArray(3);
-      for (int i = 0; i < positions.length; i++) {
-        int index = (int) (positions[i] % rowsPerReducer);
-        if (rows[index] == null) {
-          ids[index] = Id.read(part.getArray(1), i, wireType.equals(DataTypes.StringType));
-          rows[index] = new double[width];
+      Partial part = parts.next();
+      int[] numbers = part.numbers();
+      int height = part.ids().get(0).size();
+      for (int i = 0, at = 0; i < height; i++) {
+        if (rows[numbers[i]] == null) {
+          ids[numbers[i]] = part.ids().get(0).value(i, idType);
+          rows[numbers[i]] = new double[width];
         }
-        double[] row = rows[index];
-        for (int j = 0; j < columns.length; j++) {
-          row[columns[j]] = scores.getDouble(i * columns.length + j);
+        double[] row = rows[numbers[i]];
+        for (int j = height; j < numbers.length; j++) {
+          row[numbers[j]] = part.values()[at++];
         }
       }
     }
     return Iterators.mapNonNull(
         Iterators.range(0, rows.length),
-        i -> rows[i] == null ? null : Reducer.row(ids[i].value(idType), reordered(rows[i])));
+        i -> rows[i] == null ? null : Reducer.row(ids[i], reordered(rows[i])));
   }
 
   /** Rows fill up in order of position, because scattering each submatrix would miss the cache. */

@@ -6,6 +6,7 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.util.Iterators;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
@@ -43,10 +44,9 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
   }
 
   /** The scores of some of the rows, with NaN left as it is. */
-  ArrayData rows(int from, int to) {
-    int skipped = (from - area.rowFrom()) * area.width() * Double.BYTES;
-    return UnsafeArrayData.fromPrimitiveArray(
-        scores, Platform.DOUBLE_ARRAY_OFFSET + skipped, (to - from) * area.width(), Double.BYTES);
+  double[] rows(int from, int to) {
+    return Arrays.copyOfRange(
+        scores, (from - area.rowFrom()) * area.width(), (to - area.rowFrom()) * area.width());
   }
 
   Submatrix transposed() {
@@ -66,7 +66,9 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
   }
 
   ArrayData withNulls() {
-    ArrayData array = rows(area.rowFrom(), area.rowTo());
+    ArrayData array =
+        UnsafeArrayData.fromPrimitiveArray(
+            scores, Platform.DOUBLE_ARRAY_OFFSET, area.height() * area.width(), Double.BYTES);
     for (int i = 0; i < array.numElements(); i++) {
       if (Double.isNaN(scores[i])) {
         array.setNullAt(i);

@@ -42,8 +42,7 @@ record ColumnScoring<V>(
         metricFor(missing).withMinPeriods(minPeriods),
         reader,
         stats,
-        new SearchSettings(
-            placement, stats.valuesPerRow(), metric instanceof VectorFamily && !stats.isSparse()));
+        new SearchSettings(placement, stats.valuesPerRow()));
   }
 
   @Override

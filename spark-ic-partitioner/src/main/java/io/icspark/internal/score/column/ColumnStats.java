@@ -79,6 +79,7 @@ public final class ColumnStats implements Serializable {
     String hint = values.columns().get(0).hint();
     LongAccumulator skips =
         placement.jobs().context().longAccumulator(AccumulatorNames.ROWS_SKIPPED);
+    boolean nativeCode = SearchSettings.usesNativeCode(placement);
     ColumnStats total = new ColumnStats(column, hint);
     total.float32 =
         values.columns().stream()
@@ -93,6 +94,7 @@ public final class ColumnStats implements Serializable {
             List.of(),
             (reader, side, positions) -> {
               ColumnStats part = new ColumnStats(column, hint);
+              part.kernels.add(Kernel.describe(nativeCode));
               part.addRows(values, reader, side, positions);
               skips.add(part.skippedBySide[side]);
               return List.of(part).iterator();
@@ -147,7 +149,7 @@ public final class ColumnStats implements Serializable {
     List<Integer> shipped = source.shipped().get(side);
     Predicate<InternalRow> wanted = source.wanted().wanted(side, shipped);
     boolean filtered = source.wanted().canExclude(side);
-    kernels.add(Kernel.get().name());
+
     for (long position = positions.from(); position < positions.to(); position++) {
       UnsafeRow row = reader.row(position);
       if (filtered && !wanted.test(ShuffleRow.payload(row, shipped.size()))) {

@@ -16,14 +16,13 @@ import io.icspark.internal.metric.vector.Hamming;
 import io.icspark.internal.metric.vector.Haversine;
 import io.icspark.internal.metric.vector.Jaccard;
 import io.icspark.internal.metric.vector.JensenShannon;
-import io.icspark.internal.metric.vector.Manhattan;
 import io.icspark.internal.metric.vector.Matern;
 import io.icspark.internal.metric.vector.Minkowski;
 import io.icspark.internal.metric.vector.Overlap;
 import io.icspark.internal.metric.vector.Pearson;
 import io.icspark.internal.metric.vector.Polynomial;
 import io.icspark.internal.metric.vector.Spearman;
-import io.icspark.internal.metric.vector.SquaredEuclidean;
+import io.icspark.internal.metric.vector.SumOfDifferences;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.table.Input;
 import java.io.Serializable;
@@ -54,8 +53,8 @@ public final class Metrics {
           bitsOrVector("jaccard", BitMetric.JACCARD, new Jaccard()),
           bitsOrVector("hamming", BitMetric.HAMMING, new Hamming()),
           vector("euclidean", p -> new Euclidean()),
-          vector("sqeuclidean", p -> new SquaredEuclidean()),
-          vector("manhattan", p -> new Manhattan()),
+          vector("sqeuclidean", p -> SumOfDifferences.SQUARED_EUCLIDEAN),
+          vector("manhattan", p -> SumOfDifferences.MANHATTAN),
           vector("chebyshev", p -> new Chebyshev()),
           vector("minkowski", p -> Minkowski.of(p[0]), "p"),
           vector("braycurtis", p -> new BrayCurtis()),
@@ -67,8 +66,10 @@ public final class Metrics {
           set("set_jaccard", new Jaccard()),
           set("set_overlap", new Overlap()),
           vector("matern", p -> new Matern(p[0], p[1]), "nu", "length"),
-          vector("rbf", p -> new ExponentialKernel(new SquaredEuclidean(), p[0]), "gamma"),
-          vector("laplacian", p -> new ExponentialKernel(new Manhattan(), p[0]), "gamma"),
+          vector(
+              "rbf", p -> new ExponentialKernel(SumOfDifferences.SQUARED_EUCLIDEAN, p[0]), "gamma"),
+          vector(
+              "laplacian", p -> new ExponentialKernel(SumOfDifferences.MANHATTAN, p[0]), "gamma"),
           vector(
               "polynomial",
               p -> new Polynomial((int) p[0], p[1], p[2]),

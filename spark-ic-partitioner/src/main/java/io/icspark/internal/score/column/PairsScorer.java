@@ -54,8 +54,8 @@ public record PairsScorer(Block block, Pairs pairs) implements BlockScorer, Bloc
   }
 
   @Override
-  public Runs all(boolean rounded) {
-    return pairs.all(areas(), rounded);
+  public Runs all() {
+    return pairs.all(areas());
   }
 
   @Override

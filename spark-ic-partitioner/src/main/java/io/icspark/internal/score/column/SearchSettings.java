@@ -1,12 +1,10 @@
 package io.icspark.internal.score.column;
 
-import io.icspark.internal.compat.DriverWarnings;
 import io.icspark.internal.compat.Settings;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.PerExecutor;
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.search.SearchOptions;
@@ -34,24 +32,24 @@ public final class SearchSettings implements Serializable {
 
   private final boolean nativeCode;
   private final boolean prunes;
-  private final DriverWarnings warnings;
+
   private final PerExecutor<AtomicReference<double @Nullable [][]>> principalAxes =
       new PerExecutor<>();
   private transient @Nullable Pruning pruning;
 
-  public SearchSettings(Placement placement, double valuesPerRow, boolean hasNativeCode) {
+  public SearchSettings(Placement placement, double valuesPerRow) {
     SparkSession session = placement.input().session();
     simd = placement.tuplesOfAllJobs() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS;
-    nativeCode = Settings.isOn(session, "spark.icspark.native.enabled", true) && hasNativeCode;
+    nativeCode = usesNativeCode(placement);
     prunes = Settings.isOn(session, "spark.icspark.pruning.enabled", true);
-    warnings = DriverWarnings.of(session.sparkContext());
+  }
+
+  static boolean usesNativeCode(Placement placement) {
+    return Settings.isOn(placement.input().session(), "spark.icspark.native.enabled", true);
   }
 
   public SearchOptions options(Block block) {
-    if (nativeCode && NativeLibrary.get() == null) {
-      warnings.add(
-          "An executor runs without native code, which is slower: " + NativeLibrary.obstacle());
-    }
+
     pruning = pruning == null ? new Pruning(principalAxes.get(AtomicReference::new)) : pruning;
     return new SearchOptions(
         simd ? Kernel.get() : new PlainKernel(),

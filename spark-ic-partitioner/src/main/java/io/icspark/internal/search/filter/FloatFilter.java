@@ -28,9 +28,7 @@ abstract class FloatFilter implements Filter {
   /**
    * Replaces the bounds of the first few of an area's hits by its own, if it can go pair by pair.
    */
-  void bound(Rectangle area, int[] hits, int count) {
-    throw new UnsupportedOperationException();
-  }
+  void bound(Rectangle area, int[] hits, int count) {}
 
   /** In its own units: at most the value of any pair that has this signed merit or more. */
   abstract double valueOf(double signedMerit);

@@ -1,9 +1,11 @@
 package io.icspark.internal.search.prune;
 
-import static io.icspark.internal.kernel.Kernel.PADDING;
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
+import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.NormalizedVectors;
 import io.icspark.internal.search.VectorPairs;
@@ -30,7 +32,7 @@ public final class Projection {
   private final Kernel kernel;
   private final int length;
   private final int components;
-  private final Kernel.DoublePanel basis;
+  private final double[][] axes;
 
   /** With the norm of the rest they make a power of two, as {@link #spreadEvenly} needs. */
   static int components(int length) {
@@ -73,7 +75,7 @@ public final class Projection {
     this.kernel = kernel;
     length = axes[0].length;
     components = axes.length;
-    basis = kernel.doublePanel(c -> axes[c], components, length);
+    this.axes = axes;
   }
 
   /** More than rounding can lower a product by, or raise a squared norm. */
@@ -89,17 +91,17 @@ public final class Projection {
   /** The projections of some rows' points. */
   double[][] of(NormalizedVectors vectors, int[] rows) {
     double[][] projected = new double[rows.length][];
-    double[][] strip = new double[STRIP][length];
-    double[][] products = new double[STRIP][components + PADDING];
-    for (int first = 0; first < rows.length; first += STRIP) {
-      int count = Math.min(STRIP, rows.length - first);
-      for (int i = 0; i < count; i++) {
-        vectors.points().write(rows[first + i], strip[i]);
+    DenseSums.Rows points =
+        (i, point) -> {
+          vectors.points().write(rows[i], point);
+          return point;
+        };
+    DenseSums products = new DenseSums(Sum.PRODUCTS, length, points, (c, unused) -> axes[c]);
+    for (int i = 0; i < rows.length; i++) {
+      if (i % STRIP == 0) {
+        products.compute(new Rectangle(i, Math.min(rows.length, i + STRIP), 0, components));
       }
-      basis.fusedProducts(strip, 0, components, products);
-      for (int i = 0; i < count; i++) {
-        projected[first + i] = withRest(products[i], vectors.squares()[rows[first + i]]);
-      }
+      projected[i] = withRest(products.of(i), vectors.squares()[rows[i]]);
     }
     return projected;
   }

@@ -73,11 +73,6 @@ public final class SparseBounds implements PanelScorer {
   }
 
   @Override
-  public void startStrip(int firstRow, int endRow, int offset, int from, int to) {
-    products.startStrip(firstRow, endRow, offset, from, to);
-  }
-
-  @Override
   public boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
     products.merits(row, offset, from, to, out);
     if (exact.metric.sum() == Sum.PRODUCTS) {

@@ -1,0 +1,40 @@
+package io.icspark.internal.metric.vector;
+
+import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.VectorMetric;
+
+/** A distance that is one of the kernel's sums as it stands. */
+public final class SumOfDifferences extends VectorMetric {
+  public static final VectorMetric MANHATTAN =
+      new SumOfDifferences(Sum.ABSOLUTE_DIFFERENCES, Proxy.MANHATTAN);
+  public static final VectorMetric SQUARED_EUCLIDEAN =
+      new SumOfDifferences(Sum.SQUARED_DIFFERENCES, Proxy.SQUARED_DISTANCE);
+
+  private final Proxy proxy;
+
+  private SumOfDifferences(Sum sum, Proxy proxy) {
+    super(sum);
+    this.proxy = proxy;
+  }
+
+  @Override
+  public Vector prepare(Vector row) {
+    return row.findExtremes();
+  }
+
+  @Override
+  public double merit(double sum, Vector x, Vector y) {
+    return -sum;
+  }
+
+  @Override
+  public boolean lowerIsBetter() {
+    return true;
+  }
+
+  @Override
+  public Proxy proxy() {
+    return proxy;
+  }
+}
