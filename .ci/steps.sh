@@ -30,7 +30,7 @@ maven() { mvn -B -ntp "$@"; }
 install_python() {
   micromamba create -y -q -p "$work/python" -c conda-forge python=3.12 pyspark=4.1 grpcio \
     grpcio-status googleapis-common-protos zstandard pytest scipy scikit-learn rapidfuzz matplotlib-base \
-    pip setuptools wheel "$@"
+    zarr tqdm pip setuptools wheel "$@"
 }
 
 # Later builds replace the jar in target/, so the other steps use a copy under the same name.

@@ -87,25 +87,81 @@ def numpy_threshold(rows: Array, threshold: float) -> Array:
     return np.concatenate([scores for pairs in found for _, _, scores in pairs])
 
 
-def numpy_product(rows: Array, gamma: float) -> Array:
-    """With the norms as two more columns, a tile of the RBF kernel is one product and one exp."""
-    x, side = rows.astype(np.float64), 256
-    norms, ones = -gamma * (x * x).sum(axis=1, keepdims=True), np.ones((len(x), 1))
-    left, right = np.hstack([2 * gamma * x, norms, ones]), np.hstack([x, ones, norms])
-    weights = np.arange(len(x)) % 7.0
+def extended(rows: Array, factor: float) -> tuple[Array, Array]:
+    """With the norms as two more columns, one product is the factor times a squared distance."""
+    x = rows.astype(np.float64)
+    norms, ones = factor * (x * x).sum(axis=1, keepdims=True), np.ones((len(x), 1))
+    return np.hstack([-2 * factor * x, norms, ones]), np.hstack([x, ones, norms])
+
+
+def weights_of(rows: int, vectors: int) -> Array:
+    return np.asarray(np.add.outer(np.arange(rows), np.arange(vectors)) % 7.0)
+
+
+def numpy_product(rows: Array, kernel: str, parameter: float, vectors: int) -> Array:
+    left, right = extended(rows, -parameter if kernel == "rbf" else 3 / parameter**2)
+    weights, side = weights_of(len(rows), vectors), 256
 
     def upper_tiles(batch: slice) -> Array:
-        product = np.zeros(len(x))
-        for first in range(batch.start, len(x), side):
+        product = np.zeros_like(weights)
+        for first in range(batch.start, len(rows), side):
             columns = slice(first, first + side)
             tile = left[batch] @ right[columns].T
-            np.exp(tile, out=tile)
+            if kernel == "rbf":
+                np.exp(tile, out=tile)
+            else:
+                np.sqrt(np.abs(tile, out=tile), out=tile)
+                decay = np.negative(tile)
+                tile += 1
+                tile *= np.exp(decay, out=decay)
             product[batch] += tile @ weights[columns]
             if first > batch.start:
-                product[columns] += weights[batch] @ tile
+                product[columns] += tile.T @ weights[batch]
         return product
 
-    return np.asarray(sum(in_batches(len(x), side, upper_tiles)))
+    # Each thread keeps one sum, since one for each batch would fill the memory.
+    def every_other(start: slice) -> Array:
+        firsts = range(start.start * side, len(rows), THREADS * side)
+        return np.asarray(sum(upper_tiles(slice(i, i + side)) for i in firsts))
+
+    return np.asarray(sum(in_batches(THREADS, 1, every_other)))
+
+
+def fill_kernel(rows: Array, gamma: float, matrix: Array) -> Array:
+    """One triangle in tiles, each stored with its mirror image."""
+    (left, right), side = extended(rows, -gamma), 512
+
+    def upper_tiles(batch: slice) -> None:
+        for first in range(batch.start, len(rows), side):
+            columns = slice(first, first + side)
+            tile = left[batch] @ right[columns].T
+            matrix[batch, columns] = np.exp(tile, out=tile)
+            matrix[columns, batch] = tile.T
+
+    in_batches(len(rows), side, upper_tiles)
+    return matrix
+
+
+def numpy_write(rows: Array, gamma: float, path: str) -> Array:
+    matrix = np.memmap(path, np.float32, "w+", shape=(len(rows), len(rows)))
+    first = np.array(fill_kernel(rows, gamma, matrix)[0])
+    Path(path).unlink()
+    return first
+
+
+def numpy_attention(queries: Array, keys: Array, scale: float) -> Array:
+    """These scores are small, so their exponentials need no shift."""
+    scaled, x, side = scale * queries.astype(np.float64), keys.astype(np.float64), 512
+    values = np.column_stack([weights_of(*keys.shape), np.ones(len(keys))])
+
+    def whole_rows(batch: slice) -> Array:
+        sums = np.zeros((len(scaled[batch]), values.shape[1]))
+        for first in range(0, len(x), side):
+            tile = scaled[batch] @ x[first : first + side].T
+            sums += np.exp(tile, out=tile) @ values[first : first + side]
+        return sums[:, :-1] / sums[:, -1:]
+
+    return np.vstack(in_batches(len(queries), 256, whole_rows))
 
 
 def numpy_softmax(rows: Array, scale: float) -> Array:
@@ -270,8 +326,17 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(faiss_nearest, left, right, metric, int(k))
         case ["threshold", rows, length, threshold]:
             return partial(numpy_threshold, dense(rows, length), float(threshold))
-        case ["product", rows, length, gamma]:
-            return partial(numpy_product, dense(rows, length), float(gamma))
+        case ["product", rows, length, kernel, parameter, vectors]:
+            x = dense(rows, length)
+            return partial(numpy_product, x, kernel, float(parameter), int(vectors))
+        case ["matrix", rows, length, gamma]:
+            x = dense(rows, length)
+            return lambda: fill_kernel(x, float(gamma), np.empty((len(x), len(x))))
+        case ["write", rows, length, gamma, path]:
+            return partial(numpy_write, dense(rows, length), float(gamma), path)
+        case ["attention", queries, keys, length, scale]:
+            left, right = dense(queries, length), dense(keys, length)
+            return partial(numpy_attention, left, right, float(scale))
         case ["softmax", rows, length, scale]:
             return partial(numpy_softmax, dense(rows, length), float(scale))
         case ["sklearn", rows, k]:

@@ -5,10 +5,12 @@
 
 #include "simd.h"
 
+#include "functions.c"
 #include "prefilter.c"
+#include "tile.c"
 
 enum { MAX_PARTS = 15 };
-enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, BOUND_PAIRS };
+enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, BOUND_PAIRS, SCORE_AREA };
 
 static int run(enum operation operation, void **parts) {
   switch (operation) {
@@ -16,6 +18,7 @@ static int run(enum operation operation, void **parts) {
     case CODE_OFFSET: return OFFSET;
     case FIND_HITS: return find_hits(parts);
     case BOUND_PAIRS: return bound_pairs(parts);
+    case SCORE_AREA: return score_area(parts);
   }
   return -1;
 }

@@ -13,8 +13,7 @@ struct search {
 };
 
 // Scores one tile, and appends (row, column, bound) for each hit. Returns the new end of the hits.
-TARGET static inline __attribute__((always_inline)) int32_t *tile(
-    const struct search *s, bool minima, int row, int column, int32_t *hits) {
+INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, int32_t *hits) {
   const intptr_t stride = s->depth + TERMS;
   const int32_t *x = s->rows + row * stride;
   const int32_t *y = s->columns + column / GROUP * GROUP * stride + column % GROUP;
@@ -55,8 +54,8 @@ TARGET static inline __attribute__((always_inline)) int32_t *tile(
 
   for (; rows_with_hits != 0; rows_with_hits &= rows_with_hits - 1) {
     int i = __builtin_ctz(rows_with_hits);
-    for (uint64_t bits = reached[i]; bits != 0; bits &= bits - 1) {
-      int j = __builtin_ctzll(bits);
+    for (uint64_t left = reached[i]; left != 0; left &= left - 1) {
+      int j = __builtin_ctzll(left);
       if (row + i < s->height && column + j >= s->column_from && column + j < s->column_to &&
           row + i + s->lead < column + j) {
         *hits++ = row + i;

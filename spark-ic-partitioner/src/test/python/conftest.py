@@ -33,7 +33,7 @@ def start_server(log):
     }
     command = [
         Path(pyspark.__file__).parent / "bin" / "spark-submit",
-        *("--master", "local[2]", "--jars", next(Path(icspark.__file__).parent.glob("*.jar"))),
+        *("--master", "local[2,2]", "--jars", next(Path(icspark.__file__).parent.glob("*.jar"))),
         *(word for key, value in settings.items() for word in ("--conf", f"{key}={value}")),
         *("--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"),
     ]
@@ -50,7 +50,7 @@ def start_server(log):
 @pytest.fixture(scope="session")
 def spark(tmp_path_factory):
     if os.environ.get("ICSPARK_MODE") != "connect":
-        builder = SparkSession.builder.master("local[2]").config(map=SETTINGS)
+        builder = SparkSession.builder.master("local[2,2]").config(map=SETTINGS)
         yield icspark.configure(builder).getOrCreate()
         return
     with (tmp_path_factory.mktemp("connect") / "server.log").open("w") as log:

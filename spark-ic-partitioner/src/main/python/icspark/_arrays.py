@@ -19,12 +19,8 @@ if TYPE_CHECKING:
 Array = NDArray[Any]
 Matrix = TypeVar("Matrix")
 
-# A score in Arrow, with its null bit and its share of its block's ids.
-BYTES_PER_SCORE = 8.2
-# Blocks on the diagonal are whole squares of at most this side.
-BLOCK_SIDE = 256
-# A task's result is copied several times in heaps that are 1 GB by default.
-BYTES_PER_TASK = 16 << 20
+# A row's id and offsets in Arrow.
+BYTES_PER_ROW = 64
 
 
 class Labeled(tuple[Matrix, Array]):
@@ -33,13 +29,13 @@ class Labeled(tuple[Matrix, Array]):
     columnIds: Array
 
 
-def to_matrix(blocks: DataFrame, placement: Placement, symmetric: bool) -> Labeled[Array]:
-    """Collects blocks, which for a symmetric matrix are half of it."""
+def to_matrix(rows: DataFrame, placement: Placement, symmetric: bool) -> Labeled[Array]:
+    """Collects the ids and the JVM's PackedRows, which for a symmetric matrix are half of it."""
     counts = [side.rows.count() for side in placement.sides]
     height, width = counts[0], counts[-1]
-    size = BYTES_PER_SCORE * height * ((width + BLOCK_SIDE) / 2 if symmetric else width)
+    size = height * (8 * (width / 2 if symmetric else width) + BYTES_PER_ROW)
     result = f"toNumpy() of {height:,} × {width:,} scores"
-    instead = "write blocks() to files, or use nearest, a threshold or multiply"
+    instead = "use writeMatrix, nearest, a threshold or multiply"
     try:
         np.empty((height, width))
     except MemoryError:
@@ -47,30 +43,28 @@ def to_matrix(blocks: DataFrame, placement: Placement, symmetric: bool) -> Label
             f"{result} needs {height * width * 8 / 1e9:,.0f} GB, more than this machine has; "
             f"{instead}"
         ) from None
-    _require_collectable(blocks, size, result, instead)
-    if size > BYTES_PER_TASK:
-        tasks = math.ceil(size / BYTES_PER_TASK)
-        blocks = blocks.repartition(tasks, sql.col("a")[0], sql.col("b")[0])
-
-    table = collect(blocks)
-    if len(table) == 0:
-        return labeled(np.empty((0, 0)), np.empty(0), np.empty(0))
+    _require_collectable(rows, size, result, instead)
+    table = collect(rows)
+    listed = table.filter(table["scored"].fill_null(False))
     # Python orders strings by code point, as Spark does by their UTF-8 bytes.
-    left, right = ([_numpy(ids) for ids in table[side]] for side in "ab")
-    ids = np.unique(np.concatenate(left + right if symmetric else left))
-    column_ids = ids if symmetric else np.unique(np.concatenate(right))
+    ids = np.sort(listed["a"].drop_null().to_numpy())
+    column_ids = np.sort(listed["b"].drop_null().to_numpy()) if placement.across else ids
     matrix = np.empty((len(ids), len(column_ids)))
-    for a, b, scores in zip(left, right, table["scores"], strict=True):
-        rows, columns = np.searchsorted(ids, a), np.searchsorted(column_ids, b)
-        block = _numpy(scores).reshape(len(rows), len(columns))
-        if symmetric:
-            matrix[np.ix_(columns, rows)] = block.T
-        matrix[np.ix_(rows, columns)] = block
+    places = np.searchsorted(ids, table["a"].filter(table["scores"].is_valid()).to_numpy())
+    lines = (line for line in table["scores"] if line.is_valid)
+    for row, line in zip(places, lines, strict=True):
+        matrix[row, row if symmetric else 0 :] = np.frombuffer(line.as_buffer(), "<f8")
+    for top in range(0, len(ids) if symmetric else 0, 64):
+        # A band at a time, so that the columns that it fills stay in the cache.
+        band = slice(top, top + 64)
+        square = matrix[band, band]
+        np.copyto(square, square.T.copy(), where=np.tri(len(square), dtype=bool))
+        matrix[top + 64 :, band] = matrix[band, top + 64 :].T
     return labeled(matrix, ids, column_ids)
 
 
 def to_graph(graph: DataFrame, k: int, placement: Placement) -> Labeled[csr_matrix]:
-    """Collects the JVM's RowIds.withNearest: the ids, without a rank, and the neighbours."""
+    """Collects the JVM's RowIds.with: the ids, without a rank, and the neighbours."""
     from scipy.sparse import csr_matrix
 
     sides = [_measure(side) for side in placement.sides]
@@ -120,11 +114,6 @@ def collect(frame: DataFrame) -> pa.Table:
         if batches:
             return pa.Table.from_batches(batches)
     return pa.Table.from_pandas(frame.toPandas())
-
-
-def _numpy(items: pa.ListScalar) -> Array:
-    array: Array = items.values.to_numpy(zero_copy_only=False)
-    return array
 
 
 def labeled(matrix: Matrix, ids: Array, column_ids: Array) -> Labeled[Matrix]:

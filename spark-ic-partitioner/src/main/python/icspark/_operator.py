@@ -49,6 +49,27 @@ def _axis(table: pa.Table, side: str) -> Axis:
 
 def multiply(product: Product, axes: Axes, given: ArrayLike) -> Array:
     """The matrix times a vector, or times a matrix of them."""
+    spread, shape = _spread(axes, given)
+    sums = np.zeros((len(spread), len(axes.rows.scored)))
+    for (part,) in product(spread.tobytes(), len(spread)).collect() if sums.size else ():
+        sums += np.frombuffer(part, "<f8").reshape(sums.shape)
+    result: Array = sums.T[axes.rows.scored].reshape(shape)
+    return result
+
+
+def softmax_multiply(means: Product, axes: Axes, given: ArrayLike) -> Array:
+    """Collects rows of id and value. A row without a pair gets NaN."""
+    spread, shape = _spread(axes, given)
+    table = collect(means(spread.tobytes(), len(spread)))
+    table = table.filter(table["value"].is_valid())
+    result = np.full((shape[0], len(spread)), np.nan)
+    values = table["value"].combine_chunks().flatten().to_numpy().reshape(len(table), len(spread))
+    result[np.searchsorted(axes.rows.ids, table["id"].to_numpy())] = values
+    return result.reshape(shape)
+
+
+def _spread(axes: Axes, given: ArrayLike) -> tuple[Array, tuple[int, ...]]:
+    """The weights by vector, with a place for every row, skipped or not; and a result's shape."""
     weights, width = np.asarray(given), len(axes.columns.ids)
     if weights.dtype.kind not in "biuf":
         raise TypeError(f"The weights must be real numbers, but are {weights.dtype}; convert them")
@@ -60,18 +81,9 @@ def multiply(product: Product, axes: Axes, given: ArrayLike) -> Array:
     if not np.isfinite(weights).all():
         culprit = axes.columns.ids[np.argwhere(~np.isfinite(weights))[0, 0]]
         raise ValueError(f"The weight for id {culprit} is NaN or infinite; mend it")
-    shape = len(axes.rows.ids), *weights.shape[1:]
-    if weights.size == 0 or shape[0] == 0:
-        return np.zeros(shape)
-    vectors = weights.size // width
-    # The JVM has a place for every row, skipped or not.
-    spread = np.zeros((vectors, len(axes.columns.scored)), "<f8")
-    spread[:, axes.columns.scored] = weights.reshape(width, -1).T
-    sums = np.zeros((vectors, len(axes.rows.scored)))
-    for (part,) in product(spread.tobytes(), vectors).collect():
-        sums += np.frombuffer(part, "<f8").reshape(sums.shape)
-    result: Array = sums.T[axes.rows.scored].reshape(shape)
-    return result
+    spread = np.zeros((weights.shape[1] if weights.ndim == 2 else 1, len(axes.columns.scored)), "<f8")
+    spread[:, axes.columns.scored] = weights.T
+    return spread, (len(axes.rows.ids), *weights.shape[1:])
 
 
 def to_operator(product: Product, axes: Axes, symmetric: bool) -> Labeled[LinearOperator]:

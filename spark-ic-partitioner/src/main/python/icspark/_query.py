@@ -147,7 +147,7 @@ def _literal(name: str, value: Any) -> str:
         value = value.item()
     if value is None or isinstance(value, bool):
         return {None: "NULL", True: "true", False: "false"}[value]
-    if isinstance(value, list) and name in ("within", "attach", "columns"):
+    if isinstance(value, list) and name in ("within", "attach", "columns", "edges"):
         return f"array({', '.join(_literal(name, item) for item in value)})"
     if isinstance(value, str):
         return f"X'{value.encode().hex()}'"

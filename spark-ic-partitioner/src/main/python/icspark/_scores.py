@@ -1,7 +1,10 @@
 from __future__ import annotations
 
+import os
 import threading
 import weakref
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, overload
 
@@ -110,6 +113,39 @@ class Scores:
         """Every row's id, and as value log Σ exp(scale × score) over the tuples of perRow()."""
         return self._call("ic_log_sum_exp", ("scale", scale))
 
+    @overload
+    def softmaxMultiply(self, scale: float, weights: DataFrame) -> DataFrame: ...
+
+    @overload
+    def softmaxMultiply(self, scale: float, weights: Array) -> Array: ...
+
+    def softmaxMultiply(self, scale: float, weights: DataFrame | Array) -> DataFrame | Array:
+        """Σ softmax(scale × score) × the partner's weight, over the pairs of logSumExp().
+
+        The weights are as for multiply. A row with no pair gets null, or in an array NaN.
+        """
+        if not hasattr(type(weights), "__array_interface__"):
+            table: Argument = ("weights", weights)  # type: ignore[assignment]
+            return self._call("ic_softmax_multiply", ("scale", scale), table)
+        from icspark._operator import softmax_multiply
+
+        with self._briefly_held("softmaxMultiply") as held:
+
+            def means(data: bytes, vectors: int) -> DataFrame:
+                own = self._array(data), ("vectors", vectors), ("scale", scale)
+                return held._read("__ic_softmax", *own)
+
+            return softmax_multiply(means, held._axes(), weights)  # type: ignore[arg-type]
+
+    def histogram(self, edges: Iterable[float]) -> DataFrame:
+        """How many scores fall in each bin, as low, high and count.
+
+        As in NumPy, a bin holds its low edge, and the last one both. Empty bins are listed.
+        """
+        if not isinstance(edges, Iterable):
+            raise TypeError("edges must be a sequence, such as numpy.linspace(0, 1, 101)")
+        return self._call("ic_histogram", ("edges", [float(edge) for edge in edges]))  # type: ignore[arg-type]
+
     def sum(self) -> float:
         """Runs a job that adds up the scores."""
         self._query.require_batch("sum")
@@ -122,6 +158,15 @@ class Scores:
     def matrix(self) -> DataFrame:
         """One row of the matrix per id, its scores in ascending id order."""
         return self._call("__ic_matrix")
+
+    def writeMatrix(self, path: str | os.PathLike[str], type: str) -> None:
+        """Runs a job that writes the matrix in id order, as a Zarr array of "float64" or "float32".
+
+        Its ids go to Parquet in path + ".ids", and those of a right table to path + ".columns".
+        An existing path is refused, and a failed job leaves no array.
+        """
+        self._query.require_batch("writeMatrix")
+        self._read("__ic_write_matrix", ("path", os.fspath(path)), ("type", type)).collect()
 
     @overload
     def multiply(self, weights: DataFrame) -> DataFrame: ...
@@ -139,12 +184,9 @@ class Scores:
             return self._call("__ic_multiply", ("weights", weights))  # type: ignore[arg-type]
         from icspark._operator import multiply
 
-        held = self._held("multiply")
-        try:
+        self._require_whole_matrix()
+        with self._briefly_held("multiply") as held:
             return multiply(held._product, held._axes(), weights)  # type: ignore[arg-type]
-        finally:
-            if held is not self:
-                held._query.placement.unpersist()
 
     def toLinearOperator(self) -> Labeled[LinearOperator]:
         """The matrix as a SciPy operator for cg, eigsh and the like, and the ids of its rows.
@@ -155,6 +197,7 @@ class Scores:
         """
         from icspark._operator import to_operator
 
+        self._require_whole_matrix()
         held = self._held("toLinearOperator")
         if held is not self:
             # In a thread, since the garbage collector may interrupt another call to Spark.
@@ -172,8 +215,8 @@ class Scores:
         from icspark._arrays import to_matrix
 
         self._query.require_batch("toNumpy")
-        self.matrix()  # So that a mistake is reported for the matrix, not for its blocks.
-        return to_matrix(self.blocks(), self._query.placement, self._symmetric)
+        rows = self._read("__ic_array", ("symmetric", self._symmetric))
+        return to_matrix(rows, self._query.placement, self._symmetric)
 
     def toNeighborGraph(self, k: int) -> Labeled[csr_matrix]:
         """Collects nearest(k) as a sparse matrix of scores, and the ids of its rows.
@@ -196,12 +239,22 @@ class Scores:
     def _held(self, method: str) -> Scores:
         """These scores on persisted rows, so that ids and products come from one evaluation."""
         self._query.require_batch(method)
-        # This refuses all but a whole matrix.
-        self._read("__ic_product", self._array(b""), ("vectors", 0))
         if self._query.placement.token is not None:
             return self
         placement = replace(self._query.placement, token=new_token())
         return Scores(replace(self._query, placement=placement), self._scoring, self._options)
+
+    @contextmanager
+    def _briefly_held(self, method: str) -> Iterator[Scores]:
+        held = self._held(method)
+        try:
+            yield held
+        finally:
+            if held is not self:
+                held._query.placement.unpersist()
+
+    def _require_whole_matrix(self) -> None:
+        self._read("__ic_product", self._array(b""), ("vectors", 0))
 
     def _axes(self) -> Axes:
         from icspark._operator import axes

@@ -3,7 +3,7 @@ package io.icspark;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.plan.ScoredQuery;
-import io.icspark.internal.reduce.LogSumExp;
+import io.icspark.internal.reduce.Histogram;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
@@ -11,6 +11,9 @@ import io.icspark.internal.reduce.cluster.Clusters;
 import io.icspark.internal.reduce.matrix.MatrixBlocks;
 import io.icspark.internal.reduce.matrix.MatrixProduct;
 import io.icspark.internal.reduce.matrix.MatrixRows;
+import io.icspark.internal.reduce.matrix.Softmax;
+import io.icspark.internal.reduce.matrix.Weights;
+import io.icspark.internal.reduce.matrix.ZarrWriter;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.update.NearestUpdate;
@@ -178,7 +181,28 @@ public final class Scores {
    */
   public Dataset<Row> logSumExp(double scale) {
 
-    return scored.result(LogSumExp.of(input, scale));
+    return scored.result(Softmax.logSumExp(input, scale));
+  }
+
+  /**
+   * Every row's {@code id}, and as {@code value} Σ softmax(scale × score) × its partner's weight,
+   * over the pairs of {@link #logSumExp}, without overflow: attention, kernel regression or mean
+   * shift. It is null for a row with no pair.
+   *
+   * @param weights as for {@link #multiply}
+   */
+  public Dataset<Row> softmaxMultiply(double scale, Dataset<Row> weights) {
+    return scored.result(Softmax.multiply(input, scale, Weights.Source.of(input, weights)));
+  }
+
+  /**
+   * How many scores fall in each bin, as {@code low}, {@code high} and {@code count}. As in NumPy,
+   * a bin holds its low edge, and the last one both. Empty bins are listed.
+   *
+   * @param edges at least two, which ascend. The first and the last may be infinite.
+   */
+  public Dataset<Row> histogram(double... edges) {
+    return scored.result(Histogram.of(edges));
   }
 
   /**
@@ -195,11 +219,25 @@ public final class Scores {
 
   /**
    * One row of the matrix per {@code id}: its {@code scores} against all rows in ascending id
-   * order, itself included. This shuffles n² scores, and refuses more than 250,000 columns.
+   * order, itself included. It moves either the rows or the scores, whichever is less, as {@link
+   * Tuples#cost} says. It refuses more than 250,000 columns.
    */
   public Dataset<Row> matrix() {
 
     return scored.result(MatrixRows.of(input));
+  }
+
+  /**
+   * Runs a job that writes the whole matrix, in id order, as a Zarr array with NaN for undefined.
+   * Its ids go to Parquet in {@code path + ".ids"}, as {@code position} and {@code id}, and those
+   * of a right table to {@code path + ".columns"}. An existing path is refused, and a failed job
+   * leaves no array.
+   *
+   * @param path any Hadoop path that the executors can write to
+   * @param type {@code "float64"} or {@code "float32"}
+   */
+  public void writeMatrix(String path, String type) {
+    scored.result(ZarrWriter.of(input, path, type)).collectAsList();
   }
 
   /**
@@ -211,7 +249,7 @@ public final class Scores {
    */
   public Dataset<Row> multiply(Dataset<Row> weights) {
 
-    return scored.result(MatrixProduct.of(input, weights));
+    return scored.result(MatrixProduct.of(input, Weights.Source.of(input, weights)));
   }
 
   /** Runs a job that adds up the scores of all the tuples. */

@@ -28,28 +28,6 @@ final class MatrixJobs {
                     "NumPy", "threshold", Inputs.file(values), values[0].length, THRESHOLD)));
   }
 
-  static SpeedJob product(SparkSession spark, int rows) {
-    float[][] values = DataSets.glove(rows);
-    Dataset<Row> table = Inputs.cached(spark, values);
-    Dataset<Row> weights = table.selectExpr("id", "id % 7");
-    return new SpeedJob(
-        "RBF K·v, GloVe " + Inputs.shape(values),
-        workers -> Answer.of(rbf(table, workers).multiply(weights), "value"),
-        python ->
-            List.of(
-                python.contender(
-                    "NumPy", "product", Inputs.file(values), values[0].length, GAMMA)));
-  }
-
-  static SpeedJob blocks(SparkSession spark, int rows) {
-    float[][] values = DataSets.glove(rows);
-    Dataset<Row> table = Inputs.cached(spark, values);
-    return new SpeedJob(
-        "RBF `blocks()`, one triangle, GloVe " + Inputs.shape(values),
-        workers -> sum(rbf(table, workers).blocks().selectExpr("scores", "if(a = b, 1, 2)")),
-        python -> List.of(Contender.of(BROADCAST, new RbfMatrixPeers(table, GAMMA)::triangle)));
-  }
-
   static SpeedJob matrix(SparkSession spark, int rows) {
     float[][] values = DataSets.glove(rows);
     Dataset<Row> table = Inputs.cached(spark, values);

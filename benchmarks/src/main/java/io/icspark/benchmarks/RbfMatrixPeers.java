@@ -21,16 +21,6 @@ record RbfMatrixPeers(Dataset<Row> table, double gamma) {
   private static final int BROADCAST_BAND = 64;
   private static final int BLOCK_MATRIX_BAND = 250;
 
-  /** One triangle, left where it was computed. */
-  Answer triangle() {
-    return broadcast(true);
-  }
-
-  /** Computing both triangles costs less than a shuffle to mirror one. */
-  Answer wholeRows() {
-    return broadcast(false);
-  }
-
   /** The right side is a single block, so each block of the product holds whole rows. */
   Answer blockMatrix(int rows, int length) {
     int width = length + 2;
@@ -50,7 +40,8 @@ record RbfMatrixPeers(Dataset<Row> table, double gamma) {
         .reduce(Answer::plus);
   }
 
-  private Answer broadcast(boolean triangle) {
+  /** Computing both triangles costs less than a shuffle to mirror one. */
+  Answer wholeRows() {
     List<double[]> rows = extended(0).map(row -> row.vector().toArray()).collect();
     int width = rows.get(0).length;
     double[] packed = new double[rows.size() * width];
@@ -63,14 +54,13 @@ record RbfMatrixPeers(Dataset<Row> table, double gamma) {
     Answer answer =
         context
             .parallelize(IntStream.range(0, tasks).boxed().toList(), tasks)
-            .map(task -> bands(shared.value(), width, triangle, task, tasks))
+            .map(task -> bands(shared.value(), width, task, tasks))
             .reduce(Answer::plus);
     shared.destroy();
     return answer;
   }
 
-  /** Tasks take bands of rows in turn, which evens their parts of a triangle. */
-  private static Answer bands(double[] all, int width, boolean triangle, int task, int tasks) {
+  private static Answer bands(double[] all, int width, int task, int tasks) {
     int rows = all.length / width;
     double[] own = new double[BROADCAST_BAND * width];
     double[] band = new double[BROADCAST_BAND * rows];
@@ -82,29 +72,11 @@ record RbfMatrixPeers(Dataset<Row> table, double gamma) {
         own[end - 1] = own[end - 2];
         own[end - 2] = 1;
       }
-      int from = triangle ? first : 0;
+
       NativeBLAS.getInstance()
           .dgemm(
-              "T",
-              "N",
-              height,
-              rows - from,
-              width,
-              1,
-              own,
-              0,
-              width,
-              all,
-              from * width,
-              width,
-              0,
-              band,
-              0,
-              height);
-      int size = height * (rows - from);
-      int unmirrored = triangle ? height * height : size;
-      double sum = exponentiate(band, 0, unmirrored) + 2 * exponentiate(band, unmirrored, size);
-      answer = answer.plus(new Answer(2L * size - unmirrored, sum));
+              "T", "N", height, rows, width, 1, own, 0, width, all, 0, width, 0, band, 0, height);
+      answer = answer.plus(new Answer((long) height * rows, exponentiate(band, 0, height * rows)));
     }
     return answer;
   }

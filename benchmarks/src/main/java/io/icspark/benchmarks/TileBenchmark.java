@@ -1,9 +1,12 @@
 package io.icspark.benchmarks;
 
 import dev.ludovic.netlib.blas.NativeBLAS;
+import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
+import io.icspark.internal.kernel.PlainKernel;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +17,6 @@ import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 import org.openjdk.jmh.results.RunResult;
@@ -39,11 +41,10 @@ public class TileBenchmark {
   private static final List<Row> ROWS =
       List.of(
           new Row("vector32", "float32", "SIMD"),
-          new Row("vectorFused64", "float64, fused", "SIMD"),
-          new Row("vector64", "float64", "SIMD"),
-          new Row("vectorAfterOthers64", "float64, after the others", "SIMD"),
+          new Row("vectorFused64", "float64, fused", "native"),
+          new Row("vector64", "float64, as the reference", "native"),
           new Row("plain32", "float32", "plain"),
-          new Row("plain64", "float64", "plain"));
+          new Row("plain64", "float64, as the reference", "plain"));
 
   private final float[][] floats = Inputs.gaussian(N, LENGTH);
   private final double[][] doubles = new double[N][LENGTH];
@@ -58,19 +59,6 @@ public class TileBenchmark {
 
     private final float[] floats = new float[N * N];
     private final double[] doubles = new double[N * N];
-  }
-
-  /** An executor runs many jobs, and what the JIT compiled for one can slow the next. */
-  @State(Scope.Thread)
-  public static class EarlierJobs {
-    @Setup
-    public void run(TileBenchmark tiles) {
-      for (int pass = 0; pass < 5; pass++) {
-        tiles.doubleSums(Sum.PRODUCTS, true);
-      }
-      tiles.doubleSums(Sum.SQUARED_DIFFERENCES, false);
-      tiles.doubleSums(Sum.ABSOLUTE_DIFFERENCES, false);
-    }
   }
 
   public TileBenchmark() {
@@ -101,35 +89,32 @@ public class TileBenchmark {
   }
 
   @Benchmark
-  public double[][] ours64() {
-    return doubleSums(Sum.PRODUCTS, false);
+  public double[] ours64() {
+    return doubleSums(false);
   }
 
   @Benchmark
-  public double[][] oursFused64() {
-    return doubleSums(Sum.PRODUCTS, true);
+  public double[] oursFused64() {
+    return doubleSums(true);
   }
 
-  @Benchmark
-  public double[][] oursAfterOthers64(EarlierJobs earlier) {
-    return ours64();
-  }
-
-  private double[][] doubleSums(Sum sum, boolean fused) {
-    double[][] out = new double[Kernel.STRIP][PANEL + Kernel.PADDING];
-    for (int first : IntStream.iterate(0, j -> j < N, j -> j + PANEL).toArray()) {
-      int width = Math.min(PANEL, N - first);
-      Kernel.DoublePanel panel = Kernel.get().doublePanel(j -> doubles[first + j], width, LENGTH);
-      for (int i = 0; i < N; i += Kernel.STRIP) {
-        double[][] strip = Arrays.copyOfRange(doubles, i, i + Kernel.STRIP);
-        if (fused) {
-          panel.fusedProducts(strip, 0, width, out);
-        } else {
-          panel.sums(sum, strip, 0, width, out);
-        }
+  private double[] doubleSums(boolean fused) {
+    DenseSums.Rows rows = (row, unused) -> doubles[row];
+    DenseSums sums =
+        new DenseSums(
+            Kernel.get() instanceof PlainKernel ? null : NativeLibrary.get(),
+            Sum.PRODUCTS,
+            LENGTH,
+            rows,
+            rows);
+    sums = fused ? sums.fused() : sums;
+    for (int first = 0; first < N; first += PANEL) {
+      for (int i = 0; i < N; i += DenseSums.HEIGHT) {
+        sums.compute(
+            new Rectangle(i, Math.min(N, i + DenseSums.HEIGHT), first, Math.min(N, first + PANEL)));
       }
     }
-    return out;
+    return sums.of(N - 1);
   }
 
   @Benchmark

@@ -30,6 +30,9 @@ final class MatrixCommand extends ScoreCommand {
   @Override
   void check() {
     require(heatmap == null || heatmap.matches("(?i).*\\.png"), "--heatmap must name a .png file");
+    require(
+        heatmap == null || output == null || !ResultWriter.isZarr(output),
+        "--heatmap needs the matrix on the driver; draw it in another run, with a .npy output");
   }
 
   @Override

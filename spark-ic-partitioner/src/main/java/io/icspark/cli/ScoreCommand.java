@@ -67,7 +67,7 @@ abstract class ScoreCommand implements Callable<Integer> {
       names = "--output",
       paramLabel = "PATH",
       description =
-          "NAME.csv, NAME.npy (matrix only), or else a Parquet directory. Default: CSV on standard"
+          "NAME.csv, NAME.npy or NAME.zarr (matrix only), or else a Parquet directory. Default: CSV on standard"
               + " output.")
   @Nullable String output;
 
@@ -92,9 +92,9 @@ abstract class ScoreCommand implements Callable<Integer> {
 
   /** Checks the flags before Spark starts. */
   void check() {
-    if (output != null && ResultWriter.isNpy(output)) {
+    if (output != null && (ResultWriter.isNpy(output) || ResultWriter.isZarr(output))) {
       throw new IllegalArgumentException(
-          "Only matrix writes .npy; name a .csv file or a Parquet directory");
+          "Only matrix writes .npy and .zarr; name a .csv file or a Parquet directory");
     }
   }
 
@@ -129,16 +129,21 @@ abstract class ScoreCommand implements Callable<Integer> {
       }
       Tuples<Row> pairs = pairs(tables).design(design);
       pairs = (workers == null ? pairs : pairs.workers(workers)).persist();
-      Dataset<Row> result = reduce(pairs.score(InputTable.VALUES, parsed).missing(missing));
+      Scores scores = pairs.score(InputTable.VALUES, parsed).missing(missing);
+      Dataset<Row> result = reduce(scores);
       try {
         Cost cost = pairs.cost();
         writer.checkFreeSpace(minScores(tables, cost));
-        // Persisted, so that sorting does not recompute it, and errors come before any output.
-        write(
-            result,
-            session.compute(result.persist(StorageLevel.DISK_ONLY()), cost),
-            tables,
-            writer);
+        if (output != null && ResultWriter.isZarr(output)) {
+          writer.writeZarr(scores);
+        } else {
+          // Persisted, so that sorting does not recompute it, and errors come before any output.
+          write(
+              result,
+              session.compute(result.persist(StorageLevel.DISK_ONLY()), cost),
+              tables,
+              writer);
+        }
         outputs.commit();
         session.summarise(tables, cost, writer);
       } finally {

@@ -46,6 +46,23 @@ class CommandsTest {
   }
 
   @Test
+  void writesZarrAndReplacesIt() {
+    for (int run = 0; run < 2; run++) {
+      Run.of(
+              "matrix --metric euclidean --id name --overwrite --input",
+              points,
+              "--output",
+              folder.resolve("k.zarr"))
+          .succeeds();
+    }
+    assertThat(folder.toFile().list())
+        .containsExactlyInAnyOrder("points.csv", "k.zarr", "k.zarr.ids");
+    assertThat(folder.resolve("k.zarr/.zarray")).content().contains("\"shape\": [3, 3]");
+    assertThat(SPARK.read().parquet(folder + "/k.zarr.ids").collectAsList())
+        .containsExactly(row(0L, "a"), row(1L, "b"), row(2L, "c"));
+  }
+
+  @Test
   void writesClustersWithBlanksForNoise() {
     String clusters = "clusters --metric euclidean --id name --input";
     assertThat(Run.of(clusters, points, "--at-most", 3).succeeds().out())

@@ -1,7 +1,9 @@
 package io.icspark.cli.output;
 
+import static java.util.Objects.requireNonNull;
 import static org.apache.spark.sql.functions.col;
 
+import io.icspark.Scores;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
 import java.io.BufferedWriter;
@@ -50,24 +52,32 @@ public final class ResultWriter {
     this.standardOutput = standardOutput;
     csv = new CsvOutput(verbatim);
     name = output == null ? "standard output" : output;
-    target = output == null ? null : outputs.reserve(output, isParquet());
+    target = output == null ? null : outputs.reserve(output, isDirectory());
   }
 
   public static boolean isNpy(String path) {
     return path.toLowerCase(Locale.ROOT).endsWith(".npy");
   }
 
+  public static boolean isZarr(String path) {
+    return path.toLowerCase(Locale.ROOT).endsWith(".zarr");
+  }
+
   /** Checks the paths of a matrix's side files: its ids, and its heatmap. */
   public void reserveForMatrix(boolean across, @Nullable String heatmap) throws IOException {
     rowIdsFile = isNpy(name) ? outputs.reserve(sideFile("ids"), false) : null;
     columnIdsFile = across && isNpy(name) ? outputs.reserve(sideFile("columns"), false) : null;
+    if (isZarr(name)) {
+      rowIdsFile = outputs.reserve(name + ".ids", true);
+      columnIdsFile = across ? outputs.reserve(name + ".columns", true) : null;
+    }
     heatmapFile = heatmap == null ? null : outputs.reserve(heatmap, false);
   }
 
   /** Refuses one file that could not hold so many scores, even if each were as short as can be. */
   public void checkFreeSpace(double scores) throws IOException {
     double bytes = scores * (isNpy(name) ? Double.BYTES : "0.0,".length());
-    if (target != null && !isParquet() && bytes > (double) outputs.freeBytes(target)) {
+    if (target != null && !isDirectory() && bytes > (double) outputs.freeBytes(target)) {
       throw new BadInputException(
           "%s needs at least %.0f MB, but its disk has %s MB free; write Parquet to a larger store, or keep fewer scores",
           name, bytes / 1e6, outputs.freeBytes(target) / 1_000_000);
@@ -75,7 +85,7 @@ public final class ResultWriter {
   }
 
   public void writeTable(Dataset<Row> result, long rows, Column... order) throws IOException {
-    if (target != null && isParquet()) {
+    if (target != null && isDirectory()) {
       outputs.writeAt(target, path -> result.write().parquet(path.toString()));
     } else {
       checkFreeSpace((double) rows);
@@ -94,7 +104,7 @@ public final class ResultWriter {
       throws IOException {
     int width = columnIds.size();
     long bytes = rows * width * Double.BYTES;
-    if (target != null && isParquet()) {
+    if (target != null && isDirectory()) {
       outputs.writeAt(target, path -> result.write().parquet(path.toString()));
     } else if (target != null && rowIdsFile != null) {
       List<Object> rowIds = new ArrayList<>();
@@ -122,6 +132,20 @@ public final class ResultWriter {
     }
   }
 
+  /** The tasks write this one. */
+  public void writeZarr(Scores scores) throws IOException {
+    outputs.writeAt(
+        requireNonNull(target),
+        staged -> {
+          scores.writeMatrix(staged.toString(), "float64");
+          outputs.adopt(staged.suffix(".ids"), requireNonNull(rowIdsFile));
+          if (columnIdsFile != null) {
+            outputs.adopt(staged.suffix(".columns"), columnIdsFile);
+          }
+        });
+    notes.add("Wrote the matrix to " + name + ", and its ids to " + name + ".ids");
+  }
+
   /** Lines for the summary. */
   public List<String> notes() {
     List<String> all = new ArrayList<>(notes);
@@ -132,7 +156,7 @@ public final class ResultWriter {
     return all;
   }
 
-  private boolean isParquet() {
+  private boolean isDirectory() {
     return !isNpy(name) && !name.toLowerCase(Locale.ROOT).endsWith(".csv");
   }
 

@@ -54,7 +54,7 @@ public final class StagedOutputs implements Closeable {
     if (files.exists(target)) {
       require(
           !files.getFileStatus(target).isDirectory()
-              || (directory && holdsOnlyParquet(files, target)),
+              || (directory && holdsOnlyAResult(files, target)),
           "%s is a directory with other contents than an earlier result; choose another path",
           name);
       for (Path input : inputs) {
@@ -94,6 +94,13 @@ public final class StagedOutputs implements Closeable {
             action.accept(out);
           }
         });
+  }
+
+  /** Takes what has been written beside another output as this target's. */
+  void adopt(Path written, Path target) throws IOException {
+    if (!fileSystem(target).rename(written, stage(target))) {
+      throw new IOException("cannot move " + written);
+    }
   }
 
   /** The space left for the target, as far as its file system knows. */
@@ -221,11 +228,13 @@ public final class StagedOutputs implements Closeable {
     return files instanceof LocalFileSystem local ? local.getRawFileSystem() : files;
   }
 
-  private static boolean holdsOnlyParquet(FileSystem files, Path directory) throws IOException {
+  private static boolean holdsOnlyAResult(FileSystem files, Path directory) throws IOException {
     return Arrays.stream(files.listStatus(directory))
         .allMatch(
             file ->
                 file.isFile()
-                    && file.getPath().getName().matches("part-.*\\.parquet|_.*|\\..*\\.crc"));
+                    && file.getPath()
+                        .getName()
+                        .matches("part-.*\\.parquet|_.*|\\d+\\.0|\\.zarray|\\..*\\.crc"));
   }
 }

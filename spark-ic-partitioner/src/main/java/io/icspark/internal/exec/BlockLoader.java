@@ -94,6 +94,26 @@ public record BlockLoader(
         });
   }
 
+  /**
+   * A block without tiles, of some rows for the first slot and then some for the second, each in
+   * the given order.
+   */
+  public Block across(long[] first, long[] second) {
+    long[] positions = LongStream.concat(LongStream.of(first), LongStream.of(second)).toArray();
+    UnsafeRow[] rows = new UnsafeRow[positions.length];
+    RowReader reader = new RowReader(store);
+    // Read in order of position, so that each chunk is looked up once.
+    LongStream.range(0, rows.length)
+        .map(row -> positions[(int) row] * rows.length + row)
+        .sorted()
+        .forEach(key -> rows[(int) (key % rows.length)] = reader.row(key / rows.length).copy());
+    return block(positions, rows, true)
+        .withTiles(
+            LongStream.range(0, rows.length).toArray(),
+            List.of(new Range(0, first.length), new Range(first.length, rows.length)),
+            Collections.emptyIterator());
+  }
+
   private long[] positionsUsed(List<Range> share, List<Tile> tiles) {
     List<Range> spans = spans(tiles);
     LongStream.Builder used = LongStream.builder();

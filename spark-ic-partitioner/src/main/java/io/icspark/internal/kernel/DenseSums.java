@@ -1,16 +1,21 @@
 package io.icspark.internal.kernel;
 
 import static io.icspark.internal.kernel.Kernel.PADDING;
-import static io.icspark.internal.kernel.Kernel.STRIP;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The reference's sums of a strip of rows against a panel of columns, which stays packed while it
- * serves. The loops have the form that {@link PlainKernel} describes.
+ * serves. Without native code it takes them in loops of the form that {@link PlainKernel}
+ * describes.
  */
 public final class DenseSums {
-  // From experiment: a packed panel should fit L2, and a strip L1.
+  /** The most rows in a strip. */
+  public static final int HEIGHT = 96;
+
+  // From experiment: a packed panel should fit L2.
+
   private static final int PANEL_VALUES = 75_000;
   private static final int MAX_WIDTH = 480;
 
@@ -23,20 +28,31 @@ public final class DenseSums {
   private final int length;
   private final Rows rows;
   private final Rows columns;
+  private @Nullable ScoreTile tile;
   private double[][] scratch = {};
 
-  /** Each dimension's values, three dimensions of zeros, and then each row's sums. */
+  /** Each dimension's values, and three dimensions of zeros. */
   private double[][] panel = {};
+
+  private double[][] sums = {};
 
   private int firstColumn;
   private int endColumn;
   private int firstRow;
 
-  public DenseSums(Sum sum, int length, Rows rows, Rows columns) {
+  public DenseSums(@Nullable NativeLibrary library, Sum sum, int length, Rows rows, Rows columns) {
+    ScoreTile fused = ScoreTile.of(library, TileFormula.of(sum), length, rows, columns);
+    tile = fused == null ? null : fused.direct(true);
     this.sum = sum;
     this.length = length;
     this.rows = rows;
     this.columns = columns;
+  }
+
+  /** Allows products that differ from the reference's in their last digits, and returns this. */
+  public DenseSums fused() {
+    tile = tile == null ? null : tile.direct(false);
+    return this;
   }
 
   /** The columns in a panel of floating-point rows of this length. */
@@ -47,10 +63,15 @@ public final class DenseSums {
 
   /** Takes at most a strip and a panel. */
   public void compute(Rectangle area) {
+    firstRow = area.rowFrom();
+    if (tile != null) {
+      firstColumn = area.columnFrom();
+      sums = tile.store(area, sums);
+      return;
+    }
     if (area.columnFrom() < firstColumn || area.columnTo() > endColumn) {
       pack(area);
     }
-    firstRow = area.rowFrom();
     int from = area.columnFrom() - firstColumn;
     int to = area.columnTo() - firstColumn;
     for (int row = firstRow; row < area.rowTo(); row += 2) {
@@ -75,14 +96,15 @@ public final class DenseSums {
   }
 
   public double[] of(int row) {
-    return panel[length + 3 + row - firstRow];
+    return sums[row - firstRow];
   }
 
   private void pack(Rectangle area) {
     firstColumn = area.columnFrom();
     endColumn = area.columnTo();
     scratch = new double[2][length];
-    panel = new double[length + 3 + STRIP][PlainKernel.inWholeLines(area.width(), Double.BYTES)];
+    panel = new double[length + 3 + HEIGHT][PlainKernel.inWholeLines(area.width(), Double.BYTES)];
+    sums = Arrays.copyOfRange(panel, length + 3, panel.length);
     for (int j = 0; j < area.width(); j++) {
       double[] column = columns.values(firstColumn + j, scratch[0]);
       for (int k = 0; k < length; k++) {

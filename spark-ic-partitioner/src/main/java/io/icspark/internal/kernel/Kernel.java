@@ -60,10 +60,16 @@ public interface Kernel {
   /** The sum of {@code values[j] × others[offset + j]} over [from, to), in any order. */
   double dot(double[] values, int from, int to, double[] others, int offset);
 
+  /** The sum over [from, to), in any order. */
+  double sum(double[] values, int from, int to);
+
   /** The product of two arrays of one length, summed in float32 and in any order. */
   float dot(float[] x, float[] y);
 
   void widen(float[] floats, double[] out);
+
+  /** Fills the floats from the values at an index on. */
+  void narrow(double[] values, int from, float[] out);
 
   /** The largest absolute value in [from, to), or NaN if one is. */
   double largestSize(double[] values, int from, int to);

@@ -21,7 +21,8 @@ final class NativeCall {
     CODE_LEVELS,
     CODE_OFFSET,
     FIND_HITS,
-    BOUND_PAIRS
+    BOUND_PAIRS,
+    SCORE_AREA
   }
 
   private ByteBuffer message = allocate(1 << 16);

@@ -135,6 +135,18 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
+  public double sum(double[] values, int from, int to) {
+    // Two sums, so that an addition need not wait for the one before.
+    double even = (to - from) % 2 == 0 ? 0 : values[to - 1];
+    double odd = 0;
+    for (int j = from + 1; j < to; j += 2) {
+      even += values[j - 1];
+      odd += values[j];
+    }
+    return even + odd;
+  }
+
+  @Override
   public float dot(float[] x, float[] y) {
     // Two sums, so that an addition need not wait for the one before.
     float even = x.length % 2 == 0 ? 0 : x[x.length - 1] * y[x.length - 1];
@@ -150,6 +162,13 @@ public final class PlainKernel implements Kernel {
   public void widen(float[] floats, double[] out) {
     for (int k = 0; k < floats.length; k++) {
       out[k] = floats[k];
+    }
+  }
+
+  @Override
+  public void narrow(double[] values, int from, float[] out) {
+    for (int k = 0; k < out.length; k++) {
+      out[k] = (float) values[from + k];
     }
   }
 

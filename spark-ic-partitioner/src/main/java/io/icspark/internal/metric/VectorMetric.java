@@ -1,7 +1,9 @@
 package io.icspark.internal.metric;
 
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
 import io.icspark.internal.kernel.Vector;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A metric on vectors: prepare each row, take one {@link Sum} over the dimensions, and finish it.
@@ -58,6 +60,14 @@ public abstract class VectorMetric implements Ranking {
 
   public Proxy proxy() {
     return Proxy.NONE;
+  }
+
+  /**
+   * The score of dense prepared rows of this length, none of them extreme, or null if the tile
+   * cannot give it.
+   */
+  public @Nullable TileFormula formula(int length) {
+    return null;
   }
 
   /** For {@link Proxy#PRODUCT}: the product of prepared rows of this length, over their merit. */

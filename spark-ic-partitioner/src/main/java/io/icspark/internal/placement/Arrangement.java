@@ -7,6 +7,19 @@ import io.icspark.internal.table.GroupKeys;
  * or the paper's design was asked for.
  */
 public sealed interface Arrangement {
+  /** What a result rules out. */
+  enum Limit {
+    NONE,
+    /** Groups, among which a row cannot be found by its id. */
+    BY_ID,
+    /** All but the library's own design, on rows in the order of their ids' hashes. */
+    BY_HASH;
+
+    public Arrangement apply(Arrangement wish) {
+      return this == BY_HASH || (this == BY_ID && wish instanceof ByGroup) ? Plain.DESIGN : wish;
+    }
+  }
+
   /** The arrangements that look at no value. */
   enum Plain implements Arrangement {
     /** Every tuple meets on some worker. */

@@ -4,6 +4,7 @@ import io.icspark.internal.compat.Scala;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.ShuffleRow;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Comparator;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
@@ -40,9 +41,10 @@ public record IdOrder(int side) implements Inspections.Cached<Broadcast<int[]>> 
     return placement.jobs().context().broadcast(order, Scala.tag(int[].class));
   }
 
-  /** For each of so many positions, its place in an order. */
+  /** For each of so many positions, its place in an order, or -1. */
   public static int[] ranks(int[] order, int positions) {
     int[] ranks = new int[positions];
+    Arrays.fill(ranks, -1);
     for (int rank = 0; rank < order.length; rank++) {
       ranks[order[rank]] = rank;
     }

@@ -15,6 +15,7 @@ import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.placement.shuffle.BucketStats;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.Nearest;
+import io.icspark.internal.reduce.matrix.MatrixRows;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -42,6 +43,7 @@ public final class CostEstimator {
     if (query.input().size() == 2) {
       notes.add(new Forecast.Note("Kernel", kernel(placement.jobs())));
       notes.add(new Forecast.Note("Results shuffled", resultTraffic(placement)));
+      notes.add(new Forecast.Note("Matrix", MatrixRows.describe(placement)));
     }
     return forecast.on(data(placement), query.orderings(), notes);
   }

@@ -21,10 +21,12 @@ import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.apache.spark.Dependency;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.LongAccumulator;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -48,15 +50,18 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
    *
    * @param kernel what computes the scores, for the log
    * @param alsoRead the shuffles that the consumer reads besides the rows'
+   * @param loader what loads the blocks of a query without selections, or null for the design's
+   *     tiles
    */
   record Stage<R>(
       String name,
       String kernel,
       WorkProfile profile,
       List<Dependency<?>> alsoRead,
+      @Nullable Selector loader,
       BlockConsumer<R> consumer) {
     Stage(String name, WorkProfile profile, BlockConsumer<R> consumer) {
-      this(name, "none", profile, List.of(), consumer);
+      this(name, "none", profile, List.of(), null, consumer);
     }
   }
 
@@ -73,7 +78,7 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
 
   <R> JavaRDD<R> run(Stage<R> stage, Parallelism.Tasks tasks) {
     placement.inspections().checkIds();
-    List<Selector> selectors = new ArrayList<>();
+    List<Selector> selectors = new ArrayList<>(Stream.ofNullable(stage.loader()).toList());
     for (Selection selection : query.selections()) {
       selectors.add(
           selectors.isEmpty()

@@ -3,6 +3,7 @@ package io.icspark.internal.plan;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.expression.Symmetry;
+import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.select.GroupSelection;
 import io.icspark.internal.select.Selection;
 import io.icspark.internal.table.Input;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param conditions the user's, which become selections only when a result runs
  * @param filters conditions that Spark's planner has pushed down, which come after those
  * @param pinned if not null, every row is placed, with at least these columns of each table
+ * @param limit which arrangements its selections may ask for
  */
 public record Query(
     Input input,
@@ -28,21 +30,26 @@ public record Query(
     boolean ordered,
     List<SqlExpression> conditions,
     List<Formula> filters,
-    @Nullable List<List<Integer>> pinned) {
+    @Nullable List<List<Integer>> pinned,
+    Arrangement.Limit limit) {
   static Query of(Input input) {
-    return new Query(input, List.of(), false, List.of(), List.of(), null);
+    return new Query(input, List.of(), false, List.of(), List.of(), null, Arrangement.Limit.NONE);
   }
 
   public Query on(Input other) {
-    return new Query(other, selections, ordered, conditions, filters, pinned);
+    return new Query(other, selections, ordered, conditions, filters, pinned, limit);
   }
 
   Query withConditions(List<SqlExpression> others, List<Formula> otherFilters) {
-    return new Query(input, selections, ordered, others, otherFilters, pinned);
+    return new Query(input, selections, ordered, others, otherFilters, pinned, limit);
   }
 
   Query pinning(List<List<Integer>> columns) {
-    return new Query(input, selections, ordered, conditions, filters, columns);
+    return new Query(input, selections, ordered, conditions, filters, columns, limit);
+  }
+
+  Query limiting(Arrangement.Limit other) {
+    return new Query(input, selections, ordered, conditions, filters, pinned, other);
   }
 
   /** Whether each tuple is seen in id order only, and no condition says that this is meant. */
@@ -87,11 +94,11 @@ public record Query(
     all.add(merged);
     // Of two samples the sparser comes first, since it is the quicker to enumerate.
     all.sort(Comparator.comparing(Selection::step).thenComparingDouble(s -> s.expectedFraction(1)));
-    return new Query(input, List.copyOf(all), ordered, conditions, filters, pinned);
+    return new Query(input, List.copyOf(all), ordered, conditions, filters, pinned, limit);
   }
 
   public Query inEveryOrder() {
-    return new Query(input, selections, true, conditions, filters, pinned);
+    return new Query(input, selections, true, conditions, filters, pinned, limit);
   }
 
   int orderings() {

@@ -132,6 +132,10 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     return new QueryPlanner(query.pinning(all), placements);
   }
 
+  QueryPlanner limiting(Arrangement.Limit limit) {
+    return new QueryPlanner(query.limiting(limit), placements);
+  }
+
   /** Places every row with its id and the pinned columns. This evaluates the input if need be. */
   public Placement placeEveryRow() {
     return place(Query.of(input()), input().bySide(side -> Stream.empty()), RowConditions.NONE);
@@ -210,7 +214,8 @@ public record QueryPlanner(Query query, PlacementCache placements) {
             query.ordered(),
             List.of(),
             List.of(),
-            query.pinned());
+            query.pinned(),
+            query.limit());
     Query second = new Conditions(given, List.of(), query.filters()).selecting(false);
     return new PlacedQuery(second, place(second, columns, RowConditions.NONE), inside.onRows());
   }
@@ -229,7 +234,7 @@ public record QueryPlanner(Query query, PlacementCache placements) {
                             pinned == null ? Stream.<Integer>empty() : pinned.get(side).stream())
                         .flatMap(some -> some)),
         pinned == null ? wanted : RowConditions.NONE,
-        lowest == null ? Arrangement.Plain.DESIGN : lowest.arrangement(),
+        lowest == null ? Arrangement.Plain.DESIGN : query.limit().apply(lowest.arrangement()),
         selected::expectedFraction);
   }
 

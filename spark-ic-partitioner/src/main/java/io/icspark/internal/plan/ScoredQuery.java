@@ -6,6 +6,7 @@ import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.metric.ScoreRange;
+import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
@@ -167,17 +168,20 @@ public record ScoredQuery(
   /** Places and checks the rows, which runs jobs, and returns the stages that give the result. */
   private JavaRDD<InternalRow> plan(Reduction reduction, List<AttachedColumn> columns) {
     Reduction.Scope scope = reduction.scope();
-    boolean everyRow = scope == Reduction.Scope.EVERY_ROW || scope == Reduction.Scope.LINKS;
+    boolean byId = scope == Reduction.Scope.EVERY_ROW_BY_ID;
+    boolean everyRow = byId || scope == Reduction.Scope.EVERY_ROW || scope == Reduction.Scope.LINKS;
     boolean symmetric =
         planner.query().needsSymmetry() && (scope != Reduction.Scope.EVERY_TUPLE || range != null);
     PlacedQuery placed =
-        planner.place(
-            new QueryPlanner.Needs(
-                columns(columns),
-                everyRow,
-                scoring.hasKernel(),
-                scoring.outsideTheLoop(),
-                symmetric));
+        planner
+            .limiting(byId ? Arrangement.Limit.BY_ID : Arrangement.Limit.NONE)
+            .place(
+                new QueryPlanner.Needs(
+                    columns(columns),
+                    everyRow,
+                    scoring.hasKernel(),
+                    scoring.outsideTheLoop(),
+                    symmetric));
     Scorer scorer =
         scoring.prepare(
             new Scoring.Request(
@@ -208,11 +212,13 @@ public record ScoredQuery(
             scorer.kernel(),
             scorer.profile().plus(reducer.profile()),
             Stream.concat(scorer.dependencies().stream(), reducer.dependencies().stream()).toList(),
+            reducer.loader(),
             blocks ->
                 reducer.reduce(
                     Iterators.mapNonNull(
                         blocks, block -> new ScoredBlock(scorer.open(block), merits, check))));
-    Parallelism.Tasks tasks = placed.tasks(stage);
+    Parallelism.Tasks tasks =
+        placed.tasks(stage).atLeast(reducer.minTasks(), placed.placement().allocation().workers());
     return reducer.merge(placed.run(stage, tasks), tasks.cores());
   }
 }

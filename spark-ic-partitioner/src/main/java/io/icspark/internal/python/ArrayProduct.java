@@ -1,6 +1,5 @@
 package io.icspark.internal.python;
 
-import io.icspark.internal.compat.Scala;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.placement.IdOrder;
 import io.icspark.internal.placement.Placement;
@@ -8,6 +7,7 @@ import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.matrix.MatrixProduct;
+import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.util.Iterators;
 import java.nio.ByteBuffer;
@@ -22,70 +22,50 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * The matrix times vectors that the driver holds, in one job with no shuffle. Weights and sums are
- * little-endian doubles, a vector after another, each over all of a table's rows in id order. The
- * result's rows add up to the product.
+ * The matrix times vectors that the driver holds, in one job with no shuffle. Sums are laid out as
+ * {@link ArrayWeights} are given. The result's rows add up to the product.
  */
 public final class ArrayProduct implements Reducer<double[]> {
   /** With more tasks than this, their sums are added up before they reach the driver. */
   private static final int MAX_COLLECTED = 32;
 
-  private final int vectors;
+  private final Weights weights;
   private final int height;
-  private final int width;
+  private final Broadcast<int[]> order;
 
-  private final Broadcast<int[]> rowOrder;
-  private final Broadcast<int[]> columnOrder;
-  private final Broadcast<double[]> weights;
-
-  private ArrayProduct(Placement placement, double[] given, int vectors) {
-    this.vectors = vectors;
+  private ArrayProduct(Placement placement, Weights weights) {
+    this.weights = weights;
     height = Math.toIntExact(placement.positions(0).length());
-    width = Math.toIntExact(placement.positions(placement.input().sideOf(1)).length());
-
-    rowOrder = placement.inspections().once(new IdOrder(0));
-    columnOrder = placement.inspections().once(new IdOrder(placement.input().sideOf(1)));
-    weights = placement.jobs().context().broadcast(given, Scala.tag(double[].class));
+    order = placement.inspections().once(new IdOrder(0));
   }
 
-  public static Reduction of(byte[] weights, int vectors) {
-    double[] given = new double[weights.length / Double.BYTES];
-    ByteBuffer.wrap(weights).order(ByteOrder.LITTLE_ENDIAN).asDoubleBuffer().get(given);
+  public static Reduction of(Weights.Source weights) {
     return new Reduction(
-        "multiply",
+        "multiply(" + weights.text() + ")",
         new StructType().add("sums", DataTypes.BinaryType, false),
         Reduction.Scope.WHOLE_MATRIX,
-        (placement, scorer) -> new ArrayProduct(placement, given, vectors));
+        (placement, scorer) ->
+            new ArrayProduct(placement, weights.placed().apply(placement, scorer)));
   }
 
   @Override
   public WorkProfile profile() {
-    return MatrixProduct.profile(vectors);
+    return MatrixProduct.profile(weights.vectors());
   }
 
   @Override
   public Iterator<double[]> reduce(Iterator<ScoredBlock> blocks) {
-    double[] total = new double[Math.multiplyExact(vectors, height)];
+    double[] total = new double[Math.multiplyExact(weights.vectors(), height)];
     blocks.forEachRemaining(scored -> add(scored, total));
     return List.of(total).iterator();
   }
 
   private void add(ScoredBlock scored, double[] total) {
     Block block = scored.block();
-    int[] rowRanks = IdOrder.ranks(rowOrder.value(), height);
-    int[] columnRanks = IdOrder.ranks(columnOrder.value(), width);
-    int firstColumn = block.shape().isAcross() ? height : 0;
-    double[] all = weights.value();
-    int left = block.rowsBefore(height);
-    double[][] given = new double[vectors][block.rows()];
-    for (int v = 0; v < vectors; v++) {
-      for (int row = block.rowsBefore(firstColumn); row < block.rows(); row++) {
-        given[v][row] = all[v * width + columnRanks[(int) block.position(row) - firstColumn]];
-      }
-    }
-    double[][] sums = MatrixProduct.sums(scored, given);
-    for (int v = 0; v < vectors; v++) {
-      for (int row = 0; row < left; row++) {
+    int[] rowRanks = IdOrder.ranks(order.value(), height);
+    double[][] sums = MatrixProduct.sums(scored, weights.of(block));
+    for (int v = 0; v < sums.length; v++) {
+      for (int row = 0, left = block.rowsBefore(height); row < left; row++) {
         total[v * height + rowRanks[(int) block.position(row)]] += sums[v][row];
       }
     }

@@ -9,6 +9,7 @@ import io.icspark.internal.table.Input;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -38,13 +39,10 @@ public final class RowIds {
                         .drop("node"))));
   }
 
-  /** The ids, and the lines of {@code nearest(k)}, from one evaluation of the input. */
-  public static Dataset<Row> withNearest(ScoredQuery scored, int k) {
+  /** The ids, and then the rows of another result, from one evaluation of the input. */
+  public static Dataset<Row> with(ScoredQuery scored, Function<ScoredQuery, Dataset<Row>> result) {
     ScoredQuery pinned = scored.on(scored.planner().pinning(scored.columns(List.of())));
-    return pinned
-        .result(of(scored.input()))
-        .drop("scored")
-        .unionByName(pinned.nearest(k).toDF("a", "b", "rank", "score"), true);
+    return pinned.result(of(scored.input())).unionByName(result.apply(pinned), true);
   }
 
   /** Leaves the stage of tuples out, so that it never runs. */

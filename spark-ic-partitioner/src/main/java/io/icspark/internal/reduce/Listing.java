@@ -23,7 +23,7 @@ public record Listing(List<DataType> idTypes, boolean few, List<AttachedColumn> 
     implements Reducer<InternalRow> {
   public static Reduction of(Input input, boolean few) {
     return new Reduction(
-        "scores",
+        "toDF()",
         Reduction.idsAndScore(input),
         Reduction.Scope.EVERY_TUPLE,
         (placement, scorer) -> new Listing(input.idTypes(), few, List.of()));

@@ -86,7 +86,7 @@ public final class Nearest extends RowReducer {
                 false,
                 new MetadataBuilder().putString(QUESTION, question).putLong(K, k).build());
     return new Reduction(
-        "nearest",
+        "nearest(" + k + ")",
         schema,
         (placement, scorer) -> new Nearest(placement, scorer, k, kthScores.apply(placement)));
   }

@@ -66,10 +66,7 @@ public record Partial(long key, int[] numbers, double[] values, List<Ids> ids) {
                         .iterator(),
                     from -> {
                       int count = (int) (Math.min(positions.to(), (from / size + 1) * size) - from);
-                      Ids ids = new Ids(ShuffleRow.id(reader.row(from)).isText(), count);
-                      for (int i = 0; i < count; i++) {
-                        ids.set(i, ShuffleRow.id(reader.row(from + i)));
-                      }
+                      Ids ids = Ids.of(count, i -> ShuffleRow.id(reader.row(from + i)));
                       return new Partial(from, new int[0], new double[0], List.of(ids));
                     }));
   }

@@ -2,6 +2,7 @@ package io.icspark.internal.reduce;
 
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.select.Selector;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
@@ -26,6 +27,16 @@ public interface Reducer<P> extends Serializable {
   /** What it needs on top of the scorer. */
   default WorkProfile profile() {
     return WorkProfile.NONE;
+  }
+
+  /** What loads its blocks in place of the design's tiles, or null. */
+  default @Nullable Selector loader() {
+    return null;
+  }
+
+  /** The fewest tasks that it may run in. */
+  default int minTasks() {
+    return 1;
   }
 
   /** The shuffles that it reads besides the rows'. */

@@ -5,20 +5,26 @@ import static io.icspark.internal.util.Checks.require;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.table.Input;
+import java.util.List;
 import java.util.function.BiFunction;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
  * A result, as known before any row is read.
  *
- * @param name shown in query plans and the Spark UI
+ * @param call how the user asks for it, with its arguments, as plans show it and checkpoints record
+ *     it
+ * @param tables what it reads besides the input
  * @param reducer makes the reducer for placed rows, and may run jobs to do so
  */
 public record Reduction(
-    String name,
+    String call,
     StructType schema,
     Scope scope,
+    List<Dataset<Row>> tables,
     BiFunction<Placement, Scorer, Reducer<?>> reducer) {
   /** What a result covers. */
   public enum Scope {
@@ -27,15 +33,34 @@ public record Reduction(
     EVERY_TUPLE,
     /** Also the rows that are in no selected tuple. */
     EVERY_ROW,
-    /** The same, for a result that takes each pair within {@code between} as a link. */
+    /** The same, placed so that a row can be found by its id. */
+    EVERY_ROW_BY_ID,
+    /** Every row, for a result that takes each pair within {@code between} as a link. */
     LINKS,
     /** Every pair whatever its score, and each row with itself. */
     WHOLE_MATRIX
   }
 
   public Reduction(
-      String name, StructType schema, BiFunction<Placement, Scorer, Reducer<?>> reducer) {
-    this(name, schema, Scope.SELECTED_TUPLES, reducer);
+      String call,
+      StructType schema,
+      Scope scope,
+      BiFunction<Placement, Scorer, Reducer<?>> reducer) {
+    this(call, schema, scope, List.of(), reducer);
+  }
+
+  public Reduction(
+      String call, StructType schema, BiFunction<Placement, Scorer, Reducer<?>> reducer) {
+    this(call, schema, Scope.SELECTED_TUPLES, reducer);
+  }
+
+  public Reduction reading(List<Dataset<Row>> others) {
+    return new Reduction(call, schema, scope, others, reducer);
+  }
+
+  /** The call without its arguments, for messages and the Spark UI. */
+  public String name() {
+    return call.split("\\(", 2)[0];
   }
 
   static void checkCount(int k, int most) {

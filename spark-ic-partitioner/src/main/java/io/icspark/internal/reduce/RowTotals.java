@@ -32,9 +32,8 @@ public abstract class RowTotals extends RowReducer {
    * Gives each run of scores, and how many of its first slots it counts for: of ordered tuples and
    * of two tables, only one.
    */
-  protected static void forEachRun(ScoredBlock scored, ObjIntConsumer<Run> action) {
-    TupleShape shape = scored.block().shape();
-    Runs runs = scored.roundedScores();
+  protected static void forEachRun(Block block, Runs runs, ObjIntConsumer<Run> action) {
+    TupleShape shape = block.shape();
     for (Run run = runs.next(); run != null; run = runs.next()) {
       action.accept(run, shape.ordered() || shape.isAcross() ? 1 : shape.size());
     }

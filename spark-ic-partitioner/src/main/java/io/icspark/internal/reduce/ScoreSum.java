@@ -1,9 +1,12 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.score.FusedScores;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.search.Run;
 import io.icspark.internal.search.Runs;
+import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.Iterator;
 import java.util.List;
@@ -18,7 +21,7 @@ import org.apache.spark.sql.types.StructType;
 public record ScoreSum() implements Reducer<InternalRow> {
   public static Reduction of() {
     return new Reduction(
-        "sum",
+        "sum()",
         new StructType().add("sum", DataTypes.DoubleType, false),
         (placement, scorer) -> new ScoreSum());
   }
@@ -36,9 +39,14 @@ public record ScoreSum() implements Reducer<InternalRow> {
     DoubleSummaryStatistics total = new DoubleSummaryStatistics();
     blocks.forEachRemaining(
         scored -> {
+          FusedScores fused = scored.fused();
+          if (fused != null) {
+            add(fused, total);
+            return;
+          }
           Runs runs = scored.roundedScores();
           for (Run run = runs.next(); run != null; run = runs.next()) {
-            total.accept(of(run));
+            total.accept(of(run, scored.simd()));
           }
         });
     return List.of(Reducer.row(total.getSum())).iterator();
@@ -49,26 +57,22 @@ public record ScoreSum() implements Reducer<InternalRow> {
     return sums;
   }
 
+  private static void add(FusedScores fused, DoubleSummaryStatistics total) {
+    double[][] weights = new double[1][fused.block().rows()];
+    Arrays.fill(weights[0], fused.block().shape().ordered() ? 2 : 1);
+    fused
+        .areas(1)
+        .forEachRemaining(
+            area ->
+                Arrays.stream(fused.tile().multiply(area, weights, false, false).rows()[0])
+                    .forEach(total));
+  }
+
   /** The sum of a run's defined values. */
-  static double of(Run run) {
-    // Four sums, so that no addition waits for the one before. Only an undefined score spoils them.
-    double[] scores = run.values;
-    double p = 0;
-    double q = 0;
-    double r = 0;
-    double s = 0;
-    int end = run.count - run.count % 4;
-    for (int i = 0; i < end; i += 4) {
-      p += scores[i];
-      q += scores[i + 1];
-      r += scores[i + 2];
-      s += scores[i + 3];
-    }
-    boolean spoiled = Double.isNaN((p + q) + (r + s));
-    double sum = spoiled ? 0 : (p + q) + (r + s);
-    for (int i = spoiled ? 0 : end; i < run.count; i++) {
-      sum += Double.isNaN(scores[i]) ? 0 : scores[i];
-    }
-    return sum;
+  static double of(Run run, Kernel kernel) {
+    double sum = kernel.sum(run.values, 0, run.count);
+    return Double.isNaN(sum)
+        ? Arrays.stream(run.values, 0, run.count).filter(score -> !Double.isNaN(score)).sum()
+        : sum;
   }
 }

@@ -17,7 +17,7 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.PriorityQueue;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -71,7 +71,9 @@ public final class Top implements Reducer<Partial> {
   public static Reduction of(Input input, int k) {
     Reduction.checkCount(k, MAX_K);
     return new Reduction(
-        "top", Reduction.idsAndScore(input), (placement, scorer) -> new Top(placement, scorer, k));
+        "top(" + k + ")",
+        Reduction.idsAndScore(input),
+        (placement, scorer) -> new Top(placement, scorer, k));
   }
 
   @Override
@@ -152,12 +154,9 @@ public final class Top implements Reducer<Partial> {
               bestFirst.subList(
                   part * perPartial, Math.min(bestFirst.size(), (part + 1) * perPartial));
           List<Ids> ids =
-              Stream.of(some.get(0).ids).map(id -> new Ids(id.isText(), some.size())).toList();
-          for (int i = 0; i < some.size(); i++) {
-            for (int slot = 0; slot < ids.size(); slot++) {
-              ids.get(slot).set(i, some.get(i).ids[slot]);
-            }
-          }
+              IntStream.range(0, idTypes.size())
+                  .mapToObj(slot -> Ids.of(some.size(), i -> some.get(i).ids[slot]))
+                  .toList();
           return new Partial(
               part, new int[0], some.stream().mapToDouble(Entry::merit).toArray(), ids);
         });

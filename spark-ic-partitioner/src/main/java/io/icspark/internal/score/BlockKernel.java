@@ -4,6 +4,7 @@ import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.search.PairTest;
 import io.icspark.internal.search.Runs;
 import io.icspark.internal.search.TopKHeaps;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A built-in metric's own ways through a block's tiles. They know nothing of the block's condition,
@@ -11,6 +12,11 @@ import io.icspark.internal.search.TopKHeaps;
  */
 public interface BlockKernel {
   Runs all();
+
+  /** The pairs on the fused tile, or null if that does not serve. */
+  default @Nullable FusedScores fused() {
+    return null;
+  }
 
   /** At least the subsets that are in a range, and above any threshold that is raised later. */
   Runs search(MeritRange range);

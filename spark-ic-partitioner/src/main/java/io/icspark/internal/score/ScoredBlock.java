@@ -67,6 +67,20 @@ public final class ScoredBlock {
     return isSymmetric() && !block.shape().isAcross();
   }
 
+  /** Null unless every pair of the tiles is selected, and the fused tile can score them. */
+  public @Nullable FusedScores fused() {
+    return kernel != null && condition == null && range.isUnbounded() && block.isWhole()
+        ? kernel.fused()
+        : null;
+  }
+
+  /** The reference's score for one of a run's tuples. */
+  public double score(Run run, int index) {
+    double[] merit = new double[1];
+    scorer.score(run.tuple, run.slot, new int[] {run.rows[index]}, 1, merit);
+    return ranking.scoreOfMerit(merit[0]);
+  }
+
   /** For a reducer that will raise the threshold. */
   public Runs bestMerits() {
     return selected(kernel == null ? null : kernel.search(range));
@@ -91,6 +105,11 @@ public final class ScoredBlock {
 
   /** Scores that may be off in their last digits, as a sum of them will be anyway. */
   public Runs roundedScores() {
+    FusedScores fused = fused();
+    if (fused != null) {
+      return new SelectedRuns(
+          block, fused.runs(fused.areas(0)), range, null, block.shape().ordered());
+    }
     Runs merits = merits();
     return () -> {
       Run run = merits.next();
@@ -128,6 +147,12 @@ public final class ScoredBlock {
   public void fill(Rectangle area, double[] scores) {
     boolean square = isMirrored() && area.isOnDiagonal();
     int width = area.width();
+    FusedScores fused = fused();
+    if (fused != null) {
+      block.checkCancelled();
+      fused.tile().store(area, (row, i) -> row.get(scores, i * width, width));
+      return;
+    }
     scorer.fill(area, square, scores);
     for (int i = 0; square && i < width; i++) {
       for (int j = 0; j < i; j++) {
@@ -135,12 +160,6 @@ public final class ScoredBlock {
       }
     }
     ranking.toRoundedScores(scores, area.height() * width, simd);
-    block
-        .progress()
-        .accept(
-            square
-                ? area.pairsAboveDiagonal()
-                : (long) area.height() * width - (area.isOnDiagonal() ? width : 0));
     int[] columns = IntStream.range(area.columnFrom(), area.columnTo()).toArray();
     for (int row = area.rowFrom(); check != null && row < area.rowTo(); row++) {
       check.sample(block, this::scoreRun, new int[] {row, row}, 1, columns, width);

@@ -25,6 +25,11 @@ public interface Scorer extends Serializable {
 
   Ranking ranking();
 
+  /** Whether it is a built-in metric, whose scores may be computed twice and never change. */
+  default boolean isBuiltIn() {
+    return false;
+  }
+
   /** Whether a {@link ShuffleRow} is left out of every tuple. */
   default boolean skips(int side, UnsafeRow row) {
     return false;

@@ -1,6 +1,7 @@
 package io.icspark.internal.search;
 
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.ScoreTile;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.search.filter.PanelFilter;
 import io.icspark.internal.search.prune.KdOrderedPairs;
@@ -92,6 +93,11 @@ public class Pairs {
         return run;
       }
     };
+  }
+
+  /** A faster way to its scores, if it has one. They may be off in their last digits. */
+  public @Nullable ScoreTile tile() {
+    return null;
   }
 
   /** Its filters on sign × merit, from the fastest to the tightest. The last is never given up. */

@@ -1,7 +1,6 @@
 package io.icspark.internal.search;
 
-import static io.icspark.internal.kernel.Kernel.STRIP;
-
+import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.PanelScorer;
@@ -44,9 +43,9 @@ public final class PanelCursor {
       from = Math.max(0, Math.max(area.columnFrom(), row + lead) - offset);
       to = Math.min(scorer.width(), area.columnTo() - offset);
       if (row < area.rowTo() && from < to) {
-        if (row == area.rowFrom() || row % STRIP == 0) {
-          progress.checkCancelled();
-          int end = Math.min(area.rowTo(), (row / STRIP + 1) * STRIP);
+        progress.checkCancelled();
+        if ((row - area.rowFrom()) % DenseSums.HEIGHT == 0) {
+          int end = Math.min(area.rowTo(), row + DenseSums.HEIGHT);
           scorer.startStrip(new Rectangle(row, end, offset + from, offset + to));
         }
         return true;

@@ -2,6 +2,8 @@ package io.icspark.internal.search;
 
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeInt8Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.search.prune.Pruning;
 import org.jspecify.annotations.Nullable;
 
@@ -11,4 +13,8 @@ import org.jspecify.annotations.Nullable;
  * @param int8 null if native code is switched off or did not load
  * @param pruning null if it is switched off, or if a selection has left out some pairs of the rows
  */
-public record SearchOptions(Kernel kernel, @Nullable Int8Kernel int8, @Nullable Pruning pruning) {}
+public record SearchOptions(Kernel kernel, @Nullable Int8Kernel int8, @Nullable Pruning pruning) {
+  public @Nullable NativeLibrary library() {
+    return int8 instanceof NativeInt8Kernel loaded ? loaded.library() : null;
+  }
+}

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.ScoreTile;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.filter.Float32Filter;
@@ -37,7 +38,7 @@ public final class VectorPairs extends Pairs {
       Rectangle sides,
       SearchOptions options,
       Progress progress) {
-    this(new VectorPanels(metric, vectors, options.kernel()), sides, options, progress);
+    this(new VectorPanels(metric, vectors, options), sides, options, progress);
   }
 
   private VectorPairs(
@@ -54,11 +55,15 @@ public final class VectorPairs extends Pairs {
     return filters(exact, this::points, sign);
   }
 
+  @Override
+  public @Nullable ScoreTile tile() {
+    return exact.tile;
+  }
+
   /** The same filters for the rows in another order, in which row i is row {@code order[i]}. */
   public List<Supplier<Filter>> filters(int[] order) {
     Vector[] moved = Arrays.stream(order).mapToObj(row -> vectors[row]).toArray(Vector[]::new);
-    return filters(
-        new VectorPanels(metric, moved, options.kernel()), () -> points().reordered(order), 1);
+    return filters(new VectorPanels(metric, moved, options), () -> points().reordered(order), 1);
   }
 
   private List<Supplier<Filter>> filters(

@@ -5,6 +5,7 @@ import static io.icspark.internal.kernel.Kernel.PADDING;
 import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.ScoreTile;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
@@ -13,6 +14,7 @@ import io.icspark.internal.search.sparse.InvertedLists;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The reference's merits for some vectors, from sums that are taken a panel at a time. */
 public final class VectorPanels implements PanelScorer {
@@ -28,20 +30,33 @@ public final class VectorPanels implements PanelScorer {
   /** Whether a sparse vector is other than zero at the dimensions that it does not store. */
   public final boolean centred;
 
+  /** Null unless the rows are dense and moderate, and native code can give their scores. */
+  public final @Nullable ScoreTile tile;
+
+  public final SearchOptions options;
   private final DenseSums dense;
+  private Rectangle strip = new Rectangle(0, 0, 0, 0);
+  private boolean summed;
+  private boolean scored;
+  private double[][] scores = {};
   private final Map<Integer, InvertedLists> sparsePanels = new HashMap<>();
   private final double[] sums;
 
-  public VectorPanels(VectorMetric metric, Vector[] vectors, Kernel kernel) {
+  public VectorPanels(VectorMetric metric, Vector[] vectors, SearchOptions options) {
+    this.options = options;
     this.metric = metric;
     this.vectors = vectors;
-    this.kernel = kernel;
+    kernel = options.kernel();
     length = vectors.length == 0 ? 0 : vectors[0].length();
     sparse = vectors.length > 0 && vectors[0].indices() != null;
     extremes = Arrays.stream(vectors).anyMatch(Vector::extreme);
     centred = sparse && Arrays.stream(vectors).anyMatch(vector -> vector.defaultValue() != 0);
     DenseSums.Rows rows = (row, scratch) -> vectors[row].values(kernel, scratch);
-    dense = new DenseSums(metric.sum(), length, rows, rows);
+    dense = new DenseSums(options.library(), metric.sum(), length, rows, rows);
+    tile =
+        sparse || extremes
+            ? null
+            : ScoreTile.of(options.library(), metric.formula(length), length, rows, rows);
     sums = new double[width() + PADDING];
   }
 
@@ -81,10 +96,29 @@ public final class VectorPanels implements PanelScorer {
   }
 
   @Override
-  public void startStrip(Rectangle strip) {
-    if (!sparse && isTiled()) {
-      dense.compute(strip);
+  public void startStrip(Rectangle next) {
+    strip = next;
+    summed = false;
+    scored = false;
+  }
+
+  /** A metric without a proxy has its score, or minus that, as its merit. */
+  @Override
+  public boolean bounds(int row, int offset, int from, int to, double sign, double[] out) {
+    if (tile == null || metric.proxy() != VectorMetric.Proxy.NONE) {
+      return false;
     }
+    scores = scored ? scores : tile.store(strip, scores);
+    scored = true;
+    double[] own = scores[row - strip.rowFrom()];
+    double factor = metric.lowerIsBetter() ? -sign : sign;
+    double error = 2 * tile.formula().errorNear(1);
+    double underflow = error == 0 ? 0 : 1e-300;
+    for (int j = from, at = offset + from - strip.columnFrom(); j < to; j++, at++) {
+      double merit = Math.max(-Double.MAX_VALUE, factor * own[at]);
+      out[j] = error == 0 ? merit : merit + Math.abs(merit) * error + underflow;
+    }
+    return true;
   }
 
   @Override
@@ -100,6 +134,9 @@ public final class VectorPanels implements PanelScorer {
               first ->
                   new InvertedLists(vectors, first, Math.min(vectors.length, first + SPARSE_WIDTH)))
           .products(vectors[row], from, to, sums);
+    } else if (!summed) {
+      dense.compute(strip);
+      summed = true;
     }
     double[] given = sparse ? sums : dense.of(row);
     int shift = sparse ? 0 : offset - dense.firstColumn();

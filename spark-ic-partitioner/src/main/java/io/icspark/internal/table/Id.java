@@ -71,7 +71,7 @@ public final class Id implements Comparable<Id>, Serializable {
         : new Id(kind, row.getLong(field), null);
   }
 
-  static Id ofNumber(long number) {
+  public static Id ofNumber(long number) {
     return new Id(IdKind.NUMBER, number, null);
   }
 

@@ -2,6 +2,7 @@ package io.icspark.internal.table;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.function.IntFunction;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
 
@@ -13,6 +14,14 @@ public final class Ids {
   public Ids(boolean text, int size) {
     numbers = new long[text ? 0 : size];
     texts = new byte[text ? size : 0][];
+  }
+
+  public static Ids of(int size, IntFunction<Id> ids) {
+    Ids column = new Ids(size > 0 && ids.apply(0).isText(), size);
+    for (int i = 0; i < size; i++) {
+      column.set(i, ids.apply(i));
+    }
+    return column;
   }
 
   public int size() {
@@ -52,6 +61,11 @@ public final class Ids {
     return texts.length > 0
         ? Arrays.compareUnsigned(texts[index], other.texts[otherIndex])
         : Long.compare(numbers[index], other.numbers[otherIndex]);
+  }
+
+  /** A number as it is, or a text's zero. */
+  public long number(int index) {
+    return texts.length > 0 ? 0 : numbers[index];
   }
 
   /** As an internal row holds it in a column of the given type. */

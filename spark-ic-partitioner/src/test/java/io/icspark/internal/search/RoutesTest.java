@@ -235,7 +235,7 @@ class RoutesTest {
     for (int trial = 0; trial < 6; trial++) {
       Case block = new Case("euclidean", AwkwardData.NORMAL.rows(300, 2, random), false, random);
       SearchOptions options = new SearchOptions(Kernel.get(), null, null);
-      PanelScorer scorer = new VectorPanels(block.metric, block.vectors, options.kernel());
+      PanelScorer scorer = new VectorPanels(block.metric, block.vectors, options);
       Supplier<Pairs> pairs =
           () ->
               new Pairs(scorer, block.sides, options, block) {

@@ -39,12 +39,14 @@ final class Arguments {
           "between",
           "attach",
           "columns",
-          "__columns");
+          "__columns",
+          "edges");
 
   /** A table has no id if these are null. */
   private static final Set<String> NULLABLE = Set.of("id", "against_id");
 
-  private static final Set<String> TAKING_ARRAYS = Set.of("within", "between", "attach", "columns");
+  private static final Set<String> TAKING_ARRAYS =
+      Set.of("within", "between", "attach", "columns", "edges", "target");
 
   private final Map<String, List<Object>> values = new HashMap<>();
 

@@ -6,7 +6,9 @@ import io.icspark.internal.compat.Plans;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
+import io.icspark.internal.python.ArrayWeights;
 import io.icspark.internal.python.TileScoring;
+import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.score.column.Metrics;
@@ -95,6 +97,16 @@ record Call(
 
   private List<Dataset<Row>> tables(String name) {
     return tables.getOrDefault(name, List.of());
+  }
+
+  /** From a table, or from Python as an array. */
+  Weights.Source weights() {
+    return table("weights")
+        .map(table -> Weights.Source.of(input(), table))
+        .orElseGet(
+            () ->
+                ArrayWeights.of(
+                    arguments.bytes("__array"), arguments.integer("vectors").orElseThrow()));
   }
 
   QueryPlanner selected() {

@@ -7,11 +7,14 @@ import io.icspark.internal.design.Forecast;
 import io.icspark.internal.plan.CostEstimator;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.python.ArrayProduct;
+import io.icspark.internal.python.PackedRows;
 import io.icspark.internal.python.RowIds;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.matrix.MatrixBlocks;
 import io.icspark.internal.reduce.matrix.MatrixProduct;
 import io.icspark.internal.reduce.matrix.MatrixRows;
+import io.icspark.internal.reduce.matrix.Softmax;
+import io.icspark.internal.reduce.matrix.ZarrWriter;
 import io.icspark.internal.report.CostPage;
 import io.icspark.internal.report.CostTable;
 import java.util.Arrays;
@@ -36,23 +39,45 @@ final class PythonFunctions {
           internal("matrix", call -> call.scored().result(MatrixRows.of(call.input()))),
           internal(
               "multiply",
-              call ->
-                  call.scored()
-                      .result(MatrixProduct.of(call.input(), call.table("weights").orElseThrow()))),
-          internal("sum", call -> call.scored().result(ScoreSum.of())),
+              call -> call.scored().result(MatrixProduct.of(call.input(), call.weights()))),
           internal(
-              "product",
+              "write_matrix",
               call ->
                   call.scored()
                       .result(
-                          ArrayProduct.of(
-                              call.arguments().bytes("__array"),
-                              call.arguments().integer("vectors").orElseThrow()))),
+                          ZarrWriter.of(
+                              call.input(),
+                              call.arguments().text("path").orElseThrow(),
+                              call.arguments().text("type").orElseThrow()))),
+          internal(
+              "array",
+              call ->
+                  RowIds.with(
+                      call.scored(),
+                      scored ->
+                          scored.result(
+                              PackedRows.of(call.input(), call.arguments().flag("symmetric"))))),
+          internal(
+              "softmax",
+              call ->
+                  call.scored()
+                      .result(
+                          Softmax.multiply(
+                              call.input(),
+                              call.arguments().number("scale").orElseThrow(),
+                              call.weights()))),
+          internal("sum", call -> call.scored().result(ScoreSum.of())),
+          internal("product", call -> call.scored().result(ArrayProduct.of(call.weights()))),
           internal("axes", call -> call.scored().result(RowIds.of(call.input()))),
           internal(
               "graph",
               call ->
-                  RowIds.withNearest(call.scored(), call.arguments().integer("k").orElseThrow())),
+                  RowIds.with(
+                      call.scored(),
+                      scored ->
+                          scored
+                              .nearest(call.arguments().integer("k").orElseThrow())
+                              .toDF("a", "b", "rank", "score"))),
           internal("cost", PythonFunctions::cost),
           internal("max_result_size", call -> maxResultSize(call.input().session())),
           internal("unpersist", PythonFunctions::unpersist));
@@ -63,7 +88,18 @@ final class PythonFunctions {
     return TableFunction.onTuples(
         "__ic_" + name,
         List.of(),
-        Call.scoringAnd("column", "metric", "weights", "token", "__array", "vectors", "k"),
+        Call.scoringAnd(
+            "column",
+            "metric",
+            "weights",
+            "token",
+            "__array",
+            "vectors",
+            "k",
+            "path",
+            "type",
+            "symmetric",
+            "scale"),
         Help.INTERNAL,
         body);
   }

@@ -71,8 +71,9 @@ final class TableFunctionCall implements Operation, TupleSource {
             "%s is a stream, which has no last row to pair up; use foreachBatch on each batch, or put the stream on the left of a static table (across, or against =>)",
             table);
         require(
-            !name.equals(TableFunctions.CLUSTERS),
-            "clusters need all the rows, but they are a stream; use foreachBatch on each batch");
+            !name.matches("ic_(clusters|histogram|spanning_tree)"),
+            "%s all the rows, but they are a stream; use foreachBatch on each batch",
+            name.equals(TableFunctions.CLUSTERS) ? "clusters need" : "this result needs");
         require(
             arguments.text("id").isPresent(),
             "A stream needs an id column, since its rows cannot be numbered; name one, or use foreachBatch on each batch");

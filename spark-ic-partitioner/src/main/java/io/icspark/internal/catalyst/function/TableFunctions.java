@@ -5,10 +5,11 @@ import static io.icspark.internal.util.Checks.require;
 import io.icspark.internal.catalyst.function.TableFunction.Help;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.plan.TupleTable;
-import io.icspark.internal.reduce.LogSumExp;
+import io.icspark.internal.reduce.Histogram;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.Top;
 import io.icspark.internal.reduce.cluster.Clusters;
+import io.icspark.internal.reduce.matrix.Softmax;
 import io.icspark.internal.update.NearestUpdate;
 import java.util.List;
 import java.util.stream.Stream;
@@ -104,8 +105,41 @@ public final class TableFunctions {
               call ->
                   call.scored()
                       .result(
-                          LogSumExp.of(
+                          Softmax.logSumExp(
                               call.input(), call.arguments().number("scale").orElseThrow()))),
+          TableFunction.onTuples(
+              "ic_softmax_multiply",
+              List.of("column", "metric", "scale", "weights"),
+              Call.scoringAnd(),
+              new Help(
+                  "Every row's id, and as value its partners' weights, averaged by the softmax of scale * score.",
+                  SCORING_HELP
+                      + "* scale - What each score is multiplied by.\n"
+                      + "* weights - A TABLE(...) of an id, and a number or an array of numbers.",
+                  "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'dot', 0.125, TABLE(SELECT id, vec FROM docs));"),
+              call ->
+                  call.scored()
+                      .result(
+                          Softmax.multiply(
+                              call.input(),
+                              call.arguments().number("scale").orElseThrow(),
+                              call.weights()))),
+          TableFunction.onTuples(
+              "ic_histogram",
+              List.of("column", "metric", "edges"),
+              Call.scoringAnd(),
+              new Help(
+                  "How many scores fall in each bin, as low, high and count.",
+                  SCORING_HELP
+                      + "* edges - An ascending array. A bin holds its low edge, and the last one both.",
+                  "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', array(-1, 0, 0.5, 1));"),
+              call ->
+                  call.scored()
+                      .result(
+                          Histogram.of(
+                              call.arguments().numbers("edges").stream()
+                                  .mapToDouble(edge -> edge)
+                                  .toArray()))),
           new TableFunction(
               "ic_by_columns",
               List.of("rows"),

@@ -96,6 +96,21 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
+  public double sum(double[] values, int from, int to) {
+    int step = DOUBLES.length();
+    int end = to - (to - from) % (4 * step);
+    DoubleVector sums = DoubleVector.zero(DOUBLES);
+    for (int j = from; j < end; j += 4 * step) {
+      sums =
+          load(values, j)
+              .add(load(values, j + step))
+              .add(load(values, j + 2 * step).add(load(values, j + 3 * step)))
+              .add(sums);
+    }
+    return VECTOR_CLASS.cast(sums).reduceLanes(ADD) + SCALAR.sum(values, end, to);
+  }
+
+  @Override
   public float dot(float[] x, float[] y) {
     VectorSpecies<Float> lanes = FloatTiles.LANES;
     FloatVector zero = FloatVector.zero(lanes);
@@ -138,6 +153,18 @@ public final class VectorKernel implements Kernel {
     }
     for (; k < floats.length; k++) {
       out[k] = floats[k];
+    }
+  }
+
+  @Override
+  public void narrow(double[] values, int from, float[] out) {
+    int k = 0;
+    for (int end = HALF.loopBound(out.length); k < end; k += HALF.length()) {
+      ((FloatVector) load(values, from + k).convertShape(VectorOperators.D2F, HALF, 0))
+          .intoArray(out, k);
+    }
+    for (; k < out.length; k++) {
+      out[k] = (float) values[from + k];
     }
   }
 

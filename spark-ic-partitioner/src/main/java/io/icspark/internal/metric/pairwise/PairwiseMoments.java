@@ -3,7 +3,7 @@ package io.icspark.internal.metric.pairwise;
 import static io.icspark.internal.kernel.Kernel.PADDING;
 
 import io.icspark.internal.kernel.DenseSums;
-import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
@@ -13,6 +13,7 @@ import io.icspark.internal.metric.vector.Covariance;
 import io.icspark.internal.metric.vector.Pearson;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Pearson's correlation, or the covariance, on the positions that two rows both have.
@@ -49,15 +50,15 @@ public final class PairwiseMoments implements PanelScorer {
   private final DenseSums[] tiles = new DenseSums[FACTORS.length];
   private final double[] sums = new double[FACTORS.length];
 
-  public static PanelScorer correlation(double[][] rows, Kernel kernel) {
-    return new PairwiseMoments(new Pearson(), rows, kernel);
+  public static PanelScorer correlation(double[][] rows, @Nullable NativeLibrary library) {
+    return new PairwiseMoments(new Pearson(), rows, library);
   }
 
-  public static PanelScorer covariance(double[][] rows, Kernel kernel) {
-    return new PairwiseMoments(new Covariance(), rows, kernel);
+  public static PanelScorer covariance(double[][] rows, @Nullable NativeLibrary library) {
+    return new PairwiseMoments(new Covariance(), rows, library);
   }
 
-  private PairwiseMoments(VectorMetric metric, double[][] rows, Kernel kernel) {
+  private PairwiseMoments(VectorMetric metric, double[][] rows, @Nullable NativeLibrary library) {
     this.metric = metric;
     this.rows = rows;
 
@@ -70,7 +71,11 @@ public final class PairwiseMoments implements PanelScorer {
       double[][] right = terms[FACTORS[s][1]];
       tiles[s] =
           new DenseSums(
-              Sum.PRODUCTS, length, (row, unused) -> left[row], (column, unused) -> right[column]);
+              library,
+              Sum.PRODUCTS,
+              length,
+              (row, unused) -> left[row],
+              (column, unused) -> right[column]);
     }
     for (int row = 0; row < rows.length; row++) {
       double mean =
@@ -98,7 +103,7 @@ public final class PairwiseMoments implements PanelScorer {
   /** Narrow, because six panels must stay in the cache together. */
   @Override
   public int width() {
-    return length > 100 ? PADDING : 4 * PADDING;
+    return (length > 100 ? 2 : 4) * PADDING;
   }
 
   @Override

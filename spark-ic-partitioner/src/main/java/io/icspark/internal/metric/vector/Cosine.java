@@ -1,6 +1,9 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 
@@ -24,5 +27,10 @@ public class Cosine extends VectorMetric {
   @Override
   public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
     return sharedNorm / Math.sqrt(x.squares());
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return TileFormula.of(Terms.PRODUCTS, Finish.COSINE);
   }
 }

@@ -1,12 +1,16 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseMoments;
+import org.jspecify.annotations.Nullable;
 
 /** The product of the rows less their means, over length − 1. */
 public final class Covariance extends VectorMetric implements Pairwise {
@@ -35,7 +39,14 @@ public final class Covariance extends VectorMetric implements Pairwise {
   }
 
   @Override
-  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
-    return PairwiseMoments.covariance(rows, kernel);
+  public PanelScorer onSharedPositions(double[][] rows, @Nullable NativeLibrary library) {
+    return PairwiseMoments.covariance(rows, library);
+  }
+
+  @Override
+  public @Nullable TileFormula formula(int length) {
+    return length < 2
+        ? null
+        : new TileFormula(Terms.PRODUCTS, Finish.LINEAR, 1 / productPerMerit(length), 0, 1);
   }
 }

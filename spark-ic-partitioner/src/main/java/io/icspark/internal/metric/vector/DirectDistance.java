@@ -5,8 +5,9 @@ import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 
 /**
- * A distance that is none of the kernel's sums, and so is computed pair by pair. A dimension in
- * which both rows are zero must add nothing to it, since sparse rows leave those out.
+ * A distance that is none of the reference's sums. Without a {@link #formula} it is computed pair
+ * by pair. A dimension in which both rows are zero must add nothing to it, since sparse rows leave
+ * those out.
  */
 public abstract class DirectDistance extends VectorMetric {
   protected DirectDistance() {
@@ -14,6 +15,11 @@ public abstract class DirectDistance extends VectorMetric {
   }
 
   protected abstract double distance(double[] x, double[] y);
+
+  @Override
+  public Vector prepare(Vector row) {
+    return row.findExtremes();
+  }
 
   @Override
   public final double merit(double sum, Vector x, Vector y) {

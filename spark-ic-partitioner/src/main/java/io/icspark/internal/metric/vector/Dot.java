@@ -1,6 +1,7 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 
@@ -23,5 +24,10 @@ public final class Dot extends VectorMetric {
   @Override
   public double bestMerit(Vector x, double sharedNorm, double partnerNorm) {
     return sharedNorm * partnerNorm;
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return TileFormula.of(Sum.PRODUCTS);
   }
 }

@@ -1,12 +1,16 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseMoments;
+import org.jspecify.annotations.Nullable;
 
 /** The distance √Σ(x − y)². */
 public final class Euclidean extends VectorMetric implements Pairwise {
@@ -34,9 +38,14 @@ public final class Euclidean extends VectorMetric implements Pairwise {
     return Proxy.DISTANCE;
   }
 
+  @Override
+  public TileFormula formula(int length) {
+    return TileFormula.of(Terms.SQUARES, Finish.ROOT);
+  }
+
   /** Scales the shared positions' squares up to the whole length, as nan_euclidean does. */
   @Override
-  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
+  public PanelScorer onSharedPositions(double[][] rows, @Nullable NativeLibrary library) {
     return (row, column) -> meritOfShared(rows[row], rows[column]);
   }
 

@@ -3,6 +3,8 @@ package io.icspark.internal.metric.vector;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 
@@ -58,5 +60,10 @@ public final class ExponentialKernel extends VectorMetric {
   @Override
   public Proxy proxy() {
     return distance.proxy();
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return new TileFormula(TileFormula.of(sum()).terms(), Finish.EXPONENTIAL, gamma, 0, 1);
   }
 }

@@ -1,5 +1,9 @@
 package io.icspark.internal.metric.vector;
 
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
+
 /** The number of positions that differ. */
 public final class Hamming extends DirectDistance {
   @Override
@@ -9,5 +13,10 @@ public final class Hamming extends DirectDistance {
       count += x[k] == y[k] ? 0 : 1;
     }
     return count;
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return TileFormula.of(Terms.UNEQUAL, Finish.LINEAR);
   }
 }

@@ -1,5 +1,8 @@
 package io.icspark.internal.metric.vector;
 
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.Domain;
 
@@ -37,5 +40,10 @@ public final class Haversine extends FunctionOfDistance {
   @Override
   public boolean lowerIsBetter() {
     return true;
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return new TileFormula(Terms.SQUARES, Finish.ARC, 2 * RADIUS, 0, 1);
   }
 }

@@ -2,7 +2,11 @@ package io.icspark.internal.metric.vector;
 
 import static io.icspark.internal.util.Checks.require;
 
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
 import io.icspark.internal.metric.VectorMetric;
+import org.jspecify.annotations.Nullable;
 
 /** The distance (Σ|x − y|^p)^(1/p). */
 public final class Minkowski extends DirectDistance {
@@ -35,6 +39,12 @@ public final class Minkowski extends DirectDistance {
     return largest == 0 || Double.isInfinite(largest)
         ? largest
         : largest * StrictMath.pow(sumOfPowers(x, y, largest), 1 / p);
+  }
+
+  /** A smaller power could take a root past float64's range. */
+  @Override
+  public @Nullable TileFormula formula(int length) {
+    return p < 0.05 ? null : new TileFormula(Terms.POWERS, Finish.LINEAR, 1, 0, p);
   }
 
   private double sumOfPowers(double[] x, double[] y, double unit) {

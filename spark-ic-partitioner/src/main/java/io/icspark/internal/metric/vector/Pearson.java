@@ -1,10 +1,11 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseMoments;
+import org.jspecify.annotations.Nullable;
 
 /** The cosine of the rows less their means. */
 public final class Pearson extends Cosine implements Pairwise {
@@ -14,7 +15,7 @@ public final class Pearson extends Cosine implements Pairwise {
   }
 
   @Override
-  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
-    return PairwiseMoments.correlation(rows, kernel);
+  public PanelScorer onSharedPositions(double[][] rows, @Nullable NativeLibrary library) {
+    return PairwiseMoments.correlation(rows, library);
   }
 }

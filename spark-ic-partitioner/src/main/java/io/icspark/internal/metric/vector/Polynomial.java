@@ -3,6 +3,9 @@ package io.icspark.internal.metric.vector;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
+import io.icspark.internal.kernel.TileFormula.Finish;
+import io.icspark.internal.kernel.TileFormula.Terms;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 
@@ -32,5 +35,10 @@ public final class Polynomial extends VectorMetric {
   @Override
   public double merit(double sum, Vector x, Vector y) {
     return StrictMath.pow(gamma * x.unscale(sum, y) + coef0, degree);
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return new TileFormula(Terms.PRODUCTS, Finish.POLYNOMIAL, gamma, coef0, degree);
   }
 }

@@ -1,12 +1,13 @@
 package io.icspark.internal.metric.vector;
 
-import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseRanks;
 import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** Pearson's correlation of the rows' ranks. Ties get their mean rank. */
 public final class Spearman extends Cosine implements Pairwise {
@@ -24,7 +25,7 @@ public final class Spearman extends Cosine implements Pairwise {
   }
 
   @Override
-  public PanelScorer onSharedPositions(double[][] rows, Kernel kernel) {
+  public PanelScorer onSharedPositions(double[][] rows, @Nullable NativeLibrary library) {
     return new PairwiseRanks(rows);
   }
 

@@ -1,6 +1,7 @@
 package io.icspark.internal.metric.vector;
 
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.TileFormula;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 
@@ -36,5 +37,10 @@ public final class SumOfDifferences extends VectorMetric {
   @Override
   public Proxy proxy() {
     return proxy;
+  }
+
+  @Override
+  public TileFormula formula(int length) {
+    return TileFormula.of(sum());
   }
 }

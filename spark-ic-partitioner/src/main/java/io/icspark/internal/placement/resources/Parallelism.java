@@ -50,7 +50,15 @@ public record Parallelism(Resources resources) {
   }
 
   /** The tasks of each worker, the executors that it is to have, and the cores of all workers. */
-  public record Tasks(int perWorker, int executorsPerWorker, int cores) {}
+  public record Tasks(int perWorker, int executorsPerWorker, int cores) {
+    /** The same, with at least so many tasks for all the workers together. */
+    public Tasks atLeast(int tasks, int workers) {
+      int wanted = ceil((double) tasks / workers);
+      return wanted <= perWorker
+          ? this
+          : new Tasks(fillingWaves(wanted, workers, cores), executorsPerWorker, cores);
+    }
+  }
 
   /**
    * One placement serves every score, so this goes by the fastest: the SIMD kernel on whole rows.

@@ -58,7 +58,7 @@ public final class Clusters implements Reducer<byte[]> {
     input.requirePairs("clusters", "toDF");
     DataType idType = input.tableAt(0).idType();
     return new Reduction(
-        "clusters",
+        "clusters(" + minRows + ")",
         new StructType().add("id", idType, false).add("cluster", idType, true),
         Reduction.Scope.LINKS,
         (placement, scorer) -> new Clusters(placement, minRows));

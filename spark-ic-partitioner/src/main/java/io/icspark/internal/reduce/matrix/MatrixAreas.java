@@ -4,7 +4,9 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 
 /**
@@ -20,8 +22,26 @@ final class MatrixAreas {
     this.scored = scored;
   }
 
-  /** Uses up the block's tiles. A mirrored matrix has no rectangle below the diagonal. */
-  static List<Rectangle> of(ScoredBlock scored) {
+  /**
+   * Uses up the block's tiles, in squares of at most this side. A mirrored matrix has no rectangle
+   * below the diagonal.
+   */
+  static Iterator<Rectangle> of(ScoredBlock scored, int side) {
+    return Iterators.mapNonNull(
+        Iterators.flatMap(of(scored).iterator(), area -> area.squares(side, scored.isMirrored())),
+        area -> {
+          long offDiagonal =
+              (long) area.height() * area.width() - (area.isOnDiagonal() ? area.width() : 0);
+
+          scored
+              .block()
+              .progress()
+              .accept(scored.isMirrored() ? area.pairsAboveDiagonal() : offDiagonal);
+          return area;
+        });
+  }
+
+  private static List<Rectangle> of(ScoredBlock scored) {
     MatrixAreas matrix = new MatrixAreas(scored);
     // A skipped row's tiles still say who has its neighbour's entry on the diagonal.
     Block block = scored.block().unfiltered();

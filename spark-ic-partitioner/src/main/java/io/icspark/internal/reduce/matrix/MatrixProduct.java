@@ -7,20 +7,15 @@ import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.RowTotals;
+import io.icspark.internal.score.FusedScores;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.table.Table;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import org.apache.spark.Dependency;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
-import org.apache.spark.sql.types.ArrayType;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * The matrix times one or several vectors, without the matrix. A partial has a row's id and its
@@ -28,11 +23,11 @@ import org.apache.spark.sql.types.StructType;
  */
 public final class MatrixProduct extends RowTotals {
 
-  private final WeightColumn weights;
+  private final Weights weights;
 
   private final boolean asArray;
 
-  private MatrixProduct(Placement placement, WeightColumn weights, boolean asArray) {
+  private MatrixProduct(Placement placement, Weights weights, boolean asArray) {
     // Without vectors, a row still needs a number to be listed.
     super(placement, Math.max(1, weights.vectors()), /* listsEveryRow= */ false);
     this.weights = weights;
@@ -40,19 +35,15 @@ public final class MatrixProduct extends RowTotals {
     this.asArray = asArray;
   }
 
-  public static Reduction of(Input input, Dataset<Row> weights) {
-    Table table = WeightColumn.table(input, weights);
-    boolean asArray = weights.schema().fields()[1].dataType() instanceof ArrayType;
-    StructType schema =
-        new StructType()
-            .add("id", input.tableAt(0).idType(), false)
-            .add("value", asArray ? WeightColumn.DOUBLES : DataTypes.DoubleType, !asArray);
+  public static Reduction of(Input input, Weights.Source weights) {
     return new Reduction(
-        "multiply",
-        schema,
-        Reduction.Scope.WHOLE_MATRIX,
-        (placement, scorer) ->
-            new MatrixProduct(placement, new WeightColumn(placement, scorer, table), asArray));
+            "multiply(" + weights.text() + ")",
+            weights.schema(input, !weights.asArray()),
+            Reduction.Scope.WHOLE_MATRIX,
+            (placement, scorer) ->
+                new MatrixProduct(
+                    placement, weights.placed().apply(placement, scorer), weights.asArray()))
+        .reading(weights.tables());
   }
 
   @Override
@@ -84,11 +75,20 @@ public final class MatrixProduct extends RowTotals {
   public static double[][] sums(ScoredBlock scored, double[][] given) {
     Kernel kernel = scored.simd();
     double[][] sums = new double[given.length][scored.block().rows()];
+    FusedScores fused = scored.fused();
+    if (fused != null && given.length > 0) {
+      MatrixAreas.of(scored, fused.tile().side(given.length))
+          .forEachRemaining(
+              area -> fused.tile().multiply(area, given, fused.isMirrored(), true).addTo(sums));
+      return sums;
+    }
     for (Iterator<Submatrix> parts = Submatrix.of(scored); parts.hasNext(); ) {
       Submatrix part = parts.next();
       Rectangle area = part.area();
       double[] scores = part.scores();
-      Arrays.setAll(scores, i -> Double.isNaN(scores[i]) ? 0 : scores[i]);
+      if (Double.isNaN(kernel.sum(scores, 0, scores.length))) {
+        Arrays.setAll(scores, i -> Double.isNaN(scores[i]) ? 0 : scores[i]);
+      }
       for (int row = area.rowFrom(), from = 0; row < area.rowTo(); row++, from += area.width()) {
         for (int v = 0; v < given.length; v++) {
           sums[v][row] +=

@@ -4,16 +4,16 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.score.ScoredBlock;
+import io.icspark.internal.table.Id;
+import io.icspark.internal.table.Ids;
 import io.icspark.internal.util.Iterators;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
-import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.expressions.UnsafeArrayData;
-import org.apache.spark.sql.catalyst.util.ArrayData;
-import org.apache.spark.sql.catalyst.util.GenericArrayData;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.unsafe.Platform;
+import java.util.List;
+import java.util.function.IntFunction;
 
 /**
  * A small rectangle of the matrix with all its scores, row-major. An undefined score is NaN.
@@ -32,21 +32,18 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
 
   /** With their mirror images, these cover the block's part of the matrix once. */
   static Iterator<Submatrix> of(ScoredBlock scored) {
-    return Iterators.mapNonNull(
-        Iterators.flatMap(
-            MatrixAreas.of(scored).iterator(), area -> area.squares(SIDE, scored.isMirrored())),
-        area -> compute(scored, area));
+    return Iterators.mapNonNull(MatrixAreas.of(scored, SIDE), area -> compute(scored, area));
   }
 
-  ArrayData ids(int from, int to, DataType type) {
-    return new GenericArrayData(
-        IntStream.range(from, to).mapToObj(row -> block.id(row).value(type)).toArray());
-  }
-
-  /** The scores of some of the rows, with NaN left as it is. */
-  double[] rows(int from, int to) {
-    return Arrays.copyOfRange(
-        scores, (from - area.rowFrom()) * area.width(), (to - area.rowFrom()) * area.width());
+  /** With the ids of its rows and of its columns, and then the positions of both. */
+  Partial toPartial() {
+    List<Ids> ids = new ArrayList<>();
+    for (IntFunction<Id> idOf :
+        List.<IntFunction<Id>>of(block::id, row -> Id.ofNumber(block.position(row)))) {
+      ids.add(Ids.of(area.height(), i -> idOf.apply(area.rowFrom() + i)));
+      ids.add(Ids.of(area.width(), j -> idOf.apply(area.columnFrom() + j)));
+    }
+    return new Partial(0, new int[0], Arrays.copyOf(scores, area.height() * area.width()), ids);
   }
 
   Submatrix transposed() {
@@ -63,18 +60,6 @@ record Submatrix(Block block, Rectangle area, double[] scores, boolean hasMirror
       }
     }
     return new Submatrix(block, area.transposed(), mirror, false);
-  }
-
-  ArrayData withNulls() {
-    ArrayData array =
-        UnsafeArrayData.fromPrimitiveArray(
-            scores, Platform.DOUBLE_ARRAY_OFFSET, area.height() * area.width(), Double.BYTES);
-    for (int i = 0; i < array.numElements(); i++) {
-      if (Double.isNaN(scores[i])) {
-        array.setNullAt(i);
-      }
-    }
-    return array;
   }
 
   private static Submatrix compute(ScoredBlock scored, Rectangle area) {

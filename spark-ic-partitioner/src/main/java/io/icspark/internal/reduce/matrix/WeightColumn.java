@@ -34,7 +34,7 @@ import org.apache.spark.sql.types.DataTypes;
  * The vectors by which a matrix is multiplied. They were routed as the rows were, so each weight is
  * on the executors that hold its row.
  */
-final class WeightColumn implements Serializable {
+final class WeightColumn implements Weights {
   static final DataType DOUBLES = DataTypes.createArrayType(DataTypes.DoubleType);
 
   private final ChunkStore weights;
@@ -74,16 +74,18 @@ final class WeightColumn implements Serializable {
         Table.byPosition(weights).select(Table.at(0).as("id of the weights"), values), 0);
   }
 
-  int vectors() {
+  @Override
+  public int vectors() {
     return vectors;
   }
 
-  List<Dependency<?>> dependencies() {
+  @Override
+  public List<Dependency<?>> dependencies() {
     return shuffle;
   }
 
-  /** The weights of a block's columns, by vector and then by the block's row. */
-  double[][] of(Block block) {
+  @Override
+  public double[][] of(Block block) {
     double[][] all = new double[vectors][block.rows()];
     RowReader reader = new RowReader(weights);
     for (int row = side == 0 ? 0 : block.rowsBefore(block.shape().leftRows());

@@ -31,6 +31,11 @@ record ColumnScorer<V>(
   }
 
   @Override
+  public boolean isBuiltIn() {
+    return true;
+  }
+
+  @Override
   public boolean skips(int side, UnsafeRow row) {
     return reader.missing() == Missing.SKIP && reader.read(side, row) == null;
   }

@@ -3,12 +3,14 @@ package io.icspark.internal.score.column;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.kernel.ScoreTile;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.score.BlockKernel;
 import io.icspark.internal.score.BlockScorer;
+import io.icspark.internal.score.FusedScores;
 import io.icspark.internal.search.PairTest;
 import io.icspark.internal.search.Pairs;
 import io.icspark.internal.search.Runs;
@@ -19,6 +21,7 @@ import io.icspark.internal.search.TopKSink;
 import io.icspark.internal.search.VectorPairs;
 import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
 
 /** A block that a metric of pairs scores. */
 public record PairsScorer(Block block, Pairs pairs) implements BlockScorer, BlockKernel {
@@ -56,6 +59,12 @@ public record PairsScorer(Block block, Pairs pairs) implements BlockScorer, Bloc
   @Override
   public Runs all() {
     return pairs.all(areas());
+  }
+
+  @Override
+  public @Nullable FusedScores fused() {
+    ScoreTile tile = pairs.tile();
+    return tile == null ? null : new FusedScores(block, tile, this::areas);
   }
 
   @Override

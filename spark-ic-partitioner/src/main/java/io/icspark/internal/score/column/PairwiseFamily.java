@@ -23,7 +23,7 @@ record PairwiseFamily(Pairwise metric, boolean lowerIsBetter, int minPeriods)
       Block block, List<Vector> values, ColumnStats stats, SearchOptions options) {
     double[][] rows =
         values.stream().map(vector -> withNaNs(vector, stats.length())).toArray(double[][]::new);
-    PanelScorer all = metric.onSharedPositions(rows, options.kernel());
+    PanelScorer all = metric.onSharedPositions(rows, options.library());
     return PairsScorer.of(
         block, minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all, options);
   }

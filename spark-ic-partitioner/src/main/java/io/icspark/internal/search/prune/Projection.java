@@ -1,16 +1,17 @@
 package io.icspark.internal.search.prune;
 
-import static io.icspark.internal.kernel.Kernel.STRIP;
-
 import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.NativeLibrary;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.search.VectorPairs;
 import io.icspark.internal.search.filter.Float32Filter;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Maps {@link NormalizedVectors} to their leading principal components, followed by the norm of
@@ -30,6 +31,7 @@ public final class Projection {
   private static final int MIN_FILTERED_LENGTH = 160;
 
   private final Kernel kernel;
+  private final @Nullable NativeLibrary library;
   private final int length;
   private final int components;
   private final double[][] axes;
@@ -71,8 +73,9 @@ public final class Projection {
     return axes;
   }
 
-  Projection(Kernel kernel, double[][] axes) {
-    this.kernel = kernel;
+  Projection(SearchOptions options, double[][] axes) {
+    kernel = options.kernel();
+    library = options.library();
     length = axes[0].length;
     components = axes.length;
     this.axes = axes;
@@ -96,10 +99,12 @@ public final class Projection {
           vectors.points().write(rows[i], point);
           return point;
         };
-    DenseSums products = new DenseSums(Sum.PRODUCTS, length, points, (c, unused) -> axes[c]);
+    DenseSums products =
+        new DenseSums(library, Sum.PRODUCTS, length, points, (c, unused) -> axes[c]).fused();
     for (int i = 0; i < rows.length; i++) {
-      if (i % STRIP == 0) {
-        products.compute(new Rectangle(i, Math.min(rows.length, i + STRIP), 0, components));
+      if (i % DenseSums.HEIGHT == 0) {
+        products.compute(
+            new Rectangle(i, Math.min(rows.length, i + DenseSums.HEIGHT), 0, components));
       }
       projected[i] = withRest(products.of(i), vectors.squares()[rows[i]]);
     }

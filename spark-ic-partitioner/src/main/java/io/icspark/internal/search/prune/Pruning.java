@@ -69,14 +69,14 @@ public final class Pruning {
     Projection projection =
         known == null || known[0].length != pairs.length
             ? null
-            : new Projection(pairs.options.kernel(), known);
+            : new Projection(pairs.options, known);
     if (projection != null && shareInReach(pairs, projection, sink) <= limit) {
       return projection;
     }
     double[][] found =
         Projection.principalAxes(
             pairs.options.kernel(), points(pairs, spread(pairs.vectors.length, SAMPLE_COLUMNS, 0)));
-    projection = new Projection(pairs.options.kernel(), found);
+    projection = new Projection(pairs.options, found);
     if (shareInReach(pairs, projection, sink) > limit) {
       // The next blocks are likely to be the same, so each refusal doubles the wait.
       blocksToPass = (2 << Math.min(refusals++, 20)) - 1;

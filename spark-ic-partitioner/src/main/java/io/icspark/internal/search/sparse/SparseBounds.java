@@ -46,7 +46,7 @@ public final class SparseBounds implements PanelScorer {
     this.exact = exact;
     Vector[] sparse =
         Arrays.stream(exact.vectors).map(Vector::lessDefaultValue).toArray(Vector[]::new);
-    products = new VectorPanels(new Overlap(), sparse, exact.kernel);
+    products = new VectorPanels(new Overlap(), sparse, exact.options);
     epsilon = (Arrays.stream(sparse).mapToInt(Vector::stored).max().orElse(0) + 16) * 0x1p-49;
     squares = Arrays.stream(sparse).mapToDouble(s -> Sum.PRODUCTS.of(s, s)).toArray();
     defaults = Arrays.stream(exact.vectors).mapToDouble(Vector::defaultValue).toArray();
