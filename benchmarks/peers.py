@@ -7,17 +7,17 @@ That is faster than either library's own threading, and spreads NumPy's loops ov
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import faiss
 import numpy as np
 import pandas as pd
 import scipy.sparse
 import sklearn
-from numpy.typing import NDArray
+import triple_peers
+from batches import THREADS, Array, in_batches, unit
 from rapidfuzz.distance import JaroWinkler, Levenshtein
 from rapidfuzz.process import cdist
 from scipy.spatial import cKDTree
@@ -27,10 +27,7 @@ from sklearn.neighbors import BallTree, NearestNeighbors
 from sklearn.preprocessing import normalize
 from threadpoolctl import threadpool_info, threadpool_limits
 
-THREADS = 2
 EARTH_RADIUS = 6371.0088
-Array = NDArray[Any]
-T = TypeVar("T")
 
 
 @lru_cache(maxsize=2)
@@ -41,17 +38,6 @@ def dense(path: str, length: str) -> Array:
 def sparse(path: str) -> scipy.sparse.csr_matrix:
     row, column, value = dense(path, "3").T
     return scipy.sparse.csr_matrix((value, (row.astype(np.int32), column.astype(np.int32))))
-
-
-def unit(rows: Array) -> Array:
-    normalised: Array = rows / np.linalg.norm(rows, axis=1, keepdims=True)
-    return normalised
-
-
-def in_batches(n: int, size: int, work: Callable[[slice], T]) -> list[T]:
-    # OpenMP's limit is per thread, so each thread of the pool sets its own.
-    with ThreadPoolExecutor(THREADS, initializer=partial(faiss.omp_set_num_threads, 1)) as pool:
-        return list(pool.map(work, (slice(i, i + size) for i in range(0, n, size))))
 
 
 def faiss_nearest(queries: Array, rows: Array, metric: str, k: int) -> Array:
@@ -339,6 +325,12 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(numpy_attention, left, right, float(scale))
         case ["softmax", rows, length, scale]:
             return partial(numpy_softmax, dense(rows, length), float(scale))
+        case ["triplet-loss", rows, length, labels]:
+            return partial(triple_peers.triplet_loss, dense(rows, length), int(labels))
+        case ["aracne", rows, length]:
+            return partial(triple_peers.aracne, dense(rows, length))
+        case ["coskewness", rows, length, k]:
+            return partial(triple_peers.coskewness, dense(rows, length), int(k))
         case ["sklearn", rows, k]:
             return partial(sklearn_nearest, sparse(rows), int(k))
         case ["manhattan", rows, length, k]:

@@ -5,12 +5,13 @@
 
 #include "simd.h"
 
+#include "contingency.c"
 #include "functions.c"
 #include "prefilter.c"
 #include "tile.c"
 
 enum { MAX_PARTS = 15 };
-enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, BOUND_PAIRS, SCORE_AREA };
+enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, BOUND_PAIRS, SCORE_AREA, COUNT_TABLES };
 
 static int run(enum operation operation, void **parts) {
   switch (operation) {
@@ -19,6 +20,7 @@ static int run(enum operation operation, void **parts) {
     case FIND_HITS: return find_hits(parts);
     case BOUND_PAIRS: return bound_pairs(parts);
     case SCORE_AREA: return score_area(parts);
+    case COUNT_TABLES: return count_tables(parts);
   }
   return -1;
 }

@@ -162,6 +162,7 @@ TARGET static void score_band(const struct shape *n, const struct formula *given
   switch (n->finish) {
     case LINEAR: if (f->scale != 1) EACH_SCORE *s *= f->scale; break;
     case POLYNOMIAL: EACH_SCORE *s = whole_power(*s * f->scale + f->shift, (int)f->power); break;
+    case COSINE: if (f->scale != 1) EACH_SCORE *s = *s * f->scale + f->shift; break;
     case ROOT: EACH_SCORE *s = SQRT64(*s); break;
     case EXPONENTIAL: exp2_all(scores, height * DOUBLE_VECTORS, -f->scale * M_LOG2E); break;
     case MATERN:

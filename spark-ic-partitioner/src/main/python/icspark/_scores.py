@@ -1,12 +1,13 @@
 from __future__ import annotations
 
+import math
 import os
 import threading
 import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
@@ -47,6 +48,21 @@ class Scores:
     def minPeriods(self, n: int) -> Scores:
         """With missing("pairwise"): undefined where two rows share fewer than n positions."""
         return self._replacing(("min_periods", n))
+
+    def target(self, values: Iterable[Any]) -> Scores:
+        """The class of each position, for mutual_information, chi_square and interaction_gain.
+
+        Classes are whole numbers, booleans or strings. None or NaN leaves a position out.
+        """
+        given = list(values)
+        names = sorted({value for value in given if isinstance(value, str)})
+        codes = (names.index(value) if isinstance(value, str) else value for value in given)
+        # A gap of pandas is no number, and only says what it is.
+        numbers = (math.nan if str(code) in ("None", "<NA>") else float(code) for code in codes)
+        text = " ".join(repr(number) if math.isfinite(number) else "NaN" for number in numbers)
+        if not text:
+            raise ValueError("The target must have a class for each position, but is empty")
+        return self._replacing(("__target", text))
 
     def between(self, low: float, high: float) -> Scores:
         """Counts the scores outside these inclusive thresholds as not selected."""
@@ -108,6 +124,13 @@ class Scores:
         Of ordered() tuples and of two tables, a tuple counts for its row a only.
         """
         return self._call("ic_per_row")
+
+    def perPair(self) -> DataFrame:
+        """For triples and larger: a, b, and the count, sum, min and max over the tuples with both.
+
+        Of ordered() tuples, the pair is the tuple's a and b.
+        """
+        return self._call("ic_per_pair")
 
     def logSumExp(self, scale: float) -> DataFrame:
         """Every row's id, and as value log Σ exp(scale × score) over the tuples of perRow()."""

@@ -134,7 +134,7 @@ class Tuples:
 
     @wraps(_score_one, assigned=())  # So that help() and inspect show the usual parameters.
     def score(self, *given: Any, **named: Any) -> Scores:
-        """Scores pairs by a metric such as "cosine", "levenshtein" or "rbf(gamma=0.5)".
+        """Scores tuples by a metric such as "cosine", "levenshtein" or "rbf(gamma=0.5)".
 
         The column is a name, a SQL expression on one row such as "array(lat, lon)", a Column, or a
         list of the names of numeric columns. For across, score(leftColumn, rightColumn, metric)
@@ -147,8 +147,8 @@ class Tuples:
     def scoreBy(self, expression: str) -> Scores:
         """Scores tuples by a numeric SQL expression on a, b and so on. Null and NaN are undefined.
 
-        It may call the session's functions. A Python UDF among them sees one tuple at a time,
-        outside the compiled loop; scoreTiles is far faster.
+        It may call a metric, as in ic_metric('cosine', a.v, b.v), and the session's functions. A
+        Python UDF sees one tuple at a time, outside the compiled loop; scoreTiles is far faster.
         """
         return Scores(self._query, (("score_by", expression),))
 

@@ -4,8 +4,8 @@ import io.icspark.internal.score.column.Metrics;
 import java.io.Serializable;
 
 /**
- * A built-in score for two vectors, strings or sets. For a distance lower is better; for the
- * others, higher.
+ * A built-in score for two vectors, strings or sets, or for up to four vectors. For a distance
+ * lower is better; for the others, higher.
  *
  * <p>Each is defined in float64, with sums taken in dimension order. That definition decides what
  * is kept and how it ranks, on every CPU and for any number of workers.
@@ -27,6 +27,14 @@ public final class Metric implements Serializable {
   /** x·y / √(x·x × y·y), clamped to ±1. Undefined for a zero vector. */
   public static Metric cosine() {
     return new Metric(Metrics.of("cosine"));
+  }
+
+  /**
+   * The distance 1 − {@link #cosine}, which is what scikit-learn calls cosine. It ranks by the
+   * cosine.
+   */
+  public static Metric cosineDistance() {
+    return new Metric(Metrics.of("cosine_distance"));
   }
 
   /** The cosine of the vectors less their means. Undefined for a constant vector. */
@@ -149,6 +157,45 @@ public final class Metric implements Serializable {
   /** For arrays of strings or integers: the number of distinct items that both have. */
   public static Metric setOverlap() {
     return new Metric(Metrics.of("set_overlap"));
+  }
+
+  /**
+   * The joint cumulant of two to four vectors, with means over their length. For three centred ones
+   * it is mean(xyz).
+   */
+  public static Metric cumulant() {
+    return new Metric(Metrics.of("cumulant"));
+  }
+
+  /**
+   * The {@link #cumulant} of three vectors, each scaled to a variance of one. Undefined for a
+   * constant vector.
+   */
+  public static Metric coskewness() {
+    return new Metric(Metrics.of("coskewness"));
+  }
+
+  /**
+   * In nats, between the joint level of two to four vectors and a {@link Scores#target}, or without
+   * one between two vectors. Each holds at most 16 distinct whole numbers.
+   */
+  public static Metric mutualInformation() {
+    return new Metric(Metrics.of("mutual_information"));
+  }
+
+  /**
+   * Pearson's statistic of the table of {@link #mutualInformation}, with no continuity correction.
+   */
+  public static Metric chiSquare() {
+    return new Metric(Metrics.of("chi_square"));
+  }
+
+  /**
+   * The {@link #mutualInformation} with the target, less the largest that the tuple has without one
+   * of its rows.
+   */
+  public static Metric interactionGain() {
+    return new Metric(Metrics.of("interaction_gain"));
   }
 
   /** Reads a metric such as {@code jaro_winkler}, {@code rbf(0.5)} or {@code rbf(gamma=0.5)}. */

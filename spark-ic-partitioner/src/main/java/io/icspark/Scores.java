@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.Histogram;
+import io.icspark.internal.reduce.PerPair;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.Top;
@@ -15,6 +16,7 @@ import io.icspark.internal.reduce.matrix.Softmax;
 import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.reduce.matrix.ZarrWriter;
 import io.icspark.internal.score.Missing;
+import io.icspark.internal.score.column.Target;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.update.NearestUpdate;
 import java.util.Arrays;
@@ -46,8 +48,8 @@ public final class Scores {
    * Says what to do about a null, NaN or infinite value in a vector: {@code "fail"}, the default;
    * {@code "skip"} the row, and report how many in the log and the Spark UI; fill in the row's
    * {@code "mean"}; or go {@code "pairwise"}, by the positions that both rows of a pair have. The
-   * last is for Pearson, Spearman, covariance and Euclidean. A null string or set can only fail or
-   * be skipped. Skipping every row of a table fails the action.
+   * last is for Pearson, Spearman, covariance, Euclidean and the metrics of up to four rows. A null
+   * string or set can only fail or be skipped. Skipping every row of a table fails the action.
    */
   public Scores missing(String policy) {
     return new Scores(scored.scoredBy(scored.scoring().withMissing(Missing.parse(policy))));
@@ -59,6 +61,15 @@ public final class Scores {
    */
   public Scores minPeriods(int positions) {
     return new Scores(scored.scoredBy(scored.scoring().withMinPeriods(positions)));
+  }
+
+  /**
+   * Gives the class of each position, for {@link Metric#mutualInformation} and its like.
+   *
+   * @param values at most 16 distinct whole numbers. NaN leaves a position out.
+   */
+  public Scores target(double[] values) {
+    return new Scores(scored.scoredBy(scored.scoring().withTarget(Target.of(values))));
   }
 
   /**
@@ -173,6 +184,15 @@ public final class Scores {
    */
   public Dataset<Row> perRow() {
     return scored.result(PerRow.of(input));
+  }
+
+  /**
+   * For tuples of three or more rows: each pair {@code a}, {@code b} that some tuple with a defined
+   * score holds, and the {@code count}, {@code sum}, {@code min} and {@code max} of those scores.
+   * Of {@link Tuples#ordered} tuples, the pair is the tuple's first two rows.
+   */
+  public Dataset<Row> perPair() {
+    return scored.result(PerPair.of(input, scored.planner().query().ordered()));
   }
 
   /**

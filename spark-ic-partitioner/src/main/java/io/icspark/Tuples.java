@@ -4,7 +4,6 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.catalyst.TupleStrategy;
 import io.icspark.internal.compat.LinkCheck;
-import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.shuffle.RowNumbers;
 import io.icspark.internal.plan.CostEstimator;
 import io.icspark.internal.plan.QueryPlanner;
@@ -171,9 +170,7 @@ public final class Tuples<T> {
    * thresholds. A Python UDF or a subquery cannot run in the loop, and is far slower.
    */
   public Tuples<T> where(String condition) {
-    Input input = planner.input();
-    return new Tuples<>(
-        planner.where(SqlExpression.condition(input.session(), input.tupleSchema(), condition)));
+    return new Tuples<>(planner.where(planner.condition(condition)));
   }
 
   /** Gives every ordering of each subset, for asymmetric functions. No more data moves. */
@@ -226,7 +223,7 @@ public final class Tuples<T> {
   }
 
   /**
-   * Scores pairs by a built-in metric, on the SIMD kernels. Only the id and this column are
+   * Scores tuples by a built-in metric, on the SIMD kernels. Only the id and this column are
    * shipped, unless the rows are persisted.
    *
    * @param column the name of a column of a type that the metric takes, or else a SQL expression on
@@ -310,13 +307,11 @@ public final class Tuples<T> {
   /**
    * Scores tuples of any size by a numeric SQL expression on the rows {@code a}, {@code b} and so
    * on. Higher is better, and null and NaN are undefined. It is compiled into the tuple loop, and a
-   * part that depends on only one or two of the rows is computed once for them. Only the columns
-   * that it uses are shipped.
+   * part that depends on only one or two of the rows is computed once for them. {@code
+   * ic_metric('cosine', a.v, b.v)} calls a {@link Metric}. Only the columns that it uses are
+   * shipped.
    */
   public Scores scoreBy(String expression) {
-    Input input = planner.input();
-    return new Scores(
-        ScoredQuery.byExpression(
-            planner, SqlExpression.score(input.session(), input.tupleSchema(), expression)));
+    return new Scores(ScoredQuery.byExpression(planner, planner.score(expression)));
   }
 }

@@ -154,7 +154,7 @@ class ConditionsTest {
   void raisesSparksErrorsAndOnlyUnderAnsi() {
     assertThatThrownBy(() -> tuples(2).where("1 / a.k > b.k").toDF().count())
         .hasMessageContaining("DIVIDE_BY_ZERO");
-    assertThatThrownBy(() -> tuples(3).where("6 / a.k > 2").scoreBy("1").sum())
+    assertThatThrownBy(() -> tuples(3).ordered().where("6 / a.k > 2").scoreBy("1").sum())
         .hasMessageContaining("DIVIDE_BY_ZERO");
     SparkSession lenient = SPARK.newSession();
     lenient.conf().set("spark.sql.ansi.enabled", false);

@@ -49,25 +49,6 @@ public final class FunctionJobs {
         python -> List.of(Contender.of("Java loops", () -> sumOnTwoThreads(points))));
   }
 
-  /** The same term as SQL text. */
-  static SpeedJob triplesByExpression(SparkSession spark, int rows) {
-    Dataset<Row> points =
-        Inputs.cached(spark, Inputs.gaussian(rows, 3))
-            .selectExpr("id", "double(v[0]) x", "double(v[1]) y", "double(v[2]) z");
-    String squared =
-        "(1 + (P.x - Q.x) * (P.x - Q.x) + (P.y - Q.y) * (P.y - Q.y) + (P.z - Q.z) * (P.z - Q.z))";
-    String term =
-        "(1 + 0.375 * (X + Y - Z) * (Y + Z - X) * (Z + X - Y) / (X * Y * Z)) / (X * Y * Z * sqrt(X * Y * Z))"
-            .replace("X", squared.replace('P', 'a').replace('Q', 'b'))
-            .replace("Y", squared.replace('P', 'b').replace('Q', 'c'))
-            .replace("Z", squared.replace('P', 'a').replace('Q', 'c'));
-    return new SpeedJob(
-        String.format(
-            Locale.ROOT, "Three-body term by `scoreBy`, summed over triples of %,d points", rows),
-        workers -> new Answer(1, Tuples.triples(points, "id").workers(workers).scoreBy(term).sum()),
-        triples(spark, rows).peers());
-  }
-
   /** The Axilrod-Teller three-body term, softened so that no close pair dominates the sum. */
   private static double threeBody(double[] a, double[] b, double[] c) {
     double x = squaredDistance(a, b);

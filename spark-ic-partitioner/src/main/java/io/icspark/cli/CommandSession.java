@@ -69,13 +69,13 @@ final class CommandSession implements AutoCloseable {
     }
   }
 
-  void summarise(List<InputTable> tables, Cost cost, ResultWriter writer) {
+  void summarise(String noun, List<InputTable> tables, Cost cost, ResultWriter writer) {
     counters.awaitEvents(spark.sparkContext());
     tables.forEach(table -> err.println("Read " + table.description()));
     writer.notes().forEach(err::println);
     err.println(
         counters.summary(
-            cost, spark.sparkContext().isLocal(), (System.nanoTime() - startedAt) / 1e9));
+            noun, cost, spark.sparkContext().isLocal(), (System.nanoTime() - startedAt) / 1e9));
     err.println();
     err.println(cost);
   }

@@ -24,13 +24,15 @@ import picocli.CommandLine.ScopeType;
       MatrixCommand.class,
       NearestCommand.class,
       PairsCommand.class,
-      PlanCommand.class
+      PlanCommand.class,
+      TriplesCommand.class
     },
     footerHeading = "%nExamples:%n",
     footer = {
       "  icspark matrix --input digits.csv --exclude label --metric 'rbf(0.001)'",
       "  icspark nearest --input docs.parquet --id doc --metric cosine --k 10",
       "  icspark pairs --input points.csv --metric euclidean --at-most 0.5",
+      "  icspark triples --input snps.csv --id snp --metric chi_square --target case --top 100",
       "  icspark clusters --input points.csv --metric euclidean --at-most 0.5 --min-rows 5",
       "  icspark plan --rows 1000000 --size 2 --workers 13",
       "%nRun icspark COMMAND --help for a command's options."

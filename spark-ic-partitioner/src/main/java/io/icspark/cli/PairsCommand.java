@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ import picocli.CommandLine.Option;
     footer = {
       "  icspark pairs --input points.csv --metric euclidean --at-most 0.5 --output close.csv"
     })
-final class PairsCommand extends ScoreCommand {
+class PairsCommand extends ScoreCommand {
   @Option(names = "--at-least", paramLabel = "X", description = "Keep scores of X or more.")
   @Nullable Double atLeast;
 
@@ -32,6 +33,17 @@ final class PairsCommand extends ScoreCommand {
 
   @Option(names = "--top", paramLabel = "K", description = "Keep the K best.")
   @Nullable Integer top;
+
+  @Option(
+      names = "--target",
+      paramLabel = "ID",
+      description = "For mutual_information and its like: the row that holds each column's class.")
+  @Nullable String target;
+
+  @Override
+  @Nullable String target() {
+    return target;
+  }
 
   @Override
   void check() {
@@ -55,7 +67,10 @@ final class PairsCommand extends ScoreCommand {
   @Override
   void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
       throws IOException {
-    writer.writeTable(result, rows, col("a"), col("b"));
+    writer.writeTable(
+        result,
+        rows,
+        Stream.of("a", "b", "c").limit(size()).map(name -> col(name)).toArray(Column[]::new));
   }
 
   @Override

@@ -12,14 +12,17 @@ import io.icspark.cli.output.ResultWriter;
 import io.icspark.cli.output.StagedOutputs;
 import io.icspark.internal.score.column.Metrics;
 import io.icspark.internal.score.column.PlaceNames;
+import io.icspark.internal.score.column.Target;
 import io.icspark.internal.util.BadInputException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
 import org.apache.spark.storage.StorageLevel;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -101,6 +104,16 @@ abstract class ScoreCommand implements Callable<Integer> {
   /** Checks the paths of any side files, before the work starts. */
   void reserve(ResultWriter writer) throws IOException {}
 
+  /** The rows in a tuple. */
+  int size() {
+    return 2;
+  }
+
+  /** The id of the first table's row that is the metric's target, or null. */
+  @Nullable String target() {
+    return null;
+  }
+
   abstract Dataset<Row> reduce(Scores scores);
 
   /** Estimates the fewest scores that the result can have, for the check of free space. */
@@ -127,9 +140,10 @@ abstract class ScoreCommand implements Callable<Integer> {
       if (named.text().equals("haversine")) {
         tables.forEach(ScoreCommand::checkCoordinates);
       }
-      Tuples<Row> pairs = pairs(tables).design(design);
+      Tuples<Row> pairs = tuples(tables).design(design);
       pairs = (workers == null ? pairs : pairs.workers(workers)).persist();
       Scores scores = pairs.score(InputTable.VALUES, parsed).missing(missing);
+      scores = target() == null ? scores : scores.target(targetValues(tables.get(0)));
       Dataset<Row> result = reduce(scores);
       try {
         Cost cost = pairs.cost();
@@ -145,7 +159,7 @@ abstract class ScoreCommand implements Callable<Integer> {
               writer);
         }
         outputs.commit();
-        session.summarise(tables, cost, writer);
+        session.summarise(size() == 2 ? "pairs" : "triples", tables, cost, writer);
       } finally {
         result.unpersist();
         pairs.unpersist();
@@ -172,11 +186,28 @@ abstract class ScoreCommand implements Callable<Integer> {
     }
   }
 
-  private static Tuples<Row> pairs(List<InputTable> tables) {
+  private Column isTarget(InputTable table) {
+    return functions
+        .col("`" + table.idColumn().replace("`", "``") + "`")
+        .cast("string")
+        .eqNullSafe(target());
+  }
+
+  private double[] targetValues(InputTable table) {
+    Dataset<Row> row = table.rows().where(isTarget(table)).select(InputTable.VALUES);
+    require(
+        !row.isEmpty(),
+        "--target %s is not the id of a row; name one, and for a column add --by-columns",
+        String.valueOf(target()));
+    return Target.of(row).get();
+  }
+
+  private Tuples<Row> tuples(List<InputTable> tables) {
     InputTable left = tables.get(0);
+    Dataset<Row> rows =
+        target() == null ? left.rows() : left.rows().where(functions.not(isTarget(left)));
     return tables.size() == 1
-        ? Tuples.pairs(left.rows(), left.idColumn())
-        : Tuples.across(
-            left.rows(), left.idColumn(), tables.get(1).rows(), tables.get(1).idColumn());
+        ? Tuples.of(rows, left.idColumn(), size())
+        : Tuples.across(rows, left.idColumn(), tables.get(1).rows(), tables.get(1).idColumn());
   }
 }

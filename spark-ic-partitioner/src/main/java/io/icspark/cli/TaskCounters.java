@@ -71,7 +71,7 @@ final class TaskCounters extends SparkListener {
     }
   }
 
-  synchronized String summary(Cost cost, boolean local, double seconds) {
+  synchronized String summary(String noun, Cost cost, boolean local, double seconds) {
     long most = receivedByExecutor.values().stream().mapToLong(rows -> rows).max().orElse(0);
     String delivery =
         local
@@ -80,9 +80,10 @@ final class TaskCounters extends SparkListener {
                 "the busiest of %d executors received %,d rows (predicted: %,d per worker)",
                 receivedByExecutor.size(), most, cost.maxRowsPerWorker());
     return format(
-        "Measured%s: %,d pairs (predicted: %,d) in %.1f s%s%s;%n  %s",
+        "Measured%s: %,d %s (predicted: %,d) in %.1f s%s%s;%n  %s",
         complete ? "" : ", with some tasks not yet counted",
         computed,
+        noun,
         cost.tuples(),
         seconds,
         // Rounded down, so that it never says that all were.

@@ -9,18 +9,21 @@ import io.icspark.internal.catalyst.rewrite.JoinRule;
 import io.icspark.internal.catalyst.rewrite.NearestByRule;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
+import io.icspark.internal.expression.MetricCall;
+import io.icspark.internal.score.column.CalledMetric;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.analysis.TableFunctionRegistry;
+import org.apache.spark.sql.catalyst.expressions.ExpressionInfo;
 import scala.Function1;
 import scala.Tuple3;
 import scala.runtime.AbstractFunction1;
 import scala.runtime.BoxedUnit;
 
 /**
- * Adds the table functions, such as {@code ic_tuples} and {@code ic_nearest}, to Spark SQL. Name
- * this class in {@code spark.sql.extensions}, or call {@link #register}.
+ * Adds the table functions, such as {@code ic_tuples} and {@code ic_nearest}, and {@code ic_metric}
+ * to Spark SQL. Name this class in {@code spark.sql.extensions}, or call {@link #register}.
  *
  * <p>As an extension, it also runs existing queries on the library: all-pairs joins with {@code
  * spark.icspark.joins.enabled=true}, and Spark 4.2's {@code NEAREST BY} with {@code
@@ -38,6 +41,22 @@ public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions
           new Tuple3<>(
               new FunctionIdentifier(function.name()), function.info(), builder(function)));
     }
+    ExpressionInfo metric =
+        new ExpressionInfo(
+            MetricCall.class.getName(),
+            null,
+            MetricCall.NAME,
+            "_FUNC_(metric, x, y, ...) - A built-in metric, such as 'rbf(0.5)', of one value from each row. It is null where undefined.",
+            "",
+            "",
+            "",
+            "",
+            "",
+            "",
+            "scala_udf");
+    SparkMethod.INJECT_FUNCTION.call(
+        extensions,
+        new Tuple3<>(new FunctionIdentifier(MetricCall.NAME), metric, CalledMetric.builder()));
     extensions.injectPlannerStrategy(Scala.function(session -> new TupleStrategy()));
     extensions.injectPreCBORule(Scala.function(JoinRule::new));
     extensions.injectOptimizerRule(Scala.function(session -> new InputPruning()));
@@ -48,6 +67,7 @@ public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions
   /** Adds the functions to a session that is already running. It rewrites no queries. */
   public static void register(SparkSession session) {
     SessionPlacements.of(session);
+    CalledMetric.register(session);
     TableFunctionRegistry registry = session.sessionState().tableFunctionRegistry();
     for (TableFunction function : TableFunctions.ALL) {
       // The identifier differs between Spark versions, so look it up to attach the help text.

@@ -7,6 +7,7 @@ import static io.icspark.cluster.Workloads.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.icspark.Metric;
+import io.icspark.Scores;
 import io.icspark.Tuples;
 import io.icspark.internal.compat.Scala;
 import io.icspark.testing.Matrices;
@@ -53,6 +54,36 @@ class DeliveryIT extends OnSharedCluster {
         .containsEntry("icspark: tuples computed", tuples.cost().tuples().longValue())
         .containsEntry(RECEIVED, Math.round(tuples.cost().replication() * n));
     assertThat(traffic.descriptions).contains("icspark: read and shuffle the rows");
+  }
+
+  @Test
+  void triplesOfWideRowsDeliverTheirShareWithEachKernel() {
+    int n = 120;
+    Tuples<Row> triples =
+        Tuples.triples(
+            spark
+                .range(n)
+                .selectExpr("id", "transform(sequence(1, 3000), k -> pmod(hash(id, k), 3)) v"),
+            "id");
+    long share = triples.cost().maxRowsPerWorker();
+    assertThat(share).isLessThan(n * 3L / 4 + 5);
+    for (Scores scores :
+        List.of(
+            triples.score("v", Metric.coskewness()),
+            triples
+                .score("v", Metric.chiSquare())
+                .target(IntStream.range(0, 3000).mapToDouble(k -> k % 2).toArray()),
+            triples.scoreBy(
+                "ic_metric('dot', a.v, b.v) + ic_metric('dot', b.v, c.v) + ic_metric('dot', a.v, c.v)"))) {
+      Traffic traffic =
+          Traffic.of(spark, () -> assertThat(scores.top(5).collectAsList()).hasSize(5));
+
+      assertThat(traffic.computingExecutors).hasSize(EXECUTORS);
+      assertThat(most(traffic.shuffledRows))
+          .isBetween(share, (long) (1.1 * share) + 5L * traffic.tasks);
+      assertThat(traffic.accumulators)
+          .containsEntry(RECEIVED, Math.round(triples.cost().replication() * n));
+    }
   }
 
   static IntStream asManyFewerAndMoreWorkers() {

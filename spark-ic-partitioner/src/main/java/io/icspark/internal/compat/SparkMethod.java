@@ -54,6 +54,7 @@ public enum SparkMethod {
   EXTRA_STRATEGIES("sql.ExperimentalMethods#extraStrategies"),
   SET_EXTRA_STRATEGIES("sql.ExperimentalMethods#extraStrategies_$eq", Seq.class),
   INJECT_TABLE_FUNCTION("sql.SparkSessionExtensions#injectTableFunction", Tuple3.class),
+  INJECT_FUNCTION("sql.SparkSessionExtensions#injectFunction", Tuple3.class),
   LIST_FUNCTIONS("sql.catalyst.analysis.FunctionRegistryBase#listFunction"),
   CREATE_TEMP_FUNCTION(
       "sql.catalyst.analysis.FunctionRegistryBase#createOrReplaceTempFunction",

@@ -23,6 +23,7 @@ import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
@@ -76,6 +77,22 @@ public final class Block implements BlockRows {
   /** The same rows with other tiles, in a block of their own. */
   public Block withTiles(Iterator<Tile> others) {
     return reordered(IntStream.range(0, rows()).toArray(), others);
+  }
+
+  /** Every pair of the same rows, with no condition, and counted in no progress. */
+  public Block asPairs() {
+    Block pairs =
+        new Block(
+            new TupleShape(2, false, shape.leftRows(), shape.columns()),
+            progress.silent(),
+            positions,
+            rows,
+            true);
+    pairs.spans = List.of(new Range(0, rows()), new Range(0, rows()));
+    pairs.tiles = Stream.ofNullable(Tile.of(new long[2], new long[] {rows(), rows()})).iterator();
+    pairs.spareBytes = spareBytes;
+    pairs.memory = memory;
+    return pairs;
   }
 
   /** The same rows with only some scattered tuples. */
@@ -242,8 +259,13 @@ public final class Block implements BlockRows {
   }
 
   @Override
+  public String describe(int row) {
+    return id(row).toString();
+  }
+
+  /** Whether a pair may be given out as (first, second). */
   public boolean mayPrecede(int first, int second) {
-    return first != second && (shape.ordered() || shape.size() > 2 || isInOrder(first, second));
+    return first != second && (shape.ordered() || isInOrder(first, second));
   }
 
   @Override

@@ -15,6 +15,11 @@ public final class TaskProgress implements Progress {
     this.ruledOut = ruledOut;
   }
 
+  /** One that counts for nothing. */
+  TaskProgress silent() {
+    return new TaskProgress(new LongAccumulator(), new LongAccumulator());
+  }
+
   @Override
   public void accept(long tuples) {
     computed.add(tuples);

@@ -2,8 +2,10 @@ package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.search.Run;
+import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -56,12 +58,20 @@ public final class TupleCursor {
 
   private int runLength;
 
+  /** Walks larger tuples in place of this class, where that does less. */
+  private final @Nullable PartnerWalk partners;
+
+  private final Iterator<Tile> tiles;
+
   public TupleCursor(Block block) {
-    this(block, block.condition());
+    this(block, block.condition(), false);
   }
 
-  /** Takes the block's condition. */
-  public TupleCursor(Block block, @Nullable TupleTest condition) {
+  /**
+   * Takes the block's condition, and whether any one order of its rows will do for a tuple that is
+   * wanted only once.
+   */
+  public TupleCursor(Block block, @Nullable TupleTest condition, boolean anyOrder) {
     this.block = block;
     progress = block.progress();
     size = block.shape().size();
@@ -76,6 +86,19 @@ public final class TupleCursor {
     orderings = block.shape().ordered() ? permutations(size) : IntStream.range(0, size).toArray();
     ordering = orderings.length;
     this.condition = condition;
+    partners =
+        PartnerWalk.suits(block, condition, anyOrder)
+            ? new PartnerWalk(block, condition, anyOrder, current)
+            : null;
+    // Pairs go square by square, so that a metric among their operands can be computed in strips.
+    long[] starts =
+        LongStream.iterate(0, row -> row < block.rows(), row -> row + MAX_RUN).toArray();
+    tiles =
+        size != 2
+            ? block.tiles()
+            : Iterators.flatMap(
+                block.tiles(),
+                tile -> tile.length(1) > MAX_RUN ? tile.cutAt(starts) : List.of(tile).iterator());
   }
 
   /** Moves to the next tuple. Walk either with this or with {@link #nextRun}. */
@@ -90,6 +113,13 @@ public final class TupleCursor {
 
   /** Moves to the first tuple of the next run, or to the same run in another ordering. */
   public boolean nextRun() {
+    if (partners != null) {
+      runLength = partners.next(run);
+      runSlot = partners.slot();
+      current[runSlot] = run[0];
+      walked = 0;
+      return runLength > 0;
+    }
     do {
       ordering += size;
       if (ordering >= orderings.length) {
@@ -184,10 +214,10 @@ public final class TupleCursor {
   }
 
   private boolean nextTile() {
-    if (!block.tiles().hasNext()) {
+    if (!tiles.hasNext()) {
       return false;
     }
-    Tile tile = block.tiles().next();
+    Tile tile = tiles.next();
     for (int p = 0; p < size; p++) {
       from[p] = (int) tile.from(p);
       to[p] = (int) tile.to(p);

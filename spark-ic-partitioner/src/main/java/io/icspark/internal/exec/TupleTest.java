@@ -1,6 +1,7 @@
 package io.icspark.internal.exec;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A condition on one block's tuples, each with its rows in the slots in which it is given out. */
 public interface TupleTest {
@@ -13,6 +14,25 @@ public interface TupleTest {
   /** If not, each tuple must be tested exactly once. */
   default boolean isDeterministic() {
     return true;
+  }
+
+  /**
+   * The two slots that it reads, if it may be applied as soon as they are filled; otherwise none.
+   */
+  default List<Integer> pairSlots() {
+    return List.of();
+  }
+
+  /**
+   * For a test of two slots: each row's possible partners, ascending. Null if any row may be one.
+   */
+  default int @Nullable [][] partners() {
+    return null;
+  }
+
+  /** The tests that it is made of. */
+  default List<TupleTest> parts() {
+    return List.of(this);
   }
 
   /** Each test sees only the tuples that have passed those before it. */
@@ -33,6 +53,11 @@ public interface TupleTest {
           @Override
           public boolean isDeterministic() {
             return tests.stream().allMatch(TupleTest::isDeterministic);
+          }
+
+          @Override
+          public List<TupleTest> parts() {
+            return tests;
           }
         };
   }

@@ -1,5 +1,6 @@
 package io.icspark.internal.expression;
 
+import io.icspark.internal.search.Progress;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
@@ -24,8 +25,23 @@ public interface BlockRows {
   /** Whether the tuples are so many that each pair of rows is likely to be in several. */
   boolean isWhole();
 
-  /** Whether a formula may be given the first row in an earlier slot than the second. */
-  boolean mayPrecede(int first, int second);
+  /** The row's id, for a message. */
+  String describe(int row);
+
+  /** Counts nothing, but stops a task that has been cancelled. */
+  default Progress silentProgress() {
+    return new Progress() {
+      @Override
+      public void accept(long pairs) {
+        checkCancelled();
+      }
+
+      @Override
+      public void checkCancelled() {
+        BlockRows.this.checkCancelled();
+      }
+    };
+  }
 
   void checkCancelled();
 }

@@ -1,13 +1,16 @@
 package io.icspark.internal.expression;
 
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.jspecify.annotations.Nullable;
 
 /** A program's loops, each made when one task first needs it. */
 final class CompiledProgram {
-  private static final int SLOTS = 8;
+  static final int SLOTS = 8;
 
   final Program program;
   private final Loop.Output output;
@@ -15,6 +18,8 @@ final class CompiledProgram {
 
   /** One for all the slots and blocks, so that a random function never repeats its sequence. */
   private @Nullable UnsafeProjection projection;
+
+  private final Map<Integer, Optional<VectorLoop>> vectorLoops = new HashMap<>();
 
   CompiledProgram(Program program, Loop.Output output) {
     this.program = program;
@@ -31,6 +36,15 @@ final class CompiledProgram {
               () -> new ProjectionLoop(program, projection(), slot, output));
     }
     return bySlot[slot];
+  }
+
+  /** Null unless the program is a score of plain arithmetic, and this JVM has the SIMD kernel. */
+  @Nullable VectorLoop vectorLoop(int slot) {
+    return output != Loop.Output.SCORES
+        ? null
+        : vectorLoops
+            .computeIfAbsent(slot, s -> Optional.ofNullable(VectorLoop.generate(program, s)))
+            .orElse(null);
   }
 
   private UnsafeProjection projection() {

@@ -17,6 +17,7 @@ import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.ConditionalExpression;
+import org.apache.spark.sql.catalyst.expressions.CreateArray;
 import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct$;
 import org.apache.spark.sql.catalyst.expressions.ElementAt;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -31,6 +32,7 @@ import org.apache.spark.sql.catalyst.expressions.Length;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Lower;
 import org.apache.spark.sql.catalyst.expressions.Month;
+import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.PlanExpression;
 import org.apache.spark.sql.catalyst.expressions.Size;
 import org.apache.spark.sql.catalyst.expressions.SoundEx;
@@ -88,6 +90,8 @@ public record Formula(Expression tree) implements Serializable {
           GetArrayItem.class,
           ElementAt.class,
           Cast.class,
+          CreateArray.class,
+          MetricCall.class,
           ConditionalExpression.class);
 
   public static Formula column(int slot, int ordinal, StructField field) {
@@ -217,6 +221,13 @@ public record Formula(Expression tree) implements Serializable {
 
   public List<Formula> conjuncts() {
     return Trees.conjuncts(tree).stream().map(Formula::new).toList();
+  }
+
+  /** The operands of nested ORs, in order. */
+  public List<Formula> disjuncts() {
+    return tree instanceof Or
+        ? children().stream().flatMap(part -> part.disjuncts().stream()).toList()
+        : List.of(this);
   }
 
   /** The same function of the first slots, so that f(a) and f(b) become equal. */

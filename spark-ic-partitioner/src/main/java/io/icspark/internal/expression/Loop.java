@@ -3,9 +3,7 @@ package io.icspark.internal.expression;
 /**
  * Evaluates a {@link Program} on a run of tuples, which differ in one slot only.
  *
- * <p>An operand of one row has that row's value at its number. An operand of two rows i and j, out
- * of n, has it at {@code i * n + j} and again at {@code (n + j) * n + i}, so that a run reads
- * neighbouring values whichever of the two rows varies.
+ * <p>An {@link Operand} gives its values by row.
  */
 public abstract class Loop {
   /** What becomes of the body's values. */
@@ -14,7 +12,7 @@ public abstract class Loop {
     FILTER,
     /** They go to a {@code double[]}, in the order of the run, with NaN for null. */
     SCORES,
-    /** They go to the {@link Values} of an operand of two rows, of which the second varies. */
+    /** They go to a line of a {@link PairTable}. */
     PAIRS
   }
 
@@ -28,9 +26,8 @@ public abstract class Loop {
   /**
    * Returns how many rows a filter has kept.
    *
-   * @param n the rows of the block
    * @param tuple the rows in the slots that do not vary
    * @param run the first {@code count} are the rows of the slot that varies
    */
-  public abstract int run(Values[] operands, int n, int[] tuple, int[] run, int count, Object out);
+  public abstract int run(Values[] operands, int[] tuple, int[] run, int count, Object out);
 }

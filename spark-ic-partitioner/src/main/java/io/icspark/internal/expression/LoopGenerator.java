@@ -17,6 +17,7 @@ import org.apache.spark.sql.catalyst.expressions.codegen.ExprCode;
 import org.apache.spark.sql.catalyst.expressions.codegen.FalseLiteral$;
 import org.apache.spark.sql.catalyst.expressions.codegen.JavaCode;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DoubleType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +46,7 @@ final class LoopGenerator {
           %4$s
         }
 
-        public int run(%2$s[] icOperands, int icN, int[] icTuple, int[] icRun, int icCount, Object icOut) {
+        public int run(%2$s[] icOperands,  int[] icTuple, int[] icRun, int icCount, Object icOut) {
           int icKept = 0;
           %5$s
           for (int icIndex = 0; icIndex < icCount; icIndex++) {
@@ -82,14 +83,14 @@ final class LoopGenerator {
     }
     LoopGenerator generator = new LoopGenerator();
     List<ExprCode> operands = new ArrayList<>();
-    for (Program.Operand operand : program.operands()) {
+    for (Program.Part operand : program.operands()) {
       operands.add(generator.load(operands.size(), operand, slot, checks));
     }
     generator.store(generator.evaluate(body, operands), body.dataType(), output);
     return generator.compile();
   }
 
-  private ExprCode load(int number, Program.Operand operand, int slot, Loop.Checks checks) {
+  private ExprCode load(int number, Program.Part operand, int slot, Loop.Checks checks) {
     DataType type = operand.formula().type();
     String java = CodeGenerator.javaType(type);
     String element = CodeGenerator.isPrimitiveType(type) ? java : "Object";
@@ -99,13 +100,13 @@ final class LoopGenerator {
         %2$s[] %1$sArray = (%2$s[]) icOperands[%3$s].array;
         boolean[] %1$sNulls = icOperands[%3$s].nulls;
         boolean[] %1$sLoaded = icOperands[%3$s].loaded;
-        int %1$sBase = %4$s;
+
         """
-            .formatted(name, element, number, base(operand.slots(), slot)));
+            .formatted(name, element, number));
     boolean varies = operand.slots().contains(slot);
     boolean lazy = checks == Loop.Checks.NULL_AND_LOADED;
     boolean nullable = checks != Loop.Checks.NONE;
-    String index = name + (varies ? "Base + icRow" : "Base");
+    String index = varies ? "icRow" : "icTuple[" + operand.indexSlot(slot) + "]";
     String read =
         "%1$s = (%2$s) %1$sArray[%3$s];\n".formatted(name, java, index)
             + (nullable ? "%1$sIsNull = %1$sNulls[%2$s];\n".formatted(name, index) : "");
@@ -116,22 +117,15 @@ final class LoopGenerator {
         "if (!%sLoaded[%2$s]) icOperands[%3$s].load(%2$s);\n".formatted(name, index, number);
     String onUse = lazy ? load + read : "";
     return ExprCode.apply(
-        (CodeBlock)
-            SparkMethod.NEW_CODE.call(
-                CodeBlock$.MODULE$, Scala.seq(List.of(onUse)), Scala.seq(List.of())),
+        block(onUse),
         nullable ? JavaCode.isNullVariable(name + "IsNull") : FalseLiteral$.MODULE$,
         JavaCode.variable(name, type));
   }
 
-  /** The operand's index, less the row that varies. */
-  private static String base(List<Integer> slots, int varying) {
-    List<String> rows = slots.stream().map(s -> s == varying ? "0" : "icTuple[" + s + "]").toList();
-    if (rows.size() == 1) {
-      return rows.get(0);
-    }
-    return slots.get(0) == varying
-        ? "(icN + " + rows.get(1) + ") * icN"
-        : rows.get(0) + " * icN + " + rows.get(1);
+  static CodeBlock block(String code) {
+    return (CodeBlock)
+        SparkMethod.NEW_CODE.call(
+            CodeBlock$.MODULE$, Scala.seq(List.of(code)), Scala.seq(List.of()));
   }
 
   private ExprCode evaluate(Expression body, List<ExprCode> operands) {
@@ -161,12 +155,8 @@ final class LoopGenerator {
                 boolean[] icNulls = ((%2$s) icOut).nulls;
                 """
                     .formatted(CodeGenerator.javaType(type), Values.class.getName()));
-            yield """
-                int icAt = icTuple[0] * icN + icRow;
-                int icMirror = (icN + icRow) * icN + icTuple[0];
-                icPairs[icAt] = icPairs[icMirror] = %2$s;
-                icNulls[icAt] = icNulls[icMirror] = %1$s;
-                """;
+            yield "icNulls[icRow] = %1$s; icPairs[icRow] = "
+                + (type instanceof DoubleType ? "%1$s ? Double.NaN : %2$s;" : "%2$s;");
           }
         };
     inLoop.append(statements.formatted("(" + result.isNull() + ")", "(" + result.value() + ")"));

@@ -14,25 +14,33 @@ import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
  *
  * @param body reads operand i through a {@link BoundReference} with the ordinal i
  */
-record Program(Expression body, List<Operand> operands) implements Serializable {
+record Program(Expression body, List<Part> operands) implements Serializable {
   /**
    * A part of the formula that depends on the rows in one slot or two.
    *
    * @param formula the part, moved to the first slots
    */
-  record Operand(Formula formula, List<Integer> slots) implements Serializable {
+  record Part(Formula formula, List<Integer> slots) implements Serializable {
     boolean isPair() {
       return slots.size() == 2;
     }
+
+    /** The slot by whose row its values go, in a loop over the given one. */
+    int indexSlot(int varying) {
+      return slots.contains(varying) ? varying : slots.get(slots.size() - 1);
+    }
   }
 
-  /** Takes the most rows that an operand may depend on; with 0, operands are plain columns. */
+  /**
+   * Takes the most rows that an operand may depend on; with 0, operands are plain columns. A metric
+   * of two rows is one with any other number.
+   */
   static Program of(Formula formula, int mostRows) {
-    List<Operand> operands = new ArrayList<>();
+    List<Part> operands = new ArrayList<>();
     return new Program(split(formula.tree(), mostRows, operands), List.copyOf(operands));
   }
 
-  private static Expression split(Expression tree, int mostRows, List<Operand> operands) {
+  private static Expression split(Expression tree, int mostRows, List<Part> operands) {
     return Trees.replace(
         tree,
         node -> {
@@ -44,7 +52,7 @@ record Program(Expression body, List<Operand> operands) implements Serializable 
           if (!(node instanceof BoundReference) && !isOperand(part, mostRows)) {
             return null;
           }
-          Operand operand = new Operand(part.onFirstSlots(), part.slots());
+          Part operand = new Part(part.onFirstSlots(), part.slots());
           if (!operands.contains(operand)) {
             operands.add(operand);
           }
@@ -55,7 +63,7 @@ record Program(Expression body, List<Operand> operands) implements Serializable 
   private static boolean isOperand(Formula part, int mostRows) {
     int rows = mostRows == 0 ? 0 : part.slots().size();
     return rows > 0
-        && rows <= mostRows
+        && (rows <= mostRows || MetricCall.isOfTwoRows(part))
         && part.isDeterministic()
         && (rows == 1 || CodeGenerator.isPrimitiveType(part.type()));
   }

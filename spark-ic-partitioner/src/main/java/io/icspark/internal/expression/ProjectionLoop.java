@@ -23,7 +23,7 @@ final class ProjectionLoop extends Loop {
   }
 
   @Override
-  public int run(Values[] operands, int n, int[] tuple, int[] run, int count, Object out) {
+  public int run(Values[] operands, int[] tuple, int[] run, int count, Object out) {
     int[] indices = new int[operands.length];
     InternalRow input =
         new GenericInternalRow(operands.length) {
@@ -36,11 +36,8 @@ final class ProjectionLoop extends Loop {
     for (int i = 0; i < count; i++) {
       task.killTaskIfInterrupted();
       for (int operand = 0; operand < indices.length; operand++) {
-        int index = 0;
-        for (int s : program.operands().get(operand).slots()) {
-          index = index * n + (s == slot ? run[i] : tuple[s]);
-        }
-        indices[operand] = index;
+        int own = program.operands().get(operand).indexSlot(slot);
+        indices[operand] = own == slot ? run[i] : tuple[own];
       }
       UnsafeRow result = projection.apply(input);
       switch (output) {
@@ -49,11 +46,7 @@ final class ProjectionLoop extends Loop {
           kept += !result.isNullAt(0) && result.getBoolean(0) ? 1 : 0;
         }
         case SCORES -> ((double[]) out)[i] = result.isNullAt(0) ? Double.NaN : result.getDouble(0);
-        case PAIRS -> {
-          Object value = result.get(0, program.body().dataType());
-          ((Values) out).set(tuple[0] * n + run[i], value);
-          ((Values) out).set((n + run[i]) * n + tuple[0], value);
-        }
+        case PAIRS -> ((Values) out).set(run[i], result.get(0, program.body().dataType()));
       }
     }
     return kept;

@@ -2,6 +2,7 @@ package io.icspark.internal.expression;
 
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.Trees;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -96,17 +97,30 @@ public final class Symmetry {
     return formulas.map(f -> withoutSigns(f.tree()).canonicalized()).collect(Collectors.toSet());
   }
 
-  /** Spark knows that = commutes but not that |x − y| does, so the one stands in for the other. */
+  /**
+   * Spark knows that = commutes, but not that |x − y| and every metric do. The one stands in for
+   * the first, and a metric's arguments are sorted.
+   */
   private static Expression withoutSigns(Expression tree) {
     return Trees.replace(
         tree,
-        node ->
-            node instanceof Abs abs && abs.child() instanceof Subtract difference
-                ? abs.mapChildren(
-                    Scala.function(
-                        child ->
-                            new EqualTo(
-                                withoutSigns(difference.left()), withoutSigns(difference.right()))))
-                : null);
+        node -> {
+          if (node instanceof MetricCall call) {
+            return new MetricCall(
+                call.metric(),
+                Scala.seq(
+                    Trees.children(node).stream()
+                        .map(argument -> withoutSigns(argument).canonicalized())
+                        .sorted(Comparator.comparing(Expression::toString))
+                        .toList()));
+          }
+          return node instanceof Abs abs && abs.child() instanceof Subtract difference
+              ? abs.mapChildren(
+                  Scala.function(
+                      child ->
+                          new EqualTo(
+                              withoutSigns(difference.left()), withoutSigns(difference.right()))))
+              : null;
+        });
   }
 }

@@ -1,15 +1,16 @@
 package io.icspark.internal.expression;
 
+import io.icspark.internal.kernel.Kernel;
 import java.lang.reflect.Array;
 import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An operand's values: an array of primitives or of objects, and which of them are null. If they
- * are lazy, each must be {@link #load}ed just before it is read.
+ * An operand's values by row: an array of primitives or of objects, and which of them are null. A
+ * null double is stored as NaN. If they are lazy, each must be {@link #load}ed just before it is
+ * read.
  */
 public final class Values {
   // Public for the generated code.
@@ -26,7 +27,7 @@ public final class Values {
   public Values(DataType type, int length) {
     Class<?> element =
         CodeGenerator.isPrimitiveType(type) ? CodeGenerator.javaClass(type) : Object.class;
-    array = Array.newInstance(element, length);
+    array = Array.newInstance(element, length + Kernel.PADDING);
     nulls = new boolean[length];
     loaded = new boolean[length];
   }
@@ -35,14 +36,17 @@ public final class Values {
    * Sets where the values come from.
    *
    * @param function sets the value at an index, and says whether there is memory to keep it
-   * @param ahead the indices to compute now, or null to make the values lazy
+   * @param ahead computes all of them now, or null to make the values lazy
    */
-  Values computedBy(IntPredicate function, @Nullable IntPredicate ahead) {
+  Values computedBy(IntPredicate function, @Nullable Runnable ahead) {
     compute = function;
     if (ahead != null) {
       try {
-        IntStream.range(0, nulls.length).filter(ahead).forEach(this::load);
+        ahead.run();
         compute = null;
+        for (boolean isNull : nulls) {
+          hasNull |= isNull;
+        }
       } catch (Exception failure) { // Spark's own exceptions are checked, but undeclared.
         // A guard may keep Spark from ever asking for that value. If not, it fails again on use.
       }
@@ -74,8 +78,8 @@ public final class Values {
   public void set(int index, @Nullable Object value) {
     nulls[index] = value == null;
     // Reflection is a native call, so the common types go without it.
-    if (value instanceof Double number && array instanceof double[] doubles) {
-      doubles[index] = number;
+    if (array instanceof double[] doubles) {
+      doubles[index] = value == null ? Double.NaN : (Double) value;
     } else if (value instanceof Long number && array instanceof long[] longs) {
       longs[index] = number;
     } else if (value instanceof Boolean flag && array instanceof boolean[] flags) {
@@ -85,6 +89,13 @@ public final class Values {
     } else if (value != null) {
       Array.set(array, index, value);
     }
+  }
+
+  /** Takes NaN for null. */
+  void setDouble(int index, double value) {
+    ((double[]) array)[index] = value;
+    nulls[index] = Double.isNaN(value);
+    hasNull |= nulls[index];
   }
 
   boolean hasNull() {

@@ -22,7 +22,8 @@ final class NativeCall {
     CODE_OFFSET,
     FIND_HITS,
     BOUND_PAIRS,
-    SCORE_AREA
+    SCORE_AREA,
+    COUNT_TABLES
   }
 
   private ByteBuffer message = allocate(1 << 16);

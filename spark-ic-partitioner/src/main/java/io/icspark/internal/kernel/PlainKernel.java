@@ -182,6 +182,15 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
+  public double greatest(double[] values, int count, double sign) {
+    double greatest = Double.NEGATIVE_INFINITY;
+    for (int j = 0; j < count; j++) {
+      greatest = sign * values[j] > greatest ? sign * values[j] : greatest;
+    }
+    return greatest;
+  }
+
+  @Override
   public void addScaled(
       double[] values, int from, int to, double factor, double[] sums, int offset) {
     for (int j = from; j < to; j++) {

@@ -41,6 +41,7 @@ public record TileFormula(Terms terms, Finish finish, double scale, double shift
   public enum Finish {
     /** scale × s. */
     LINEAR,
+    /** scale × the cosine + shift. */
     COSINE,
     JACCARD,
     /** (scale × s + shift)^power. */

@@ -4,6 +4,7 @@ import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.expression.Symmetry;
+import io.icspark.internal.select.AlternativesSelection;
 import io.icspark.internal.select.ConditionSelection;
 import io.icspark.internal.select.GroupSelection;
 import io.icspark.internal.select.Selection;
@@ -21,7 +22,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Not;
+import org.jspecify.annotations.Nullable;
 
 /** Turns a query's conditions into the selections that apply each part of them most cheaply. */
 final class Conditions {
@@ -60,18 +65,24 @@ final class Conditions {
   /**
    * The query with selections in place of its conditions.
    *
-   * @param prunes whether a threshold on one of Spark's functions may rule pairs out with a
-   *     metric's kernel
+   * @param prunes whether a threshold on a function of two rows may rule pairs out with a metric's
+   *     kernel
    */
   Query selecting(boolean prunes) {
     Query selected = query.withConditions(List.of(), List.of());
     List<Formula> rest = new ArrayList<>(conjuncts);
     if (!query.dependsOnPlacement()) {
-      for (Map.Entry<List<Formula>, List<Formula>> key : equalitiesByKey().entrySet()) {
-        if (joinAllSlots(key.getValue())) {
-          selected =
-              selected.and(new GroupSelection(new GroupKeys(List.of(key.getKey())), List.of()));
-          rest.removeAll(key.getValue());
+      for (Map.Entry<List<Formula>, List<Formula>> key : equalitiesByKey(movable).entrySet()) {
+        selected =
+            selected.and(new GroupSelection(new GroupKeys(List.of(key.getKey())), List.of()));
+        rest.removeAll(key.getValue());
+      }
+      for (Formula conjunct : movable) {
+        Selection alternatives = alternatives(conjunct);
+        if (alternatives != null) {
+          selected = selected.and(alternatives);
+          rest.remove(conjunct);
+          break;
         }
       }
     }
@@ -80,7 +91,9 @@ final class Conditions {
             ? SimilarityPredicateSelection.among(movable, input.isAcross())
             : null;
     selected = predicate == null ? selected : selected.and(predicate);
-    if (rest.isEmpty()) {
+    if (rest.isEmpty()
+        && (unproven.isEmpty()
+            || selected.selections().stream().noneMatch(AlternativesSelection.class::isInstance))) {
       return selected;
     }
     Selection tests = new ConditionSelection(rest, onRows(), input.size());
@@ -96,10 +109,41 @@ final class Conditions {
         unproven, SymmetryCheck.ofCondition("The condition '" + text + "'", unproven));
   }
 
-  /** The conjuncts that equate two rows' keys, under the key's formula for each table. */
-  private Map<List<Formula>, List<Formula>> equalitiesByKey() {
+  /** Null unless it is an OR, each of whose parts makes all of a tuple's rows agree on some key. */
+  private @Nullable Selection alternatives(Formula conjunct) {
+    List<Formula> parts = conjunct.disjuncts();
+    if (parts.size() < 2 || !conjunct.isCheap()) {
+      return null;
+    }
+    List<AlternativesSelection.Rule> rules = new ArrayList<>();
+    List<Formula> earlierFail = new ArrayList<>();
+    for (Formula part : parts) {
+      Map<List<Formula>, List<Formula>> byKey = equalitiesByKey(part.conjuncts());
+      if (byKey.isEmpty()) {
+        return null;
+      }
+      List<Formula> tests = new ArrayList<>(earlierFail);
+      tests.addAll(part.conjuncts());
+      byKey.values().forEach(tests::removeAll);
+      rules.add(
+          new AlternativesSelection.Rule(
+              new GroupKeys(List.copyOf(byKey.keySet())),
+              new ConditionSelection(
+                  tests,
+                  RowConditions.among(List.of(), input.size(), input.isAcross()),
+                  input.size())));
+      earlierFail.add(new Formula(new Not(new EqualNullSafe(part.tree(), Literal.TrueLiteral()))));
+    }
+    return new AlternativesSelection(rules);
+  }
+
+  /**
+   * The conjuncts that make all of a tuple's rows agree on a key, under the key's formula for each
+   * table.
+   */
+  private Map<List<Formula>, List<Formula>> equalitiesByKey(List<Formula> among) {
     Map<List<Formula>, List<Formula>> byKey = new LinkedHashMap<>();
-    for (Formula conjunct : movable) {
+    for (Formula conjunct : among) {
       if (conjunct.tree() instanceof EqualTo
           && conjunct.slots().size() == 2
           && conjunct.children().stream().allMatch(Conditions::isKey)) {
@@ -116,6 +160,7 @@ final class Conditions {
         }
       }
     }
+    byKey.values().removeIf(equalities -> !joinAllSlots(equalities));
     return byKey;
   }
 

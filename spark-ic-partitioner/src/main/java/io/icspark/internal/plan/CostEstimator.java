@@ -5,9 +5,11 @@ import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Forecast;
 import io.icspark.internal.design.Loads;
 import io.icspark.internal.design.Range;
+import io.icspark.internal.design.Sample;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.Jobs;
@@ -16,6 +18,8 @@ import io.icspark.internal.placement.shuffle.BucketStats;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.matrix.MatrixRows;
+import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -27,19 +31,36 @@ import org.apache.spark.api.java.JavaRDD;
 
 /** Predicts a query's cost from the sizes of its shuffled rows. */
 public final class CostEstimator {
+  /** A task tests its first so many tuples, and then about as many for each tripling. */
+  private static final double SAMPLED_TUPLES = 100_000;
+
   private CostEstimator() {}
 
   public static Forecast of(QueryPlanner planner) {
-    PlacedQuery placed = planner.place(QueryPlanner.Needs.of(planner.input().allColumns()));
+    // A condition that cannot run in the loop would be evaluated on every tuple, so it is left out.
+    List<SqlExpression> conditions = planner.query().conditions();
+    List<SqlExpression> inLoop =
+        conditions.stream().takeWhile(condition -> condition.formula() != null).toList();
+    PlacedQuery placed =
+        new QueryPlanner(planner.query().withConditions(inLoop, List.of()), planner.placements())
+            .place(new QueryPlanner.Needs(planner.input().allColumns(), false, true, null, false));
     Query query = placed.query();
     Placement placement = placed.placement();
     Allocation allocation = placement.allocation();
+    List<Forecast.Note> notes =
+        new ArrayList<>(List.of(new Forecast.Note("Workers", placement.workers().toString())));
     Forecast forecast =
         query.selections().isEmpty()
             ? Forecast.of(allocation)
-            : Forecast.of(allocation, loads(placed));
-    List<Forecast.Note> notes =
-        new ArrayList<>(List.of(new Forecast.Note("Workers", placement.workers().toString())));
+            : Forecast.of(allocation, loads(placed, notes));
+    if (inLoop.size() < conditions.size()) {
+      notes.add(
+          new Forecast.Note(
+              "Not counted",
+              "the conditions from "
+                  + conditions.get(inLoop.size())
+                  + " on, which run outside the loop"));
+    }
     if (query.input().size() == 2) {
       notes.add(new Forecast.Note("Kernel", kernel(placement.jobs())));
       notes.add(new Forecast.Note("Results shuffled", resultTraffic(placement)));
@@ -48,8 +69,11 @@ public final class CostEstimator {
     return forecast.on(data(placement), query.orderings(), notes);
   }
 
-  /** Where the design does not know how a selection falls, a job counts it. */
-  private static Loads loads(PlacedQuery placed) {
+  /**
+   * Where the design does not know how a selection falls, a job counts its tiles, and tests a
+   * sample of their tuples.
+   */
+  private static Loads loads(PlacedQuery placed, List<Forecast.Note> notes) {
     Placement placement = placed.placement();
     Allocation allocation = placement.allocation();
     Query query = placed.query();
@@ -59,37 +83,74 @@ public final class CostEstimator {
           .loads()
           .thinned(query.expectedFraction(placement.tuples() / (double) allocation.rows()));
     }
-    JavaRDD<Double> counts =
+    JavaRDD<Count> counts =
         placed.run(
             new Stage<>(
                 "count",
                 WorkProfile.STORED,
                 blocks -> List.of(count(blocks, orderings)).iterator()));
-    List<Double> byTask = placement.jobs().collect("count the selected tuples", counts);
+    List<Count> byTask = placement.jobs().collect("count the selected tuples", counts);
     double[] byWorker = new double[allocation.workers()];
     for (int task = 0; task < byTask.size(); task++) {
-      byWorker[task / (byTask.size() / byWorker.length)] += byTask.get(task);
+      byWorker[task / (byTask.size() / byWorker.length)] += byTask.get(task).passing;
     }
-    return Loads.of(byWorker, false);
+    if (byTask.stream().anyMatch(count -> count.tested > 0)) {
+      double tested = byTask.stream().mapToDouble(count -> count.tested).sum();
+      notes.add(
+          new Forecast.Note(
+              "Conditions",
+              String.format(
+                  Locale.ROOT,
+                  "at most %,.0f tuples are tested, of which %,.0f are expected to pass",
+                  tested * orderings,
+                  Arrays.stream(byWorker).sum() * orderings)));
+    }
+    return Loads.of(byWorker, byTask.stream().anyMatch(count -> count.sampled));
   }
 
-  /** Counts subsets. One of whose orderings only some pass a condition counts in part. */
-  private static double count(Iterator<Block> blocks, int orderings) {
-    double count = 0;
-    while (blocks.hasNext()) {
-      Block block = blocks.next();
-      if (block.hasCondition()) {
-        long passed = 0;
-        for (TupleCursor cursor = new TupleCursor(block); cursor.nextRun(); ) {
-          passed += cursor.runLength();
-        }
-        count += (double) passed / orderings;
-      } else {
-        for (Iterator<Tile> tiles = block.tiles(); tiles.hasNext(); block.checkCancelled()) {
-          count += tiles.next().count();
-        }
-      }
-    }
+  /** A task's subsets. One of whose orderings only some pass a condition counts in part. */
+  private static final class Count implements Serializable {
+    double tested;
+    double passing;
+    boolean sampled;
+  }
+
+  private static Count count(Iterator<Block> blocks, int orderings) {
+    Count count = new Count();
+    blocks.forEachRemaining(
+        block -> {
+          if (!block.hasCondition()) {
+            block
+                .tiles()
+                .forEachRemaining(
+                    tile -> {
+                      block.checkCancelled();
+                      count.passing += tile.count();
+                    });
+            return;
+          }
+          // The share that is drawn falls as the tiles go by, so the sample stays small.
+          double[] drawn = {1};
+          long rows = block.rows();
+          TupleCursor cursor =
+              new TupleCursor(
+                  block.withOnly(
+                      Iterators.flatMap(
+                          block.tiles(),
+                          tile -> {
+                            count.tested += tile.count();
+                            drawn[0] = Math.min(1, SAMPLED_TUPLES / count.tested);
+                            count.sampled |= drawn[0] < 1;
+                            return drawn[0] == 1
+                                ? List.of(tile).iterator()
+                                : Iterators.mapNonNull(
+                                    new Sample(drawn[0], 0).on(rows, tile.size()).tuplesIn(tile),
+                                    Tile::single);
+                          })));
+          while (cursor.nextRun()) {
+            count.passing += cursor.runLength() / drawn[0] / orderings;
+          }
+        });
     return count;
   }
 

@@ -7,11 +7,13 @@ import io.icspark.internal.compat.DeferredRDD;
 import io.icspark.internal.compat.LinkCheck;
 import io.icspark.internal.design.Sample;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.MetricCall;
 import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.PlacementCache;
+import io.icspark.internal.score.column.CalledMetric;
 import io.icspark.internal.select.GroupSelection;
 import io.icspark.internal.select.ListSelection;
 import io.icspark.internal.select.SampleSelection;
@@ -20,6 +22,7 @@ import io.icspark.internal.table.GroupKeys;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.ScoredValue;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -91,6 +94,23 @@ public record QueryPlanner(Query query, PlacementCache placements) {
 
   public QueryPlanner select(Selection selection) {
     return new QueryPlanner(query.and(selection), placements);
+  }
+
+  /** Reads a condition on these tuples. */
+  public SqlExpression condition(String text) {
+    return SqlExpression.condition(sessionFor(text), input().tupleSchema(), text);
+  }
+
+  /** Reads a score of these tuples. */
+  public SqlExpression score(String text) {
+    return SqlExpression.score(sessionFor(text), input().tupleSchema(), text);
+  }
+
+  private SparkSession sessionFor(String text) {
+    if (text != null && text.toLowerCase(Locale.ROOT).contains(MetricCall.NAME)) {
+      CalledMetric.register(input().session());
+    }
+    return input().session();
   }
 
   public QueryPlanner where(SqlExpression condition) {

@@ -19,6 +19,7 @@ import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.score.column.Metrics;
 import io.icspark.internal.score.function.ExpressionScoring;
+import io.icspark.internal.select.Selection;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.ScoredValue;
 import io.icspark.internal.util.Iterators;
@@ -53,7 +54,7 @@ public record ScoredQuery(
   /** Takes what is scored of each table. */
   public static ScoredQuery byMetric(
       QueryPlanner planner, List<ScoredValue> values, Metrics.Named metric) {
-    planner.input().requirePairs("A Metric", "scoreBy or score(function)");
+    metric.requireSize(planner.input().size());
     QueryPlanner scored = planner.scoring(values);
     List<String> names = values.stream().map(ScoredValue::name).toList();
     return new ScoredQuery(
@@ -185,7 +186,12 @@ public record ScoredQuery(
     Scorer scorer =
         scoring.prepare(
             new Scoring.Request(
-                placed.placement(), placed.wanted(), scope == Reduction.Scope.WHOLE_MATRIX));
+                placed.placement(),
+                placed.wanted(),
+                scope == Reduction.Scope.WHOLE_MATRIX,
+                reduction.summed() && range == null,
+                symmetric,
+                placed.query().selections().stream().anyMatch(Selection::isSparse)));
     SymmetryCheck check = symmetric ? scoring.symmetryCheck(input().size()) : null;
     Reducer<?> reducer = reduction.reducer().apply(placed.placement(), scorer);
     Reducer<?> whole = columns.isEmpty() ? reducer : reducer.attaching(columns);

@@ -1,5 +1,6 @@
 package io.icspark.internal.python;
 
+import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -44,7 +45,7 @@ public final class MaskedTile {
     int[] last = lines.get(0).last();
 
     for (Line line : lines) {
-      last = union(last, line.last());
+      last = Sorted.union(last, line.last());
     }
     rows[prefix.length] = last;
     MaskedTile tile = new MaskedTile(rows);
@@ -56,7 +57,7 @@ public final class MaskedTile {
   /** Takes in another's tuples, unless that would waste more scores than a call costs. */
   @Nullable MaskedTile gather(MaskedTile other) {
     int[][] both = new int[rows.length][];
-    Arrays.setAll(both, slot -> union(rows[slot], other.rows[slot]));
+    Arrays.setAll(both, slot -> Sorted.union(rows[slot], other.rows[slot]));
     long parts = volumeOfParts + other.volumeOfParts;
     if (volume(both) > Math.min(MAX_VOLUME, parts * 3 / 2 + VOLUME_OF_A_CALL)) {
       return null;
@@ -89,25 +90,5 @@ public final class MaskedTile {
       volume *= slot.length;
     }
     return volume;
-  }
-
-  /** Of two ascending arrays, either of which may be returned. */
-  static int[] union(int[] x, int[] y) {
-    if (Arrays.equals(x, y)) {
-      return x;
-    }
-    int[] all = Arrays.copyOf(x, x.length + y.length);
-    boolean appends = x.length > 0 && y.length > 0 && x[x.length - 1] < y[0];
-    int i = appends ? x.length : 0;
-    int j = 0;
-    int count = i;
-    while (i < x.length || j < y.length) {
-      int first = i < x.length ? x[i] : Integer.MAX_VALUE;
-      int second = j < y.length ? y[j] : Integer.MAX_VALUE;
-      all[count++] = Math.min(first, second);
-      i += first <= second ? 1 : 0;
-      j += second <= first ? 1 : 0;
-    }
-    return count == all.length ? all : Arrays.copyOf(all, count);
   }
 }

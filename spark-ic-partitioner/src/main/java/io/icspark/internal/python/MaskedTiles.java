@@ -7,6 +7,7 @@ import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.exec.TupleTest;
 import io.icspark.internal.python.MaskedTile.Line;
 import io.icspark.internal.util.Iterators;
+import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -216,7 +217,7 @@ public final class MaskedTiles {
     int later = moveEarlierIds(tuple[0], count);
     int before = later == count ? 0 : test.keep(pair.clone(), 0, reversed, count - later);
     int after = later == 0 ? 0 : test.keep(pair, 1, run, later);
-    int[] kept = MaskedTile.union(Arrays.copyOf(reversed, before), Arrays.copyOf(run, after));
+    int[] kept = Sorted.union(Arrays.copyOf(reversed, before), Arrays.copyOf(run, after));
     System.arraycopy(kept, 0, run, 0, kept.length);
     return kept.length;
   }

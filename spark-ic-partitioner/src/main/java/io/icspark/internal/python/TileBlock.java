@@ -50,7 +50,7 @@ record TileBlock(Block block, PythonWorker python, Ranking ranking) implements B
               return Iterators.mapNonNull(
                   tile.lines().iterator(), line -> gather(line, tile.rows(), merits[0], run));
             });
-    return () -> runs.hasNext() ? runs.next() : null;
+    return Runs.of(runs);
   }
 
   private void score(int[][] rows, int volume, double[] merits) {

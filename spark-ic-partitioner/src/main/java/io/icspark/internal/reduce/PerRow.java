@@ -1,5 +1,6 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.ScoreTile;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.score.FusedScores;
@@ -18,10 +19,11 @@ public final class PerRow extends RowTotals {
   public static Reduction of(Input input) {
     StructType schema = Summary.after(new StructType().add("id", input.tableAt(0).idType(), false));
     return new Reduction(
-        "perRow()",
-        schema,
-        Reduction.Scope.EVERY_ROW,
-        (placement, scorer) -> new PerRow(placement));
+            "perRow()",
+            schema,
+            Reduction.Scope.EVERY_ROW,
+            (placement, scorer) -> new PerRow(placement))
+        .summing();
   }
 
   @Override
@@ -29,7 +31,10 @@ public final class PerRow extends RowTotals {
     double[] all = Summary.empty(scored.block().rows());
     FusedScores fused = scored.fused();
     if (fused == null) {
-      forEachRun(scored.block(), scored.roundedScores(), (run, slots) -> addRun(run, slots, all));
+      forEachRun(
+          scored.block(),
+          scored.roundedScores(),
+          (run, slots) -> addRun(run, slots, all, scored.simd()));
     } else {
       fused
           .areas(Summary.FIELDS)
@@ -46,8 +51,8 @@ public final class PerRow extends RowTotals {
     };
   }
 
-  private static void addRun(Run run, int slots, double[] all) {
-    double[] ofRun = Summary.of(run);
+  private static void addRun(Run run, int slots, double[] all, Kernel kernel) {
+    double[] ofRun = Summary.of(run, kernel);
     for (int i = 0; run.slot < slots && i < run.count; i++) {
       Summary.addScore(all, run.rows[i] * Summary.FIELDS, run.values[i]);
     }

@@ -17,6 +17,7 @@ import org.apache.spark.sql.types.StructType;
  *
  * @param call how the user asks for it, with its arguments, as plans show it and checkpoints record
  *     it
+ * @param summed whether the last digits of a score do not matter to it
  * @param tables what it reads besides the input
  * @param reducer makes the reducer for placed rows, and may run jobs to do so
  */
@@ -24,6 +25,7 @@ public record Reduction(
     String call,
     StructType schema,
     Scope scope,
+    boolean summed,
     List<Dataset<Row>> tables,
     BiFunction<Placement, Scorer, Reducer<?>> reducer) {
   /** What a result covers. */
@@ -46,7 +48,7 @@ public record Reduction(
       StructType schema,
       Scope scope,
       BiFunction<Placement, Scorer, Reducer<?>> reducer) {
-    this(call, schema, scope, List.of(), reducer);
+    this(call, schema, scope, scope == Scope.WHOLE_MATRIX, List.of(), reducer);
   }
 
   public Reduction(
@@ -55,7 +57,11 @@ public record Reduction(
   }
 
   public Reduction reading(List<Dataset<Row>> others) {
-    return new Reduction(call, schema, scope, others, reducer);
+    return new Reduction(call, schema, scope, summed, others, reducer);
+  }
+
+  public Reduction summing() {
+    return new Reduction(call, schema, scope, true, tables, reducer);
   }
 
   /** The call without its arguments, for messages and the Spark UI. */

@@ -21,9 +21,10 @@ import org.apache.spark.sql.types.StructType;
 public record ScoreSum() implements Reducer<InternalRow> {
   public static Reduction of() {
     return new Reduction(
-        "sum()",
-        new StructType().add("sum", DataTypes.DoubleType, false),
-        (placement, scorer) -> new ScoreSum());
+            "sum()",
+            new StructType().add("sum", DataTypes.DoubleType, false),
+            (placement, scorer) -> new ScoreSum())
+        .summing();
   }
 
   /** Runs the job, and adds up the tasks' sums. */

@@ -1,5 +1,6 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.search.Run;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -24,7 +25,16 @@ final class Summary {
     return all;
   }
 
-  static double[] of(Run run) {
+  static double[] of(Run run, Kernel kernel) {
+    double sum = kernel.sum(run.values, 0, run.count);
+    if (!Double.isNaN(sum)) {
+      return new double[] {
+        run.count,
+        sum,
+        -kernel.greatest(run.values, run.count, -1),
+        kernel.greatest(run.values, run.count, 1)
+      };
+    }
     double[] summary = empty(1);
     for (int i = 0; i < run.count; i++) {
       addScore(summary, 0, run.values[i]);

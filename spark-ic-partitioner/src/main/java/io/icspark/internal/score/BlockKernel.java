@@ -13,6 +13,11 @@ import org.jspecify.annotations.Nullable;
 public interface BlockKernel {
   Runs all();
 
+  /** The same, with merits that may be off in their last digits. */
+  default Runs rounded() {
+    return all();
+  }
+
   /** The pairs on the fused tile, or null if that does not serve. */
   default @Nullable FusedScores fused() {
     return null;

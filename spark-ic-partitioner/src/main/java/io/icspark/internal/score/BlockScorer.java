@@ -8,6 +8,7 @@ import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.Run;
 import io.icspark.internal.search.Runs;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +36,11 @@ public interface BlockScorer extends RunScorer {
    * @param anyOrder whether any one order of its rows will do for a tuple that is wanted only once
    */
   default Runs merits(@Nullable TupleTest condition, boolean anyOrder) {
-    TupleCursor cursor = new TupleCursor(block(), condition);
+    return merits(new TupleCursor(block(), condition, false));
+  }
+
+  /** The tuples that a cursor walks. */
+  default Runs merits(TupleCursor cursor) {
     Run run = new Run(block().shape().size());
     return () -> {
       if (!cursor.nextRun()) {
@@ -51,18 +56,15 @@ public interface BlockScorer extends RunScorer {
    * Writes an area of the matrix in row-major order, or only its diagonal and what lies above that.
    */
   default void fill(Rectangle area, boolean upperHalf, double[] merits) {
-    double[] ofRow = new double[area.width()];
+    double[] ofRow = new double[area.width() + Kernel.PADDING];
+    int[] columns = IntStream.range(area.columnFrom(), area.columnTo()).toArray();
     for (int row = area.rowFrom(); row < area.rowTo(); row++) {
       block().checkCancelled();
-      int[] columns =
-          IntStream.range(upperHalf ? row : area.columnFrom(), area.columnTo()).toArray();
-      score(new int[] {row, row}, 1, columns, columns.length, ofRow);
+      int[] run =
+          upperHalf ? Arrays.copyOfRange(columns, row - area.rowFrom(), columns.length) : columns;
+      score(new int[] {row, row}, 1, run, run.length, ofRow);
       System.arraycopy(
-          ofRow,
-          0,
-          merits,
-          (row + 1 - area.rowFrom()) * area.width() - columns.length,
-          columns.length);
+          ofRow, 0, merits, (row + 1 - area.rowFrom()) * area.width() - run.length, run.length);
     }
   }
 }

@@ -62,7 +62,7 @@ public record FusedScores(Block block, ScoreTile tile, Supplier<Iterator<Rectang
                     return run;
                   });
             });
-    return () -> runs.hasNext() ? runs.next() : null;
+    return Runs.of(runs);
   }
 
   private static Iterator<Rectangle> cut(Iterator<Rectangle> areas, int side) {

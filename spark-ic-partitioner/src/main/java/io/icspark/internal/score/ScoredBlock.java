@@ -41,7 +41,13 @@ public final class ScoredBlock {
     simd = scorer.simd();
     condition = block.condition();
     // What a random condition draws must not depend on which tuples a threshold has ruled out.
-    kernel = condition == null || condition.isDeterministic() ? scorer.kernel() : null;
+    // And tuples are few once a condition has ruled out pairs of their rows, so those go first too.
+    kernel =
+        condition == null
+                || (condition.isDeterministic()
+                    && condition.parts().stream().allMatch(test -> test.pairSlots().isEmpty()))
+            ? scorer.kernel()
+            : null;
   }
 
   public Block block() {
@@ -110,7 +116,7 @@ public final class ScoredBlock {
       return new SelectedRuns(
           block, fused.runs(fused.areas(0)), range, null, block.shape().ordered());
     }
-    Runs merits = merits();
+    Runs merits = kernel != null && range.isUnbounded() ? selected(kernel.rounded()) : merits();
     return () -> {
       Run run = merits.next();
       if (run != null) {

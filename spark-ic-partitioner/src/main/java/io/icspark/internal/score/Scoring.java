@@ -7,6 +7,7 @@ import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.table.Input;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What is scored, as known before any row is read. */
@@ -16,8 +17,17 @@ public interface Scoring {
    *
    * @param wanted the rows that fail these are in no tuple, and need not be valid
    * @param diagonal whether rows will also be scored with themselves
+   * @param summed whether the scores are only summarised, so that their last digits do not matter
+   * @param symmetric whether the order of a tuple's rows is known or checked not to matter
+   * @param sparse whether few pairs of rows are expected to be in any tuple
    */
-  record Request(Placement placement, RowConditions wanted, boolean diagonal) {}
+  record Request(
+      Placement placement,
+      RowConditions wanted,
+      boolean diagonal,
+      boolean summed,
+      boolean symmetric,
+      boolean sparse) {}
 
   /** For each table, the columns that must be shipped. */
   List<List<Integer>> columns(Input input);
@@ -67,6 +77,12 @@ public interface Scoring {
   default Scoring withMinPeriods(int positions) {
     throw new IllegalArgumentException(
         "minPeriods is for a metric under missing \"pairwise\"; set that first");
+  }
+
+  /** Takes what gives the class of each position, which may run a job. */
+  default Scoring withTarget(Supplier<double[]> classes) {
+    throw new IllegalArgumentException(
+        "target is for mutual_information, chi_square and interaction_gain; leave it out");
   }
 
   /** The same, with lower scores as the better ones. Refuses at once where that is not a choice. */

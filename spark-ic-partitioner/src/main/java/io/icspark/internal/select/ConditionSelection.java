@@ -6,7 +6,12 @@ import io.icspark.internal.expression.RowConditions;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.table.Input;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the tuples for which some formulas are all true.
@@ -29,18 +34,79 @@ public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, in
   }
 
   @Override
+  public boolean isSparse() {
+    return size > 2 && IntStream.range(0, conjuncts.size()).anyMatch(i -> threshold(i) != null);
+  }
+
+  @Override
   public WorkProfile profile(long taskBytes) {
     return compiled().stream()
-        .map(test -> new WorkProfile(test.copies(), test.bytesPerRow(taskBytes), 0, 0))
+        .map(
+            test ->
+                new WorkProfile(
+                    test.copies(), test.bytesPerRow(taskBytes), 0, test.fixedBytes(), 0, 0))
         .reduce(WorkProfile.NONE, WorkProfile::plus);
   }
 
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
-    return new ConditionSelector(compiled(), rows);
+    List<CompiledFormula> compiled = compiled();
+    Map<SimilarityPredicateSelection, Selector> searches = new HashMap<>();
+    List<ConditionSelector.Conjunct> all = new ArrayList<>();
+    for (int i = 0; i < conjuncts.size(); i++) {
+      SimilarityPredicateSelection threshold = threshold(i);
+      all.add(
+          new ConditionSelector.Conjunct(
+              compiled.get(i),
+              goesEarly(i),
+              threshold == null
+                  ? null
+                  : searches.computeIfAbsent(
+                      threshold, t -> t.prepare(placement, tasksPerWorker))));
+    }
+    return new ConditionSelector(all, rows);
+  }
+
+  /**
+   * Whether a conjunct reads two rows of a larger tuple, and may be tested before the others are
+   * chosen. A costly one overtakes no condition on more rows.
+   */
+  private boolean goesEarly(int index) {
+    List<Formula> upToIt = conjuncts.subList(0, index + 1);
+    return size > 2
+        && conjuncts.get(index).slots().size() == 2
+        && upToIt.stream().allMatch(Formula::isDeterministic)
+        && (conjuncts.get(index).isCheap() || upToIt.stream().allMatch(c -> c.slots().size() <= 2));
+  }
+
+  /** What finds the pairs that may pass a conjunct that goes early, or null. */
+  private @Nullable SimilarityPredicateSelection threshold(int index) {
+    return goesEarly(index)
+        ? SimilarityPredicateSelection.among(List.of(conjuncts.get(index).onFirstSlots()), false)
+        : null;
   }
 
   private List<CompiledFormula> compiled() {
-    return conjuncts.stream().map(conjunct -> new CompiledFormula(conjunct, size)).toList();
+    // A conjunct that goes early is tested about once for each pair, so it needs no table of them.
+    boolean sparse = isSparse();
+    return IntStream.range(0, conjuncts.size())
+        .mapToObj(
+            i ->
+                new CompiledFormula(
+                    conjuncts.get(i), goesEarly(i) && isOnFirstSlot(i) ? 2 : size, sparse, false))
+        .toList();
+  }
+
+  /** Whether a conjunct reads the slot that is filled first. */
+  private boolean isOnFirstSlot(int index) {
+    return conjuncts
+        .get(index)
+        .slots()
+        .contains(
+            IntStream.range(0, conjuncts.size())
+                .filter(this::goesEarly)
+                .map(i -> conjuncts.get(i).slots().get(0))
+                .findFirst()
+                .orElseThrow());
   }
 }

@@ -10,11 +10,14 @@ import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Cuts a block's tiles down to the tuples whose rows are in one group: a hash join on runs. */
@@ -60,6 +63,42 @@ final class GroupRuns {
     return Iterators.concat(
         Iterators.mapNonNull(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
         () -> List.of(shared).iterator());
+  }
+
+  /**
+   * The same tuples of some tiles, in one block without the rows that are alone in their groups.
+   * Within each band, a group's rows are moved together.
+   */
+  static Iterator<Block> gather(Block block, List<Tile> tiles, GroupKeys.Reader keys) {
+    Id[] rowKeys = new Id[block.rows()];
+    Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
+    long[] edges = MarkedRows.edges(block, tiles);
+    Map<Id, List<Integer>> groups =
+        IntStream.range(0, rowKeys.length)
+            .filter(row -> rowKeys[row] != null)
+            .boxed()
+            .collect(
+                Collectors.groupingBy(
+                    row -> rowKeys[row], LinkedHashMap::new, Collectors.toList()));
+    int[] order =
+        groups.values().stream()
+            .filter(group -> group.size() >= block.shape().size())
+            .flatMap(List::stream)
+            .sorted(Comparator.comparingInt(row -> Sorted.floor(edges, row)))
+            .mapToInt(row -> row)
+            .toArray();
+    int[] kept = Arrays.stream(order).sorted().toArray();
+    Block part = block.part(kept, tiles.iterator());
+    Block gathered =
+        part.reordered(
+            Arrays.stream(order).map(row -> Arrays.binarySearch(kept, row)).toArray(),
+            part.tiles());
+    gathered.narrow(
+        new GroupRuns(
+                Arrays.stream(order).mapToObj(row -> rowKeys[row]).toArray(Id[]::new),
+                block.shape().size())
+            ::within);
+    return List.of(gathered).iterator();
   }
 
   private static long size(List<Run> group) {

@@ -35,15 +35,7 @@ public final class MarkedRows {
       return block;
     }
     List<Tile> tiles = Iterators.toList(block.tiles());
-    Stream<Range> ranges =
-        tiles.stream().flatMap(tile -> IntStream.range(0, tile.size()).mapToObj(tile::range));
-    long[] edges =
-        Stream.of(ranges, block.spans().stream(), Stream.of(new Range(0, block.rows())))
-            .flatMap(some -> some)
-            .flatMapToLong(range -> LongStream.of(range.from(), range.to()))
-            .sorted()
-            .distinct()
-            .toArray();
+    long[] edges = edges(block, tiles);
     int[] order = new int[block.rows()];
     long[] runStarts = new long[2 * edges.length - 1];
     int next = 0;
@@ -57,6 +49,18 @@ public final class MarkedRows {
     }
     MarkedRows runs = new MarkedRows(runStarts);
     return block.reordered(order, Iterators.flatMap(tiles.iterator(), t -> runs.narrow(t, 0)));
+  }
+
+  /** Where each band starts, and then the end. */
+  static long[] edges(Block block, List<Tile> tiles) {
+    Stream<Range> ranges =
+        tiles.stream().flatMap(tile -> IntStream.range(0, tile.size()).mapToObj(tile::range));
+    return Stream.of(ranges, block.spans().stream(), Stream.of(new Range(0, block.rows())))
+        .flatMap(some -> some)
+        .flatMapToLong(range -> LongStream.of(range.from(), range.to()))
+        .sorted()
+        .distinct()
+        .toArray();
   }
 
   /** For a block that is not whole, whose tiles may be too many to list. No row moves. */

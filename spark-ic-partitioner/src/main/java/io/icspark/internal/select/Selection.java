@@ -23,6 +23,7 @@ public interface Selection {
     /** Goes by the rows' positions, so it comes before any step that reorders them. */
     SAMPLE,
     TOUCHING,
+    ALTERNATIVES,
     SIMILARITY,
     CONDITIONS
   }
@@ -51,6 +52,11 @@ public interface Selection {
 
   /** Whether it would keep other tuples, or fail, if rows were left out or placed otherwise. */
   default boolean dependsOnPlacement() {
+    return false;
+  }
+
+  /** Whether it is expected to leave most pairs of rows out of every tuple. */
+  default boolean isSparse() {
     return false;
   }
 

@@ -8,7 +8,6 @@ import io.icspark.internal.score.column.SearchSettings;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -21,16 +20,16 @@ import org.apache.spark.sql.types.IntegralType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rules out, on a metric's kernel, the pairs that cannot pass a threshold on one of Spark's
- * functions. The condition that holds the threshold must follow it, and decides the pairs that are
- * left.
+ * Rules out, on a metric's kernel, the pairs that cannot pass a threshold on a {@link
+ * PairFunction}. The condition that holds the threshold must follow it, and decides the pairs that
+ * are left.
  *
  * @param arguments the function's argument from a row of each table
  * @param threshold inclusive, on the side of the worse scores
  * @param guards the conjuncts that Spark tests before this one
  */
 public record SimilarityPredicateSelection(
-    SparkFunction function, List<Formula> arguments, double threshold, List<Formula> guards)
+    PairFunction function, List<Formula> arguments, double threshold, List<Formula> guards)
     implements Selection, Serializable {
   /** The most that any of the metrics needs, in multiples of the stored bytes. */
   static final int COPIES = 8;
@@ -55,7 +54,7 @@ public record SimilarityPredicateSelection(
       Formula comparison, int side, boolean across, List<Formula> guards) {
     Expression operator = comparison.tree();
     Formula compared = comparison.children().get(side);
-    SparkFunction.Call call = SparkFunction.in(compared);
+    PairFunction.Call call = PairFunction.in(compared);
     if (call == null
         || !(comparison.children().get(1 - side).tree() instanceof Literal constant)
         || !(constant.value() instanceof Number number)) {
@@ -97,9 +96,7 @@ public record SimilarityPredicateSelection(
 
   /** The metric's name, for EXPLAIN. */
   public String describe() {
-    return function.name().toLowerCase(Locale.ROOT)
-        + (function.lowerIsBetter() ? " <= " : " >= ")
-        + threshold;
+    return function.label() + (function.lowerIsBetter() ? " <= " : " >= ") + threshold;
   }
 
   @Override

@@ -4,9 +4,6 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.expression.Formula;
-import io.icspark.internal.metric.MeritRange;
-import io.icspark.internal.metric.Ranking;
-import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.score.column.SearchSettings;
 import io.icspark.internal.search.Runs;
 import io.icspark.internal.util.Iterators;
@@ -74,7 +71,8 @@ record SimilarityPredicateSelector(
             argument == null || size > limit / MIN_VALUES
                 ? null
                 : selection.function().read(argument, type);
-        if (value != null && (values.isEmpty() || SparkFunction.match(values.get(0), value))) {
+        if (value != null
+            && (values.isEmpty() || selection.function().match(values.get(0), value))) {
           values.add(value);
           regular.add(row);
           bytes += size;
@@ -139,13 +137,8 @@ record SimilarityPredicateSelector(
   }
 
   private Block candidates(Block block, List<Object> values) {
-    SparkFunction.Search search = selection.function().open(block, values, settings.options(block));
-    boolean distance = selection.function().lowerIsBetter();
-    double least =
-        (distance ? -selection.threshold() : selection.threshold())
-            - search.slack().applyAsDouble(selection.threshold());
     Runs found =
-        search.kernel().search(new MeritRange(Ranking.of(false), ScoreRange.atLeast(least)));
+        selection.function().search(block, values, settings.options(block), selection.threshold());
     return block.withOnly(
         Iterators.flatMap(
             Iterators.generate(found::next),

@@ -1,10 +1,13 @@
 package io.icspark.internal.select;
 
+
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.MeritRange;
+import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.text.StringMetric;
@@ -12,13 +15,17 @@ import io.icspark.internal.metric.vector.Cosine;
 import io.icspark.internal.metric.vector.Dot;
 import io.icspark.internal.metric.vector.Euclidean;
 import io.icspark.internal.metric.vector.Overlap;
-import io.icspark.internal.score.BlockKernel;
+import io.icspark.internal.score.column.ColumnStats;
 import io.icspark.internal.score.column.PairsScorer;
 import io.icspark.internal.score.column.SetFamily;
+import io.icspark.internal.score.column.StringFamily;
 import io.icspark.internal.score.column.VectorColumn;
+import io.icspark.internal.search.Pairs;
+import io.icspark.internal.search.Runs;
 import io.icspark.internal.search.SearchOptions;
+import io.icspark.internal.search.VectorPairs;
 import java.util.List;
-import java.util.function.DoubleUnaryOperator;
+import java.util.Locale;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -30,12 +37,8 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Spark's functions of two values that a metric's kernel can put a bound on. Spark's own expression
- * still decides each pair that the kernel leaves, so the bound may keep extra pairs, but never
- * drops a match.
- */
-public enum SparkFunction {
+/** Spark's own functions that are a {@link PairFunction}. */
+public enum SparkFunction implements PairFunction {
   LEVENSHTEIN("Levenshtein", "levenshtein", "levenshtein", null),
   SHARED_ITEMS("ArrayIntersect", "array_intersect", "set_overlap", new Overlap()),
   COSINE("vectorCosineSimilarity", "vector_cosine_similarity", "cosine", new Cosine()),
@@ -56,14 +59,6 @@ public enum SparkFunction {
   @SuppressWarnings("ImmutableEnumChecker") // A metric has no state.
   private final @Nullable VectorMetric metric;
 
-  /** A call of one of the functions. */
-  record Call(SparkFunction function, List<Formula> arguments) {}
-
-  /**
-   * The kernel's view of a block, and how far Spark's rounding may take a value past a threshold.
-   */
-  record Search(BlockKernel kernel, DoubleUnaryOperator slack) {}
-
   SparkFunction(
       String expression, String sqlName, String metricName, @Nullable VectorMetric metric) {
     this.expression = expression;
@@ -79,7 +74,7 @@ public enum SparkFunction {
         .orElse(null);
   }
 
-  static @Nullable Call in(Formula formula) {
+  static PairFunction.@Nullable Call in(Formula formula) {
     if (formula.tree() instanceof Cast cast
         && Cast.canUpCast(cast.child().dataType(), cast.dataType())) {
       return in(formula.children().get(0));
@@ -90,7 +85,7 @@ public enum SparkFunction {
       if (function.isCalledBy(call.tree())
           && counted == (function == SHARED_ITEMS)
           && (!counted || call.children().stream().allMatch(set -> SetFamily.takes(set.type())))) {
-        return new Call(function, call.children().subList(0, 2));
+        return new PairFunction.Call(function, call.children().subList(0, 2));
       }
     }
     return null;
@@ -107,15 +102,18 @@ public enum SparkFunction {
         : name.equals(tree.getClass().getName()) && Trees.children(tree).size() == 2;
   }
 
+  @Override
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  @Override
   public boolean lowerIsBetter() {
     return metric == null || metric.lowerIsBetter();
   }
 
-  /**
-   * Reads a row's argument, which is not null. Returns null for an <em>irregular</em> value, on
-   * which the kernel and Spark might disagree by more than rounding.
-   */
-  @Nullable Object read(UnsafeRow argument, DataType type) {
+  @Override
+  public @Nullable Object read(UnsafeRow argument, DataType type) {
     if (this == LEVENSHTEIN) {
       String text = argument.getUTF8String(0).toString();
       return UTF8String.fromString(text).equals(argument.getUTF8String(0)) ? text : null;
@@ -128,36 +126,54 @@ public enum SparkFunction {
     return SQUARES.admits(squares(values)) ? values : null;
   }
 
-  /** Vectors of other lengths than the first are irregular too. */
-  static boolean match(Object first, Object value) {
+  @Override
+  public boolean match(Object first, Object value) {
     return !(first instanceof Vector vector) || vector.length() == ((Vector) value).length();
   }
 
-  /** Takes a regular value for each of the block's rows, of which there is at least one. */
-  Search open(Block block, List<Object> values, SearchOptions options) {
+  @Override
+  public Runs search(Block block, List<Object> values, SearchOptions options, double threshold) {
     if (metric == null) {
       List<String> texts = values.stream().map(String.class::cast).toList();
-      return new Search(
-          PairsScorer.of(block, StringMetric.LEVENSHTEIN.on(texts, block::checkCancelled), options),
-          threshold -> 0);
+      return search(
+          new StringFamily(StringMetric.LEVENSHTEIN)
+              .pairs(texts, ColumnStats.NONE, block.sides(), options, block.progress()),
+          block,
+          threshold,
+          0);
     }
     if (this == SHARED_ITEMS) {
       List<SetFamily.Items> sets = values.stream().map(SetFamily.Items.class::cast).toList();
-      return new Search(new SetFamily(metric).open(block, sets, options), threshold -> 0);
+      return search(
+          new SetFamily(metric)
+              .pairs(sets, ColumnStats.NONE, block.sides(), options, block.progress()),
+          block,
+          threshold,
+          0);
     }
     Vector[] vectors =
         values.stream().map(Vector.class::cast).map(metric::prepare).toArray(Vector[]::new);
     // Spark adds in float32. This is twice what its two sums and their quotient can lose.
     double rounding = (vectors[0].length() + 8) * 0x1p-22;
-    double largest = Stream.of(vectors).mapToDouble(SparkFunction::squares).max().orElseThrow();
-    return new Search(
-        PairsScorer.of(block, metric, vectors, options),
-        threshold ->
-            switch (this) {
-              case PRODUCT -> rounding * largest;
-              case DISTANCE -> rounding * Math.abs(threshold) + SQUARES.low();
-              default -> rounding;
-            });
+    double slack =
+        switch (this) {
+          case PRODUCT ->
+              rounding * Stream.of(vectors).mapToDouble(SparkFunction::squares).max().orElseThrow();
+          case DISTANCE -> rounding * Math.abs(threshold) + SQUARES.low();
+          default -> rounding;
+        };
+    return search(
+        new VectorPairs(metric, vectors, block.sides(), options, block.progress()),
+        block,
+        threshold,
+        slack);
+  }
+
+  /** Takes how far Spark's rounding may take a value past the threshold. */
+  private Runs search(Pairs pairs, Block block, double threshold, double slack) {
+    double least = (lowerIsBetter() ? -threshold : threshold) - slack;
+    return new PairsScorer(block, pairs)
+        .search(new MeritRange(Ranking.of(false), ScoreRange.atLeast(least)));
   }
 
   private static double squares(Vector vector) {

@@ -6,6 +6,8 @@ import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.table.Input;
+import io.icspark.internal.util.Mix;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
@@ -19,6 +21,8 @@ import org.apache.spark.sql.catalyst.InternalRow;
  */
 public record SymmetryTrials(List<Formula> conjuncts, SymmetryCheck check)
     implements Selection, Selector {
+  private static final int MADE_UP_RUNS = 40;
+
   @Override
   public List<Integer> columns(Input input, int side) {
     return IntStream.range(0, input.size())
@@ -42,12 +46,32 @@ public record SymmetryTrials(List<Formula> conjuncts, SymmetryCheck check)
     block.require(
         part -> {
           RunScorer holds = interpreter(part);
+          if (part.shape().size() > 2 && part.isWhole()) {
+            sampleAnyTuples(part, holds);
+          }
           return (tuple, slot, run, count) -> {
             check.sample(part, holds, tuple, slot, run, count);
             return count;
           };
         });
     return List.of(block).iterator();
+  }
+
+  /**
+   * A tuple with a pair that fails never comes this far, so some are made up of the block's rows.
+   */
+  private void sampleAnyTuples(Block block, RunScorer holds) {
+    int size = block.shape().size();
+    int[] rows = IntStream.range(0, block.rows()).toArray();
+    Mix random = new Mix(block.rows());
+    random.shuffle(rows);
+    for (int first = 0; first + size <= rows.length && first < MADE_UP_RUNS; first++) {
+      int[] run =
+          Arrays.copyOfRange(
+              rows, first + size - 1, Math.min(rows.length, first + size + MADE_UP_RUNS));
+      check.sample(
+          block, holds, Arrays.copyOfRange(rows, first, first + size), size - 1, run, run.length);
+    }
   }
 
   /** For so few tuples, compiling the conditions and computing their operands would cost more. */

@@ -1,8 +1,9 @@
 package io.icspark.internal.util;
 
+import java.util.Arrays;
 import java.util.function.LongPredicate;
 
-/** Binary searches. */
+/** Searches and merges of ascending arrays. */
 public final class Sorted {
   private Sorted() {}
 
@@ -33,5 +34,25 @@ public final class Sorted {
       }
     }
     return low - 1;
+  }
+
+  /** Of two ascending arrays, either of which may be returned. */
+  public static int[] union(int[] x, int[] y) {
+    if (Arrays.equals(x, y)) {
+      return x;
+    }
+    int[] all = Arrays.copyOf(x, x.length + y.length);
+    boolean appends = x.length > 0 && y.length > 0 && x[x.length - 1] < y[0];
+    int i = appends ? x.length : 0;
+    int j = 0;
+    int count = i;
+    while (i < x.length || j < y.length) {
+      int first = i < x.length ? x[i] : Integer.MAX_VALUE;
+      int second = j < y.length ? y[j] : Integer.MAX_VALUE;
+      all[count++] = Math.min(first, second);
+      i += first <= second ? 1 : 0;
+      j += second <= first ? 1 : 0;
+    }
+    return count == all.length ? all : Arrays.copyOf(all, count);
   }
 }

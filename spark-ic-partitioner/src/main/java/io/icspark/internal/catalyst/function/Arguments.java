@@ -111,8 +111,19 @@ final class Arguments {
         value instanceof ArrayData array && TAKING_ARRAYS.contains(name)
             ? Arrays.asList(array.toObjectArray(((ArrayType) argument.dataType()).elementType()))
             : Arrays.asList(value);
-    require(!items.isEmpty() && !items.contains(null), "%s must not be null or empty", name);
-    items.forEach(item -> all.add(toJava(item)));
+    boolean isTarget = name.equals("target") && value != null;
+    require(
+        !items.isEmpty() && (isTarget || !items.contains(null)),
+        "%s must not be null or empty",
+        name);
+    items.forEach(
+        item ->
+            all.add(
+                item == null
+                    ? Double.NaN
+                    : isTarget && item instanceof Boolean flag
+                        ? (Object) (flag ? 1 : 0)
+                        : toJava(item)));
   }
 
   private static Object toJava(Object value) {
@@ -144,7 +155,11 @@ final class Arguments {
   }
 
   List<LogicalPlan> tables(String name) {
-    return all(name, LogicalPlan.class, "a TABLE(...)");
+    boolean isArray =
+        name.equals("target")
+            && has(name)
+            && values.getOrDefault(name, List.of()).get(0) instanceof Number;
+    return isArray ? List.of() : all(name, LogicalPlan.class, "a TABLE(...)");
   }
 
   List<String> texts(String name) {

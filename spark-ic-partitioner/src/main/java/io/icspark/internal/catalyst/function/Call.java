@@ -12,6 +12,7 @@ import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.score.column.Metrics;
+import io.icspark.internal.score.column.Target;
 import io.icspark.internal.select.ListSelection;
 import io.icspark.internal.select.TouchSelection;
 import io.icspark.internal.table.Input;
@@ -61,6 +62,8 @@ record Call(
       List.of(
           "missing",
           "min_periods",
+          "target",
+          "__target",
           "against_column",
           "score_by",
           "size",
@@ -128,11 +131,7 @@ record Call(
     tuples = arguments.has("within") ? tuples.within(arguments.texts("within")) : tuples;
     for (String text : arguments.texts("where")) {
       String key = "where " + tuples.query().conditions().size();
-      tuples =
-          tuples.where(
-              resolve(
-                  key,
-                  () -> SqlExpression.condition(input().session(), input().tupleSchema(), text)));
+      tuples = tuples.where(resolve(key, () -> all.condition(text)));
     }
     return arguments.flag("ordered") ? tuples.inEveryOrder() : tuples;
   }
@@ -143,6 +142,7 @@ record Call(
     scoring =
         arguments.text("missing").map(Missing::parse).map(scoring::withMissing).orElse(scoring);
     scoring = arguments.integer("min_periods").map(scoring::withMinPeriods).orElse(scoring);
+    scoring = target().map(scoring::withTarget).orElse(scoring);
     scored = scored.scoredBy(arguments.flag("lower_is_better") ? scoring.asDistance() : scoring);
     List<Double> ends = arguments.numbers("between");
     require(ends.size() % 2 == 0, "between takes two thresholds, as in between => array(0.8, 1)");
@@ -152,15 +152,22 @@ record Call(
     return scored.attaching(arguments.texts("attach"));
   }
 
+  /** Python gives the numbers as one text, since parsing a long array is slow. */
+  private Optional<Target> target() {
+    Stream<Double> numbers =
+        arguments.has("__target")
+            ? Stream.of(arguments.text("__target").orElseThrow().split(" ", -1))
+                .map(Double::valueOf)
+            : table("target").isPresent() ? Stream.empty() : arguments.numbers("target").stream();
+    double[] values = numbers.mapToDouble(value -> value).toArray();
+    return values.length > 0 ? Optional.of(Target.of(values)) : table("target").map(Target::of);
+  }
+
   private ScoredQuery byArguments() {
     QueryPlanner tuples = selected();
     if (arguments.has("score_by")) {
       String text = arguments.text("score_by").orElseThrow();
-      return ScoredQuery.byExpression(
-          tuples,
-          resolve(
-              "score_by",
-              () -> SqlExpression.score(input().session(), input().tupleSchema(), text)));
+      return ScoredQuery.byExpression(tuples, resolve("score_by", () -> all.score(text)));
     }
     List<String> names = arguments.texts("__columns");
     if (names.isEmpty()) {

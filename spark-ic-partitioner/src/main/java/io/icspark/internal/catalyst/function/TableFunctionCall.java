@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /** One call of a table function. Its inputs are in the order of {@link #TABLES}. */
 final class TableFunctionCall implements Operation, TupleSource {
   private static final List<String> TABLES =
-      List.of("rows", "against", "restrict_to", "touching", "previous", "weights");
+      List.of("rows", "against", "restrict_to", "touching", "previous", "weights", "target");
 
   private final String name;
   private final Function<Call, Dataset<Row>> body;

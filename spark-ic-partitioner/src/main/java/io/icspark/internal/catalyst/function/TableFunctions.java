@@ -6,6 +6,7 @@ import io.icspark.internal.catalyst.function.TableFunction.Help;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.plan.TupleTable;
 import io.icspark.internal.reduce.Histogram;
+import io.icspark.internal.reduce.PerPair;
 import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.Top;
 import io.icspark.internal.reduce.cluster.Clusters;
@@ -26,7 +27,9 @@ public final class TableFunctions {
       * missing - For a null, NaN or infinite value: 'fail', 'skip', 'mean' or 'pairwise'.
       * min_periods - With 'pairwise': the fewest positions that two rows must share.
       * score_by - In place of column and metric: a SQL expression on the rows a, b and so on, in a string.
-      * size, lower_is_better - For score_by: the rows in a tuple, and whether the score is a distance.
+      * size - The rows in a tuple, by default 2.
+      * lower_is_better - For score_by: whether the score is a distance.
+      * target - For 'mutual_information' and its like: an array of each position's class, or a TABLE(...) of one such array.
       * between - An array of two inclusive thresholds. Other scores count as not selected.
       * attach - A column, or an array of columns, to carry into the result.
       """;
@@ -94,6 +97,16 @@ public final class TableFunctions {
                   SCORING_HELP,
                   "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 5));"),
               call -> call.scored().result(PerRow.of(call.input()))),
+          TableFunction.onTuples(
+              "ic_per_pair",
+              List.of("column", "metric"),
+              Call.scoringAnd(),
+              new Help(
+                  "For tuples of three or more rows: each pair a, b, and the count, sum, min and max of the scores of the tuples that hold it.",
+                  SCORING_HELP,
+                  "SELECT * FROM _FUNC_(TABLE(genes), 'id', 'levels', 'coskewness', size => 3);"),
+              call ->
+                  call.scored().result(PerPair.of(call.input(), call.arguments().flag("ordered")))),
           TableFunction.onTuples(
               "ic_log_sum_exp",
               List.of("column", "metric", "scale"),

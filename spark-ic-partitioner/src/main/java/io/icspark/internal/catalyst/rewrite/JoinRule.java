@@ -5,6 +5,7 @@ import io.icspark.internal.compat.Plans;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.Settings;
 import io.icspark.internal.compat.Trees;
+import io.icspark.internal.expression.MetricCall;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
@@ -80,7 +81,7 @@ public final class JoinRule extends Rule<LogicalPlan> {
   /** Another extension may plan a join on its own expressions without visiting all the pairs. */
   private static boolean isThirdParty(Expression node) {
     return !node.getClass().getName().startsWith("org.apache.spark.sql.catalyst.")
-        && !(node instanceof UserDefinedExpression);
+        && !(node instanceof UserDefinedExpression || node instanceof MetricCall);
   }
 
   private boolean isBroadcast(Join join) {

@@ -183,6 +183,24 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
+  public double greatest(double[] values, int count, double sign) {
+    int step = 2 * DOUBLES.length();
+    if (count < step) {
+      return SCALAR.greatest(values, count, sign);
+    }
+    // Comparing and blending is several times as fast as max, which must look for NaN.
+    DoubleVector even = load(values, count - step).mul(sign);
+    DoubleVector odd = load(values, count - step / 2).mul(sign);
+    for (int j = 0; j + step <= count; j += step) {
+      DoubleVector first = load(values, j).mul(sign);
+      DoubleVector second = load(values, j + step / 2).mul(sign);
+      even = first.blend(even, first.lt(even));
+      odd = second.blend(odd, second.lt(odd));
+    }
+    return VECTOR_CLASS.cast(even).max(odd).reduceLanes(MAX);
+  }
+
+  @Override
   public void addScaled(
       double[] values, int from, int to, double factor, double[] sums, int offset) {
     int end = from + DOUBLES.loopBound(to - from);

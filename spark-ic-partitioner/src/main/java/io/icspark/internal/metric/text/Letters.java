@@ -1,6 +1,5 @@
 package io.icspark.internal.metric.text;
 
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -18,6 +17,9 @@ import java.util.stream.IntStream;
 final class Letters {
   static final int WIDTH = 1024;
 
+  /** These letters are their own numbers. */
+  private static final int ASCII = 128;
+
   /** Further repeats of a letter share the last one's bit. */
   private static final int REPEATS = 4;
 
@@ -32,25 +34,37 @@ final class Letters {
 
   private final int[][] lowBits;
   private final int[][] highBits;
-  private final int[] common = new int[WIDTH];
+  private final int[] common;
+
+  private boolean signed;
 
   Letters(List<String> texts) {
     Map<Integer, Integer> numbers = new HashMap<>();
     strings = new int[texts.size()][];
-    Arrays.setAll(
-        strings,
-        i ->
-            texts
-                .get(i)
-                .codePoints()
-                .map(point -> numbers.computeIfAbsent(point, unused -> numbers.size()))
-                .toArray());
-    alphabet = numbers.size();
+    for (int i = 0; i < strings.length; i++) {
+      String text = texts.get(i);
+      strings[i] = new int[text.codePointCount(0, text.length())];
+      for (int k = 0, at = 0; k < strings[i].length; k++) {
+        int point = text.codePointAt(at);
+        at += Character.charCount(point);
+        strings[i][k] =
+            point < ASCII
+                ? point
+                : numbers.computeIfAbsent(point, unused -> ASCII + numbers.size());
+      }
+    }
+    alphabet = ASCII + numbers.size();
     int panels = (strings.length + WIDTH - 1) / WIDTH;
-    lengths = new int[panels][WIDTH];
-    unmarked = new int[panels][WIDTH];
-    lowBits = new int[panels][WIDTH];
-    highBits = new int[panels][WIDTH];
+    common = new int[Math.min(WIDTH, strings.length)];
+    lengths = new int[panels][common.length];
+    unmarked = new int[panels][common.length];
+    lowBits = new int[panels][common.length];
+    highBits = new int[panels][common.length];
+  }
+
+  /** Left to the first bound, since a metric that is asked for single pairs needs none. */
+  private void sign() {
+    signed = true;
     int[] seen = new int[alphabet];
     int[] bits = assignBits(seen);
     for (int i = 0; i < strings.length; i++) {
@@ -67,6 +81,9 @@ final class Letters {
 
   /** The most letters that the row can share with each of a panel's strings, in a reused array. */
   int[] mostInCommon(int row, int offset, int from, int to) {
+    if (!signed) {
+      sign();
+    }
     int low = lowBits[row / WIDTH][row % WIDTH];
     int high = highBits[row / WIDTH][row % WIDTH];
     int[] theirLow = lowBits[offset / WIDTH];

@@ -12,10 +12,23 @@ import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.metric.pairwise.PairwiseMoments;
 import org.jspecify.annotations.Nullable;
 
-/** The product of the rows less their means, over length − 1. */
+/** The product of the rows less their means, over length − 1 for a sample. */
 public final class Covariance extends VectorMetric implements Pairwise {
+  /** What is taken from the length. */
+  private final int correction;
+
   public Covariance() {
+    this(1);
+  }
+
+  private Covariance(int correction) {
     super(Sum.PRODUCTS);
+    this.correction = correction;
+  }
+
+  /** Over the whole length. It is not for rows with gaps. */
+  public static VectorMetric ofPopulation() {
+    return new Covariance(0);
   }
 
   @Override
@@ -35,7 +48,7 @@ public final class Covariance extends VectorMetric implements Pairwise {
 
   @Override
   public double productPerMerit(int length) {
-    return length < 2 ? Double.NaN : length - 1;
+    return length <= correction ? Double.NaN : length - correction;
   }
 
   @Override
@@ -45,7 +58,7 @@ public final class Covariance extends VectorMetric implements Pairwise {
 
   @Override
   public @Nullable TileFormula formula(int length) {
-    return length < 2
+    return length <= correction
         ? null
         : new TileFormula(Terms.PRODUCTS, Finish.LINEAR, 1 / productPerMerit(length), 0, 1);
   }

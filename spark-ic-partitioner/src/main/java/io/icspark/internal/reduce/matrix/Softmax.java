@@ -60,10 +60,11 @@ public final class Softmax extends RowTotals {
             .add("id", input.tableAt(0).idType(), false)
             .add("value", DataTypes.DoubleType);
     return new Reduction(
-        "logSumExp(" + scale + ")",
-        schema,
-        Reduction.Scope.EVERY_ROW,
-        (placement, scorer) -> new Softmax(placement, scale, null, false));
+            "logSumExp(" + scale + ")",
+            schema,
+            Reduction.Scope.EVERY_ROW,
+            (placement, scorer) -> new Softmax(placement, scale, null, false))
+        .summing();
   }
 
   public static Reduction multiply(Input input, double scale, Weights.Source weights) {
@@ -76,7 +77,8 @@ public final class Softmax extends RowTotals {
             (placement, scorer) ->
                 new Softmax(
                     placement, scale, weights.placed().apply(placement, scorer), weights.asArray()))
-        .reading(weights.tables());
+        .reading(weights.tables())
+        .summing();
   }
 
   @Override

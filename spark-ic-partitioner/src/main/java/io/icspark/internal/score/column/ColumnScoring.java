@@ -1,30 +1,37 @@
 package io.icspark.internal.score.column;
 
 import static io.icspark.internal.util.Checks.require;
+import static java.util.Objects.requireNonNull;
 
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
+import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
+import io.icspark.internal.util.BadInputException;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A built-in metric on a column.
  *
  * @param name the metric's, for messages
+ * @param target gives the class of each position, or is null
  */
 record ColumnScoring<V>(
     String name,
     MetricFamily<V> metric,
     List<? extends ScoredColumn<V>> columns,
     Missing missing,
-    int minPeriods)
+    int minPeriods,
+    @Nullable Supplier<double[]> target)
     implements Scoring {
   ColumnScoring(String name, MetricFamily<V> metric, List<? extends ScoredColumn<V>> columns) {
-    this(name, metric, columns, Missing.FAIL, 1);
+    this(name, metric, columns, Missing.FAIL, 1, null);
   }
 
   @Override
@@ -35,29 +42,45 @@ record ColumnScoring<V>(
   @Override
   public Scorer prepare(Request request) {
     Placement placement = request.placement();
+    double[] classes = target == null ? null : target.get();
+    MetricFamily<V> whole =
+        requireNonNull(
+            metricFor(missing)
+                .withMinPeriods(minPeriods)
+                .withTarget(classes, placement.input().size()));
     ColumnReader<V> reader =
         new ColumnReader<>(columns, placement.columns(), missing, request.wanted());
     ColumnStats stats = placement.inspections().once(reader);
+    Id example = stats.example();
+    if (classes != null && example != null && classes.length != stats.length()) {
+      throw new BadInputException(
+          "The target has %s values, but column '%s' has %s for id %s; give it one for each position, with NaN to leave one out",
+          classes.length, columns.get(0).name(), stats.length(), example);
+    }
     return new ColumnScorer<>(
-        metricFor(missing).withMinPeriods(minPeriods),
-        reader,
-        stats,
-        new SearchSettings(placement, stats.valuesPerRow()));
+        whole, reader, stats, new SearchSettings(placement, stats.valuesPerRow()));
   }
 
   @Override
   public Scoring withMissing(Missing policy) {
     metricFor(policy);
     return new ColumnScoring<>(
-        name, metric, columns, policy, policy == Missing.PAIRWISE ? minPeriods : 1);
+        name, metric, columns, policy, policy == Missing.PAIRWISE ? minPeriods : 1, target);
   }
 
   @Override
   public Scoring withMinPeriods(int positions) {
     require(positions >= 1, "minPeriods must be at least 1, but is %s", positions);
     return missing == Missing.PAIRWISE
-        ? new ColumnScoring<>(name, metric, columns, missing, positions)
+        ? new ColumnScoring<>(name, metric, columns, missing, positions, target)
         : Scoring.super.withMinPeriods(positions);
+  }
+
+  @Override
+  public Scoring withTarget(Supplier<double[]> classes) {
+    return metric.withTarget(new double[0], 2) == null
+        ? Scoring.super.withTarget(classes)
+        : new ColumnScoring<>(name, metric, columns, missing, minPeriods, classes);
   }
 
   @Override
@@ -68,7 +91,8 @@ record ColumnScoring<V>(
   @Override
   public String options() {
     return (missing == Missing.FAIL ? "" : ", missing " + missing.name().toLowerCase(Locale.ROOT))
-        + (minPeriods > 1 ? ", minPeriods " + minPeriods : "");
+        + (minPeriods > 1 ? ", minPeriods " + minPeriods : "")
+        + (target == null ? "" : ", target " + target);
   }
 
   @Override

@@ -31,6 +31,9 @@ public final class ColumnStats implements Serializable {
 
   private static final Logger LOG = LoggerFactory.getLogger(ColumnStats.class);
 
+  /** For a metric that needs none. */
+  public static final ColumnStats NONE = new ColumnStats("", "");
+
   private final String column;
   private final String hint;
   private final long[] skippedBySide = new long[2];
@@ -49,6 +52,22 @@ public final class ColumnStats implements Serializable {
 
   public int length() {
     return length;
+  }
+
+  /** Of some values that are at hand, and have one length. */
+  static <V> ColumnStats of(ScoredColumn<V> column, List<V> values) {
+    ColumnStats stats = new ColumnStats("", "");
+    stats.rowsBySide[0] = values.size();
+    for (V value : values) {
+      stats.length = column.length(value);
+      stats.values += column.size(value);
+    }
+    return stats;
+  }
+
+  /** The id of a row of that length, if there is one. */
+  @Nullable Id example() {
+    return example;
   }
 
   /** Whether every table's column holds arrays of floats. */
@@ -79,7 +98,7 @@ public final class ColumnStats implements Serializable {
     String hint = values.columns().get(0).hint();
     LongAccumulator skips =
         placement.jobs().context().longAccumulator(AccumulatorNames.ROWS_SKIPPED);
-    boolean nativeCode = SearchSettings.usesNativeCode(placement);
+    boolean nativeCode = SearchSettings.usesNativeCode(placement.input().session());
     ColumnStats total = new ColumnStats(column, hint);
     total.float32 =
         values.columns().stream()

@@ -5,9 +5,13 @@ import static io.icspark.internal.util.Checks.require;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.bits.BitMetric;
 import io.icspark.internal.metric.text.StringMetric;
+import io.icspark.internal.metric.tuple.Contingency;
+import io.icspark.internal.metric.tuple.Cumulant;
+import io.icspark.internal.metric.tuple.TupleMetric;
 import io.icspark.internal.metric.vector.BrayCurtis;
 import io.icspark.internal.metric.vector.Chebyshev;
 import io.icspark.internal.metric.vector.Cosine;
+import io.icspark.internal.metric.vector.CosineDistance;
 import io.icspark.internal.metric.vector.Covariance;
 import io.icspark.internal.metric.vector.Dot;
 import io.icspark.internal.metric.vector.Euclidean;
@@ -47,6 +51,7 @@ public final class Metrics {
       List.of(
           vector("dot", p -> new Dot()),
           vector("cosine", p -> new Cosine()),
+          vector("cosine_distance", p -> new CosineDistance()),
           vector("pearson", p -> new Pearson()),
           vector("covariance", p -> new Covariance()),
           vector("spearman", p -> new Spearman()),
@@ -65,6 +70,19 @@ public final class Metrics {
           string("jaro_winkler", StringMetric.JARO_WINKLER),
           set("set_jaccard", new Jaccard()),
           set("set_overlap", new Overlap()),
+          tuple("cumulant", 2, 4, new Cumulant(false)),
+          tuple("coskewness", 3, 3, new Cumulant(true)),
+          tuple(
+              "mutual_information",
+              2,
+              4,
+              new Contingency(Contingency.Statistic.MUTUAL_INFORMATION, null)),
+          tuple("chi_square", 2, 4, new Contingency(Contingency.Statistic.CHI_SQUARE, null)),
+          tuple(
+              "interaction_gain",
+              2,
+              4,
+              new Contingency(Contingency.Statistic.INTERACTION_GAIN, null)),
           vector("matern", p -> new Matern(p[0], p[1]), "nu", "length"),
           vector(
               "rbf", p -> new ExponentialKernel(SumOfDifferences.SQUARED_EUCLIDEAN, p[0]), "gamma"),
@@ -88,11 +106,26 @@ public final class Metrics {
   }
 
   /** A metric, and its one spelling that {@link #parse} reads back. */
-  public record Named(String text, ColumnKind input, ColumnMetric metric) implements Serializable {}
+  public record Named(
+      String text, ColumnKind input, int leastRows, int mostRows, ColumnMetric metric)
+      implements Serializable {
+    public void requireSize(int rows) {
+      require(
+          rows >= leastRows && rows <= mostRows,
+          "%s needs %s, but these tuples have %s rows; use scoreBy, which can call ic_metric on some of them, or score(function)",
+          text,
+          mostRows == 2
+              ? "pairs"
+              : leastRows == mostRows ? "triples" : leastRows + " to " + mostRows + " rows",
+          rows);
+    }
+  }
 
   private record Definition(
       String name,
       ColumnKind input,
+      int leastRows,
+      int mostRows,
       List<String> parameters,
       Function<double[], ColumnMetric> factory) {
     String spell(Stream<String> arguments) {
@@ -183,6 +216,8 @@ public final class Metrics {
     return new Named(
         found.spell(IntStream.range(0, values.length).mapToObj(i -> found.argument(i, values[i]))),
         found.input(),
+        found.leastRows(),
+        found.mostRows(),
         found.factory().apply(values));
   }
 
@@ -191,11 +226,23 @@ public final class Metrics {
     return new Definition(
         name,
         ColumnKind.NUMBERS,
+        2,
+        2,
         List.of(parameters),
         values -> {
           VectorMetric metric = factory.apply(values);
           return (input, columns) -> VectorFamily.scoring(name, metric, input, columns);
         });
+  }
+
+  private static Definition tuple(String name, int leastRows, int mostRows, TupleMetric metric) {
+    return new Definition(
+        name,
+        ColumnKind.NUMBERS,
+        leastRows,
+        mostRows,
+        List.of(),
+        values -> (input, columns) -> TupleFamily.scoring(name, metric, input, columns));
   }
 
   private static Definition bitsOrVector(String name, BitMetric bits, VectorMetric numbers) {
@@ -221,6 +268,6 @@ public final class Metrics {
   }
 
   private static Definition plain(String name, ColumnKind input, ColumnMetric metric) {
-    return new Definition(name, input, List.of(), values -> metric);
+    return new Definition(name, input, 2, 2, List.of(), values -> metric);
   }
 }

@@ -4,38 +4,22 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.ScoreTile;
-import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.MeritRange;
-import io.icspark.internal.metric.PanelScorer;
-import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.score.BlockKernel;
 import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.FusedScores;
 import io.icspark.internal.search.PairTest;
 import io.icspark.internal.search.Pairs;
 import io.icspark.internal.search.Runs;
-import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.search.ThresholdSink;
 import io.icspark.internal.search.TopKHeaps;
 import io.icspark.internal.search.TopKSink;
-import io.icspark.internal.search.VectorPairs;
 import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /** A block that a metric of pairs scores. */
 public record PairsScorer(Block block, Pairs pairs) implements BlockScorer, BlockKernel {
-  public static PairsScorer of(Block block, PanelScorer scorer, SearchOptions options) {
-    return new PairsScorer(block, new Pairs(scorer, block.sides(), options, block.progress()));
-  }
-
-  /** Takes a prepared vector for each row. */
-  public static PairsScorer of(
-      Block block, VectorMetric metric, Vector[] vectors, SearchOptions options) {
-    return new PairsScorer(
-        block, new VectorPairs(metric, vectors, block.sides(), options, block.progress()));
-  }
-
   @Override
   public Kernel simd() {
     return pairs.options.kernel();

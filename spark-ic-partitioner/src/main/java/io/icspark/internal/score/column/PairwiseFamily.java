@@ -1,13 +1,14 @@
 package io.icspark.internal.score.column;
 
-import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.pairwise.MinPeriods;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.BlockScorer;
+import io.icspark.internal.search.Pairs;
+import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import java.util.Arrays;
 import java.util.List;
@@ -19,13 +20,17 @@ record PairwiseFamily(Pairwise metric, boolean lowerIsBetter, int minPeriods)
   private static final int BYTES_PER_VALUE = 4 * Double.BYTES;
 
   @Override
-  public BlockScorer open(
-      Block block, List<Vector> values, ColumnStats stats, SearchOptions options) {
+  public Pairs pairs(
+      List<Vector> values,
+      ColumnStats stats,
+      Rectangle sides,
+      SearchOptions options,
+      Progress progress) {
     double[][] rows =
         values.stream().map(vector -> withNaNs(vector, stats.length())).toArray(double[][]::new);
     PanelScorer all = metric.onSharedPositions(rows, options.library());
-    return PairsScorer.of(
-        block, minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all, options);
+    return new Pairs(
+        minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all, sides, options, progress);
   }
 
   @Override
@@ -44,7 +49,7 @@ record PairwiseFamily(Pairwise metric, boolean lowerIsBetter, int minPeriods)
     return new PairwiseFamily(metric, lowerIsBetter, positions);
   }
 
-  private static double[] withNaNs(Vector vector, int length) {
+  static double[] withNaNs(Vector vector, int length) {
     double[] values = vector.isAbsent() ? new double[length] : vector.toDense().values();
     Arrays.setAll(
         values, k -> vector.isAbsent() || Double.isInfinite(values[k]) ? Double.NaN : values[k]);

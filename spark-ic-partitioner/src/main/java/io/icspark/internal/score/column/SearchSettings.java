@@ -40,12 +40,16 @@ public final class SearchSettings implements Serializable {
   public SearchSettings(Placement placement, double valuesPerRow) {
     SparkSession session = placement.input().session();
     simd = placement.tuplesOfAllJobs() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS;
-    nativeCode = usesNativeCode(placement);
-    prunes = Settings.isOn(session, "spark.icspark.pruning.enabled", true);
+    nativeCode = usesNativeCode(session);
+    prunes = prunes(session);
   }
 
-  static boolean usesNativeCode(Placement placement) {
-    return Settings.isOn(placement.input().session(), "spark.icspark.native.enabled", true);
+  static boolean prunes(SparkSession session) {
+    return Settings.isOn(session, "spark.icspark.pruning.enabled", true);
+  }
+
+  static boolean usesNativeCode(SparkSession session) {
+    return Settings.isOn(session, "spark.icspark.native.enabled", true);
   }
 
   public SearchOptions options(Block block) {

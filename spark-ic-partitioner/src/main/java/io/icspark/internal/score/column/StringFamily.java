@@ -2,13 +2,14 @@ package io.icspark.internal.score.column;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.text.StringMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
+import io.icspark.internal.search.Pairs;
+import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
@@ -62,9 +63,13 @@ public record StringFamily(StringMetric metric) implements MetricFamily<String> 
   }
 
   @Override
-  public BlockScorer open(
-      Block block, List<String> values, ColumnStats stats, SearchOptions options) {
-    return PairsScorer.of(block, metric.on(values, block::checkCancelled), options);
+  public Pairs pairs(
+      List<String> values,
+      ColumnStats stats,
+      Rectangle sides,
+      SearchOptions options,
+      Progress progress) {
+    return new Pairs(metric.on(values, progress::checkCancelled), sides, options, progress);
   }
 
   @Override

@@ -1,6 +1,6 @@
 package io.icspark.internal.score.column;
 
-import io.icspark.internal.exec.Block;
+import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.Domain;
@@ -8,10 +8,12 @@ import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
+import io.icspark.internal.search.Pairs;
+import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
+import io.icspark.internal.search.VectorPairs;
 import io.icspark.internal.table.Input;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -69,14 +71,26 @@ public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> 
   }
 
   @Override
-  public BlockScorer open(
-      Block block, List<Vector> values, ColumnStats stats, SearchOptions options) {
+  public Pairs pairs(
+      List<Vector> values,
+      ColumnStats stats,
+      Rectangle sides,
+      SearchOptions options,
+      Progress progress) {
+    return new VectorPairs(metric, prepare(values, stats), sides, options, progress);
+  }
+
+  @Override
+  public double merit(List<Vector> values, ColumnStats stats, SearchOptions options) {
+    Vector[] pair = prepare(values, stats);
+    return metric.merit(metric.sum().of(pair[0], pair[1]), pair[0], pair[1]);
+  }
+
+  private Vector[] prepare(List<Vector> values, ColumnStats stats) {
     boolean sparse = stats.isSparse();
-    Vector[] vectors =
-        values.stream()
-            .map(vector -> metric.prepare(sparse ? vector.toSparse() : vector.toDense()))
-            .toArray(Vector[]::new);
-    return PairsScorer.of(block, metric, vectors, options);
+    return values.stream()
+        .map(vector -> metric.prepare(sparse ? vector.toSparse() : vector.toDense()))
+        .toArray(Vector[]::new);
   }
 
   @Override

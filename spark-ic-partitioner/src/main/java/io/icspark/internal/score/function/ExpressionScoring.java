@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 /** A user's SQL expression, compiled into the tuple loop where it can be. */
 public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
     implements Scoring {
+  /** From experiment: about what a tuple takes in Spark's own functions. */
+  private static final double CHEAP_SECONDS = 3e-9;
+
   @Override
   public List<List<Integer>> columns(Input input) {
     return input.bySide(
@@ -37,10 +40,20 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
       return new ListedScorer(request, expression, lowerIsBetter);
     }
     Placement placement = request.placement();
-    CompiledFormula compiled = new CompiledFormula(formula, placement.input().size());
+    CompiledFormula compiled =
+        new CompiledFormula(formula, placement.input().size(), request.sparse(), request.summed());
     double bytes = compiled.bytesPerRow(placement.resources().taskBytes());
     return new FormulaScorer(
-        compiled, new WorkProfile(2 + compiled.copies(), bytes, Double.NaN, 0), lowerIsBetter);
+        compiled,
+        new WorkProfile(
+            2 + compiled.copies(),
+            bytes,
+            0,
+            compiled.fixedBytes(),
+            formula.isCheap() ? CHEAP_SECONDS : Double.NaN,
+            0),
+        lowerIsBetter,
+        request.summed() && request.symmetric() && formula.isDeterministic());
   }
 
   @Override
@@ -68,11 +81,12 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
     return new ExpressionScoring(expression, true);
   }
 
-  private record FormulaScorer(CompiledFormula formula, WorkProfile profile, boolean lowerIsBetter)
+  private record FormulaScorer(
+      CompiledFormula formula, WorkProfile profile, boolean lowerIsBetter, boolean inAnyOrder)
       implements UserScorer {
     @Override
     public BlockScorer open(Block block) {
-      return scoredBy(block, formula.on(block)::score);
+      return scoredBy(block, formula.on(block)::score, inAnyOrder);
     }
   }
 }

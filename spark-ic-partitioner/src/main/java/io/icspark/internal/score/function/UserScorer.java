@@ -2,9 +2,13 @@ package io.icspark.internal.score.function;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.RunScorer;
+import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.exec.TupleTest;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Scorer;
+import io.icspark.internal.search.Runs;
+import org.jspecify.annotations.Nullable;
 
 /** Scores by the user's own definition, whose merit is the score, or minus it for a distance. */
 public interface UserScorer extends Scorer {
@@ -12,11 +16,21 @@ public interface UserScorer extends Scorer {
 
   /** A block whose tuples the user's own definition scores. */
   default BlockScorer scoredBy(Block block, RunScorer scores) {
+    return scoredBy(block, scores, false);
+  }
+
+  /** The same, and takes whether a tuple's rows may come in any order. */
+  default BlockScorer scoredBy(Block block, RunScorer scores, boolean inAnyOrder) {
     Ranking ranking = ranking();
     return new BlockScorer() {
       @Override
       public Block block() {
         return block;
+      }
+
+      @Override
+      public Runs merits(@Nullable TupleTest condition, boolean anyOrder) {
+        return merits(new TupleCursor(block, condition, inAnyOrder));
       }
 
       @Override
