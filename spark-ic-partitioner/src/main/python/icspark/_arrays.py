@@ -86,6 +86,15 @@ def to_graph(graph: DataFrame, k: int, placement: Placement) -> Labeled[csr_matr
     return labeled(matrix, ids, column_ids)
 
 
+def with_self(graph: Labeled[csr_matrix]) -> Labeled[csr_matrix]:
+    """Starts each row with a stored zero on the diagonal."""
+    matrix, ids = graph
+    starts, rows = matrix.indptr[:-1], np.arange(len(ids))
+    stored = np.insert(matrix.data, starts, 0), np.insert(matrix.indices, starts, rows)
+    whole = type(matrix)((*stored, matrix.indptr + np.arange(len(ids) + 1)), shape=matrix.shape)
+    return labeled(whole, ids, ids)
+
+
 def _measure(side: Side) -> tuple[int, float]:
     """The rows of a table, and the bytes of an id in Arrow."""
     if side.id is None:

@@ -13,6 +13,7 @@ from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, Row, SparkSession
 from pyspark.sql import functions as sql
 
+from icspark._progress import watch
 from icspark._setup import register
 
 Argument = tuple[str, "DataFrame | str | float | bool | None"]
@@ -83,6 +84,16 @@ class Query:
     def ordered(self) -> bool:
         return any(name == "ordered" for name, _ in self.selections)
 
+    def describe(self, *more: Argument) -> str:
+        """The tuples and the arguments, which are named as in SQL."""
+        size = self.placement.size
+        tuples = {2: "pairs", 3: "triples"}.get(size, f"tuples of {size}")
+        words = [
+            f"{name.strip('_')} {'…' if name in TABLE_ARGUMENTS | {'__target'} else value}"
+            for name, value in (*self.selections, *more)
+        ]
+        return "; ".join([tuples + " across two tables" * self.placement.across, *words])
+
     def require_batch(self, method: str) -> None:
         """The JVM checks which tables may be streams; this is for what only Python offers."""
         if self.placement.sides[0].rows.isStreaming:
@@ -103,6 +114,7 @@ def call(function: str, *arguments: Argument) -> DataFrame:
             terms.append(f"`{name}` => {_literal(name, value)}")
     text = f"SELECT * FROM {function}({', '.join(terms)})"
     session = tables["t0"].sparkSession
+    watch(session)
     # Classic PySpark logs a failed query as an error, even if it is then caught.
     if hasattr(session, "_jsparkSession") and not session.catalog.functionExists(function):
         register(session)

@@ -82,6 +82,17 @@ class Scores:
             raise ValueError("attach needs at least one column")
         return self._with(*(("attach", name) for name in columns))
 
+    def checkpoint(self, directory: str | os.PathLike[str]) -> Scores:
+        """Saves finished work there as the job runs, so that the same job does only what is left.
+
+        The driver and every executor must be able to write it. Other rows or another question
+        are refused.
+        """
+        return self._replacing(("checkpoint", os.fspath(directory)))
+
+    def __repr__(self) -> str:
+        return f"Scores of {self._query.describe(*self._scoring, *self._options)}"
+
     def toDF(self) -> DataFrame:
         """Every tuple, as a, b and so on, and score."""
         return self._call("ic_scores")
@@ -117,6 +128,14 @@ class Scores:
         named by the smallest id among its core rows.
         """
         return self._call("ic_clusters", ("min_rows", minRows))
+
+    def spanningTree(self, minRows: int = 1) -> DataFrame:
+        """The best spanning forest of the selected pairs, as a, b and score: single linkage.
+
+        With minRows, each score is first worsened to both rows' minRows-th best, the row itself
+        counted, as in scikit-learn's HDBSCAN.
+        """
+        return self._call("ic_spanning_tree", ("min_rows", minRows))
 
     def perRow(self) -> DataFrame:
         """Every row's id, and the count, sum, min and max of the scores of the tuples that hold it.
@@ -220,6 +239,9 @@ class Scores:
         """
         from icspark._operator import to_operator
 
+        if any(name == "checkpoint" for name, _ in self._options):
+            raise ValueError("A checkpoint holds one product; leave it out, or use multiply")
+
         self._require_whole_matrix()
         held = self._held("toLinearOperator")
         if held is not self:
@@ -241,17 +263,26 @@ class Scores:
         rows = self._read("__ic_array", ("symmetric", self._symmetric))
         return to_matrix(rows, self._query.placement, self._symmetric)
 
-    def toNeighborGraph(self, k: int) -> Labeled[csr_matrix]:
+    def toNeighborGraph(self, k: int, includeSelf: bool = False) -> Labeled[csr_matrix]:
         """Collects nearest(k) as a sparse matrix of scores, and the ids of its rows.
 
         Both axes are in ascending id order, and each row is stored best first. For a distance this
         is what scikit-learn takes as a precomputed neighbour graph. The pair's attribute columnIds
-        has the columns' ids.
+        has the columns' ids. With includeSelf, each row also lists itself first, at a distance of
+        zero, as Isomap and t-SNE expect.
         """
-        from icspark._arrays import to_graph
+        from icspark._arrays import to_graph, with_self
 
         self._query.require_batch("toNeighborGraph")
-        return to_graph(self._read("__ic_graph", ("k", k)), k, self._query.placement)
+        if includeSelf and self._query.placement.across:
+            raise ValueError("includeSelf is for one table; a left row is none of the right rows")
+        if includeSelf and not self._read("__ic_lower_is_better").collect()[0][0]:
+            raise ValueError(
+                "includeSelf gives a graph of distances, but for this score higher is better; "
+                "use a distance such as cosine_distance, or lowerIsBetter() for your own"
+            )
+        graph = to_graph(self._read("__ic_graph", ("k", k)), k, self._query.placement)
+        return with_self(graph) if includeSelf else graph
 
     @property
     def _symmetric(self) -> bool:

@@ -36,6 +36,9 @@ class Tuples:
         # This checks the arguments, and keeps any numbering of the rows alive.
         self._table = self.toDF()
 
+    def __repr__(self) -> str:
+        return f"Tuples: {self._query.describe()}"
+
     @staticmethod
     def pairs(rows: DataFrame, id: str | None = None) -> Tuples:
         """Every two rows, once, in ascending id order."""

@@ -16,8 +16,9 @@ import io.icspark.internal.reduce.matrix.Softmax;
 import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.reduce.matrix.ZarrWriter;
 import io.icspark.internal.score.Missing;
-import io.icspark.internal.score.column.Target;
+import io.icspark.internal.score.Target;
 import io.icspark.internal.table.Input;
+import io.icspark.internal.tree.SpanningTree;
 import io.icspark.internal.update.NearestUpdate;
 import java.util.Arrays;
 import org.apache.spark.sql.Dataset;
@@ -94,6 +95,16 @@ public final class Scores {
   public Scores attach(String... columns) {
     require(columns != null && columns.length > 0, "attach needs at least one column");
     return new Scores(scored.attaching(Arrays.asList(columns)));
+  }
+
+  /**
+   * Saves finished work as the job runs. The same job, run again with the same directory, does only
+   * what is left, on any number of executors. Other rows or another question are refused.
+   *
+   * @param directory a path that the driver and every executor can write, which holds nothing else
+   */
+  public Scores checkpoint(String directory) {
+    return new Scores(scored.checkpointedIn(directory));
   }
 
   /** Every tuple: its ids in columns {@code a}, {@code b} and so on, and its {@code score}. */
@@ -175,6 +186,22 @@ public final class Scores {
   public Dataset<Row> clusters(int minRows) {
 
     return scored.result(Clusters.of(input, minRows));
+  }
+
+  /**
+   * The best spanning forest of the selected pairs of one table, as {@code a}, {@code b} and {@code
+   * score}. This is single linkage. Of equal scores, the pair with the smaller ids is taken first.
+   */
+  public Dataset<Row> spanningTree() {
+    return spanningTree(1);
+  }
+
+  /**
+   * The same, with each score first worsened to both rows' {@code minRows}-th best, the row itself
+   * counted, as in scikit-learn's HDBSCAN. A row with too few partners is in no pair.
+   */
+  public Dataset<Row> spanningTree(int minRows) {
+    return SpanningTree.of(scored, minRows);
   }
 
   /**
@@ -275,5 +302,11 @@ public final class Scores {
   /** Runs a job that adds up the scores of all the tuples. */
   public double sum() {
     return ScoreSum.total(scored.result(ScoreSum.of()));
+  }
+
+  /** The selections and the score, in words. */
+  @Override
+  public String toString() {
+    return "Scores of " + scored.describe();
   }
 }

@@ -314,4 +314,10 @@ public final class Tuples<T> {
   public Scores scoreBy(String expression) {
     return new Scores(ScoredQuery.byExpression(planner, planner.score(expression)));
   }
+
+  /** The selections, in words. */
+  @Override
+  public String toString() {
+    return "Tuples: " + planner.describe();
+  }
 }

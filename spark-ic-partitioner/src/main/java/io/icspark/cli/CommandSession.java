@@ -3,18 +3,17 @@ package io.icspark.cli;
 import io.icspark.Cost;
 import io.icspark.cli.input.InputTable;
 import io.icspark.cli.output.ResultWriter;
+import io.icspark.internal.progress.ProgressDisplay;
 import java.io.PrintWriter;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.util.Utils$;
 
-/** A command's Spark session, with its progress bar and its summary. */
+/** A command's Spark session, and its summary. */
 final class CommandSession implements AutoCloseable {
   private final boolean owned = SparkSession.getDefaultSession().isEmpty();
   private final long startedAt = System.nanoTime();
@@ -28,14 +27,15 @@ final class CommandSession implements AutoCloseable {
       // Spark sets logging up when it first asks for a logger, which would undo these levels.
       Utils$.MODULE$.log();
       Configurator.setRootLevel(verbose ? Level.INFO : Level.OFF);
-      Configurator.setLevel("io.icspark", Level.WARN);
+      Configurator.setLevel("io.icspark", Level.WARN); // A terminal has the bar.
+      Configurator.setLevel(
+          ProgressDisplay.class, Boolean.getBoolean("icspark.terminal") ? Level.OFF : Level.INFO);
     }
     SparkConf conf = new SparkConf().setIfMissing("spark.app.name", "icspark");
     if (!conf.contains("spark.master") && owned) {
       conf.setMaster("local[*]")
           .setIfMissing("spark.driver.host", "127.0.0.1")
           .setIfMissing("spark.ui.enabled", "false")
-          .setIfMissing("spark.executor.heartbeatInterval", "1s")
           .setIfMissing("spark.sql.shuffle.partitions", "32");
     }
     spark =
@@ -51,22 +51,6 @@ final class CommandSession implements AutoCloseable {
 
   Configuration hadoop() {
     return spark.sparkContext().hadoopConfiguration();
-  }
-
-  /** Computes a result and counts its rows, showing progress meanwhile. */
-  long compute(Dataset<Row> result, Cost cost) {
-    // Java cannot tell whether standard error is a terminal, so the launcher says.
-    boolean terminal = Boolean.getBoolean("icspark.terminal");
-    ProgressBar bar =
-        new ProgressBar(
-            err,
-            terminal,
-            terminal ? 500 : 15_000,
-            cost.tuples().doubleValue(),
-            counters::computedSoFar);
-    try (bar) {
-      return result.count();
-    }
   }
 
   void summarise(String noun, List<InputTable> tables, Cost cost, ResultWriter writer) {

@@ -10,9 +10,9 @@ import io.icspark.cli.input.InputTable;
 import io.icspark.cli.input.Inputs;
 import io.icspark.cli.output.ResultWriter;
 import io.icspark.cli.output.StagedOutputs;
+import io.icspark.internal.score.Target;
 import io.icspark.internal.score.column.Metrics;
 import io.icspark.internal.score.column.PlaceNames;
-import io.icspark.internal.score.column.Target;
 import io.icspark.internal.util.BadInputException;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -73,6 +73,12 @@ abstract class ScoreCommand implements Callable<Integer> {
           "NAME.csv, NAME.npy or NAME.zarr (matrix only), or else a Parquet directory. Default: CSV on standard"
               + " output.")
   @Nullable String output;
+
+  @Option(
+      names = "--checkpoint",
+      paramLabel = "DIR",
+      description = "Save finished work there. The same command then does only what is left.")
+  @Nullable String checkpoint;
 
   @Option(names = "--overwrite", description = "Replace the output if it exists.")
   boolean overwrite;
@@ -144,6 +150,7 @@ abstract class ScoreCommand implements Callable<Integer> {
       pairs = (workers == null ? pairs : pairs.workers(workers)).persist();
       Scores scores = pairs.score(InputTable.VALUES, parsed).missing(missing);
       scores = target() == null ? scores : scores.target(targetValues(tables.get(0)));
+      scores = checkpoint == null ? scores : scores.checkpoint(checkpoint);
       Dataset<Row> result = reduce(scores);
       try {
         Cost cost = pairs.cost();
@@ -152,11 +159,7 @@ abstract class ScoreCommand implements Callable<Integer> {
           writer.writeZarr(scores);
         } else {
           // Persisted, so that sorting does not recompute it, and errors come before any output.
-          write(
-              result,
-              session.compute(result.persist(StorageLevel.DISK_ONLY()), cost),
-              tables,
-              writer);
+          write(result, result.persist(StorageLevel.DISK_ONLY()).count(), tables, writer);
         }
         outputs.commit();
         session.summarise(size() == 2 ? "pairs" : "triples", tables, cost, writer);

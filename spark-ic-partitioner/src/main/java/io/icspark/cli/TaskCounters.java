@@ -1,7 +1,6 @@
 package io.icspark.cli;
 
 import io.icspark.Cost;
-import io.icspark.internal.compat.Scala;
 import io.icspark.internal.compat.SparkMethod;
 import io.icspark.internal.placement.resources.AccumulatorNames;
 import java.util.HashMap;
@@ -9,17 +8,13 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.TimeoutException;
 import org.apache.spark.SparkContext;
-import org.apache.spark.scheduler.AccumulableInfo;
 import org.apache.spark.scheduler.SparkListener;
-import org.apache.spark.scheduler.SparkListenerExecutorMetricsUpdate;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
-import org.apache.spark.scheduler.SparkListenerTaskStart;
-import scala.Tuple4;
 
-/** Sums the tasks' accumulators, for the progress bar and the summary. */
+/** Sums the tasks' accumulators, for the summary. */
 final class TaskCounters extends SparkListener {
   private final Map<String, Long> receivedByExecutor = new HashMap<>();
-  private final Map<Long, Long> running = new HashMap<>();
+
   private long computed;
   private long ruledOut;
   private long skipped;
@@ -28,38 +23,23 @@ final class TaskCounters extends SparkListener {
   @Override
   public synchronized void onTaskEnd(SparkListenerTaskEnd end) {
     Object updates = SparkMethod.TASK_ACCUMULABLES.call(end.taskInfo());
-    running.remove(end.taskInfo().taskId());
-    computed += end.taskInfo().successful() ? amount(updates, AccumulatorNames.TUPLES_COMPUTED) : 0;
+
+    computed +=
+        end.taskInfo().successful()
+            ? AccumulatorNames.amount(updates, AccumulatorNames.TUPLES_COMPUTED)
+            : 0;
     ruledOut +=
-        end.taskInfo().successful() ? amount(updates, AccumulatorNames.TUPLES_RULED_OUT) : 0;
-    skipped += end.taskInfo().successful() ? amount(updates, AccumulatorNames.ROWS_SKIPPED) : 0;
+        end.taskInfo().successful()
+            ? AccumulatorNames.amount(updates, AccumulatorNames.TUPLES_RULED_OUT)
+            : 0;
+    skipped +=
+        end.taskInfo().successful()
+            ? AccumulatorNames.amount(updates, AccumulatorNames.ROWS_SKIPPED)
+            : 0;
     receivedByExecutor.merge(
-        end.taskInfo().executorId(), amount(updates, AccumulatorNames.ROWS_RECEIVED), Long::sum);
-  }
-
-  @Override
-  public synchronized void onTaskStart(SparkListenerTaskStart start) {
-    running.put(start.taskInfo().taskId(), 0L);
-  }
-
-  /** Heartbeats tell how far the running tasks are. */
-  @Override
-  public synchronized void onExecutorMetricsUpdate(SparkListenerExecutorMetricsUpdate heartbeat) {
-    for (Tuple4<Long, ?, ?, ?> task :
-        Scala.<Tuple4<Long, ?, ?, ?>>list(SparkMethod.HEARTBEAT_UPDATES.call(heartbeat))) {
-      running.replace(task._1(), amount(task._4(), AccumulatorNames.TUPLES_COMPUTED));
-    }
-  }
-
-  synchronized long computedSoFar() {
-    return computed + running.values().stream().mapToLong(tuples -> tuples).sum();
-  }
-
-  private static long amount(Object updates, String name) {
-    return Scala.<AccumulableInfo>list(updates).stream()
-        .filter(info -> info.name().contains(name) && info.update().isDefined())
-        .mapToLong(info -> (Long) info.update().get())
-        .sum();
+        end.taskInfo().executorId(),
+        AccumulatorNames.amount(updates, AccumulatorNames.ROWS_RECEIVED),
+        Long::sum);
   }
 
   /** Waits until the listener bus has delivered its queued events. */

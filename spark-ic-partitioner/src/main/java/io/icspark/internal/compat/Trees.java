@@ -6,6 +6,8 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeBlock;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeBlock$;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.jspecify.annotations.Nullable;
 
@@ -47,5 +49,12 @@ public final class Trees {
                 .map(column -> ((Alias) column).child())
                 .findFirst()
                 .orElse(null));
+  }
+
+  /** Java source, as Spark's code generator takes it. */
+  public static CodeBlock code(String source) {
+    return (CodeBlock)
+        SparkMethod.NEW_CODE.call(
+            CodeBlock$.MODULE$, Scala.seq(List.of(source)), Scala.seq(List.of()));
   }
 }

@@ -1,11 +1,17 @@
 package io.icspark.internal.design;
 
+import static java.util.Objects.requireNonNull;
+
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.LongUnaryOperator;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -97,6 +103,64 @@ public final class Tile {
     newFrom[slot] = Math.max(from[slot], low);
     newTo[slot] = Math.min(to[slot], high);
     return of(newFrom, newTo);
+  }
+
+  /** The smallest tile that holds some others. */
+  public static Tile around(List<Tile> tiles) {
+    long[] from = new long[tiles.get(0).size()];
+    long[] to = new long[from.length];
+    Arrays.setAll(from, p -> tiles.stream().mapToLong(tile -> tile.from[p]).min().orElseThrow());
+    Arrays.setAll(to, p -> tiles.stream().mapToLong(tile -> tile.to[p]).max().orElseThrow());
+    return new Tile(from, to);
+  }
+
+  /** The tuples that are in both, or null if there is none. */
+  public @Nullable Tile intersection(Tile other) {
+    Tile both = this;
+    for (int p = 0; p < from.length && both != null; p++) {
+      both =
+          other.from[p] >= to[p] || other.to[p] <= from[p]
+              ? null
+              : both.narrow(p, other.from[p], other.to[p]);
+    }
+    return both;
+  }
+
+  /** The tuples that are not in another tile. */
+  public List<Tile> without(Tile other) {
+    if (intersection(other) == null) {
+      return List.of(this);
+    }
+    List<Tile> parts = new ArrayList<>();
+    Tile rest = this;
+    for (int p = 0; p < from.length; p++) {
+      Stream.of(rest.narrow(p, from[p], other.from[p]), rest.narrow(p, other.to[p], to[p]))
+          .filter(Objects::nonNull)
+          .forEach(parts::add);
+      rest = requireNonNull(rest.narrow(p, other.from[p], other.to[p]));
+    }
+    return parts;
+  }
+
+  /** Tiles as numbers: for each its size, where each slot starts, and where each ends. */
+  public static long[] encode(List<Tile> tiles) {
+    return tiles.stream()
+        .flatMap(tile -> Stream.of(new long[] {tile.size()}, tile.from, tile.to))
+        .flatMapToLong(LongStream::of)
+        .toArray();
+  }
+
+  public static List<Tile> decode(long[] numbers) {
+    List<Tile> tiles = new ArrayList<>();
+    for (int at = 1; at < numbers.length; at += 2 * (int) numbers[at - 1] + 1) {
+      int size = (int) numbers[at - 1];
+      tiles.add(
+          requireNonNull(
+              of(
+                  Arrays.copyOfRange(numbers, at, at + size),
+                  Arrays.copyOfRange(numbers, at + size, at + 2 * size))));
+    }
+    return tiles;
   }
 
   /**

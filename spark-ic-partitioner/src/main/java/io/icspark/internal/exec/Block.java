@@ -84,7 +84,7 @@ public final class Block implements BlockRows {
     Block pairs =
         new Block(
             new TupleShape(2, false, shape.leftRows(), shape.columns()),
-            progress.silent(),
+            TaskProgress.silent(),
             positions,
             rows,
             true);

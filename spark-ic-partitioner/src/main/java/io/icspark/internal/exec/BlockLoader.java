@@ -31,7 +31,8 @@ public record BlockLoader(
     long blockBytes,
     WorkerTask task,
     TaskProgress progress,
-    MemoryReservation memory) {
+    MemoryReservation memory,
+    Remainder remainder) {
   private static final int BYTES_PER_TILE = 128;
   private static final int BYTES_PER_VALUE = 192;
 
@@ -47,7 +48,11 @@ public record BlockLoader(
         TaskSchedule.of(allocation, task, store.index(), profile, shape.leftRows(), blockBytes)
             .blocks()
             .iterator(),
-        tiles -> load(positionsUsed(share, tiles), tiles, false));
+        scheduled -> {
+          List<Tile> tiles =
+              scheduled.stream().flatMap(tile -> remainder.of(tile).stream()).toList();
+          return tiles.isEmpty() ? null : load(positionsUsed(share, tiles), tiles, false);
+        });
   }
 
   /** A single row has no pair, but its matrix has an entry, for which it gets a block. */
@@ -57,8 +62,29 @@ public record BlockLoader(
 
   /** The task's tiles, in positions, without loading any row. */
   public Iterator<Tile> tiles() {
-    return Iterators.flatMap(
-        new TaskSchedule(allocation, task, new long[1]).blocks().iterator(), List::iterator);
+    return new TaskSchedule(allocation, task, new long[1])
+        .blocks().stream()
+            .flatMap(List::stream)
+            .flatMap(tile -> remainder.of(tile).stream())
+            .toList()
+            .iterator();
+  }
+
+  /** A block of some parts of another's tiles, with just the rows that they use. */
+  public Block part(Block whole, List<Tile> tiles) {
+    long[] rows =
+        tiles.stream()
+            .flatMap(tile -> IntStream.range(0, tile.size()).mapToObj(tile::range))
+            .distinct()
+            .flatMapToLong(range -> LongStream.range(range.from(), range.to()))
+            .sorted()
+            .distinct()
+            .toArray();
+    return block(
+            LongStream.of(rows).map(row -> whole.position((int) row)).toArray(),
+            LongStream.of(rows).mapToObj(row -> whole.row((int) row)).toArray(UnsafeRow[]::new),
+            whole.isWhole())
+        .withTiles(rows, spans(tiles), tiles.iterator());
   }
 
   /** Blocks of scattered tuples, each with just the rows that its tuples use. */
@@ -156,12 +182,8 @@ public record BlockLoader(
 
   /** For each slot, the smallest range that holds its rows. */
   private List<Range> spans(List<Tile> tiles) {
-    return IntStream.range(0, shape.size())
-        .mapToObj(
-            slot ->
-                new Range(
-                    tiles.stream().mapToLong(tile -> tile.from(slot)).min().orElse(0),
-                    tiles.stream().mapToLong(tile -> tile.to(slot)).max().orElse(1)))
-        .toList();
+    return tiles.isEmpty()
+        ? Collections.nCopies(shape.size(), new Range(0, 1))
+        : IntStream.range(0, shape.size()).mapToObj(Tile.around(tiles)::range).toList();
   }
 }

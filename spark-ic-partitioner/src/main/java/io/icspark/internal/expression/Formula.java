@@ -223,6 +223,10 @@ public record Formula(Expression tree) implements Serializable {
     return Trees.conjuncts(tree).stream().map(Formula::new).toList();
   }
 
+  public boolean callsUserCode() {
+    return Trees.nodes(tree).anyMatch(UserDefinedExpression.class::isInstance);
+  }
+
   /** The operands of nested ORs, in order. */
   public List<Formula> disjuncts() {
     return tree instanceof Or

@@ -24,10 +24,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A call of ic_metric. This computes it tuple by tuple; inside the tuple loop, {@link MetricValues}
- * do.
- */
+/** A call of ic_metric. This computes it tuple by tuple; inside the tuple loop, MetricValues do. */
 public final class MetricCall extends Expression implements PlanNode<Expression>, Serializable {
   public static final String NAME = "ic_metric";
 
@@ -149,7 +146,7 @@ public final class MetricCall extends Expression implements PlanNode<Expression>
                 result.isNull(),
                 context.addReferenceObj("metric", this, getClass().getName()),
                 values));
-    return ExprCode.apply(LoopGenerator.block(code.toString()), result.isNull(), result.value());
+    return ExprCode.apply(Trees.code(code.toString()), result.isNull(), result.value());
   }
 
   @Override

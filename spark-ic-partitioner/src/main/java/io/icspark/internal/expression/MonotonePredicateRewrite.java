@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * which spares each tuple the outer functions. The JVM's versions of them are monotone even after
  * rounding, so bisection finds exactly the doubles that pass.
  */
-final class MonotonePredicateRewrite {
+public final class MonotonePredicateRewrite {
   private static final double INFINITY = Double.POSITIVE_INFINITY;
 
   /** A function of one argument, which is monotone from first to last, and NaN elsewhere. */
@@ -32,7 +32,7 @@ final class MonotonePredicateRewrite {
   private MonotonePredicateRewrite() {}
 
   /** An equal condition, or the same formula if it has another form. */
-  static Formula invert(Formula formula) {
+  public static Formula invert(Formula formula) {
     // Spark takes NaN as above every threshold, so a lower threshold would not give one range.
     Expression tree = formula.tree();
     boolean below = tree instanceof LessThan || tree instanceof LessThanOrEqual;

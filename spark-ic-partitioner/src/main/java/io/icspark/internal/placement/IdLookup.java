@@ -6,20 +6,21 @@ import io.icspark.internal.table.Table;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.Dependency;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 
 /**
- * A number for each of some ids, which tasks look up. An id may repeat. An executor fetches only
- * the chunks that it looks in.
+ * Numbers for each of some ids, which tasks look up. An id may repeat. An executor fetches only the
+ * chunks that it looks in.
  */
 public final class IdLookup implements Serializable {
   private final ChunkStore store;
+  private final int fields;
   private final transient ChunkCache cache;
 
   /** Runs a job that shuffles a table of ids and doubles. */
   public IdLookup(Placement placement, String contents, Table table) {
     cache = placement.byId(contents, table);
     store = cache.store();
+    fields = table.schema().size();
   }
 
   public long size() {
@@ -35,10 +36,6 @@ public final class IdLookup implements Serializable {
     return new Reader();
   }
 
-  private static double valueOf(UnsafeRow row) {
-    return ShuffleRow.payload(row, 2).getDouble(1);
-  }
-
   /** For one task. It is fastest on ids in the order of their hashes, as placed rows are. */
   public final class Reader {
     private final RowReader rows = new RowReader(store);
@@ -49,10 +46,12 @@ public final class IdLookup implements Serializable {
       return rows.positionOf(0, id) >= 0;
     }
 
-    /** NaN if the id is absent. */
-    public double get(Id id) {
+    /** The number in a column of the table, or NaN if the id is absent. */
+    public double get(Id id, int column) {
       long position = rows.positionOf(0, id);
-      return position < 0 ? Double.NaN : valueOf(rows.row(position));
+      return position < 0
+          ? Double.NaN
+          : ShuffleRow.payload(rows.row(position), fields).getDouble(column);
     }
 
     /** How often the id is listed. */

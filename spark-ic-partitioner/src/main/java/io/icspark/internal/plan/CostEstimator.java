@@ -43,7 +43,9 @@ public final class CostEstimator {
         conditions.stream().takeWhile(condition -> condition.formula() != null).toList();
     PlacedQuery placed =
         new QueryPlanner(planner.query().withConditions(inLoop, List.of()), planner.placements())
-            .place(new QueryPlanner.Needs(planner.input().allColumns(), false, true, null, false));
+            .place(
+                new QueryPlanner.Needs(
+                    planner.input().allColumns(), false, true, null, false, null));
     Query query = placed.query();
     Placement placement = placed.placement();
     Allocation allocation = placement.allocation();
@@ -88,6 +90,7 @@ public final class CostEstimator {
             new Stage<>(
                 "count",
                 WorkProfile.STORED,
+                PlacedQuery.Timing.NONE,
                 blocks -> List.of(count(blocks, orderings)).iterator()));
     List<Count> byTask = placement.jobs().collect("count the selected tuples", counts);
     double[] byWorker = new double[allocation.workers()];

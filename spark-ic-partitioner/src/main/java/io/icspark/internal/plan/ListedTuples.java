@@ -4,8 +4,11 @@ import static org.apache.spark.sql.functions.coalesce;
 import static org.apache.spark.sql.functions.lit;
 
 import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.exec.Remainder;
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.SqlExpression;
+import io.icspark.internal.reduce.Partial;
+import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.Table;
@@ -49,7 +52,25 @@ record ListedTuples(
   private static final int ROWS_PER_TRIAL = 3;
 
   /** The ids of the tuples that pass the conditions, and their scores, with NaN for null. */
-  Dataset<Row> of(PlacedQuery placed) {
+  Dataset<Row> of(PlacedQuery placed, @Nullable ResumableRun resumable) {
+    Input input = placed.query().input();
+    List<DataType> idTypes = input.idTypes();
+    JavaRDD<InternalRow> rows =
+        resumable == null
+            ? evaluate(placed, Remainder.everything())
+            : resumable
+                .complete(
+                    placed,
+                    (inPieces, remainder) ->
+                        evaluate(inPieces, remainder)
+                            .mapPartitions(some -> Partial.ofTuples(some, idTypes)))
+                .flatMap(some -> some.tuples(idTypes, Double.NaN));
+    return Catalyst.dataFrame(
+        input.session(), "listed tuples", Reduction.idsAndScore(input), rows.rdd());
+  }
+
+  /** Its rows have a further field after the score. */
+  private JavaRDD<InternalRow> evaluate(PlacedQuery placed, Remainder remainder) {
     Input input = placed.query().input();
     int size = input.size();
     boolean checked =
@@ -57,7 +78,8 @@ record ListedTuples(
             && Stream.concat(conditions.stream(), Stream.ofNullable(score))
                 .allMatch(e -> e.resolved().isDeterministic());
     JavaRDD<InternalRow> rows =
-        TupleTable.ofShippedColumns(placed).mapPartitions(tuples -> withTrials(tuples, checked));
+        TupleTable.ofShippedColumns(placed, remainder)
+            .mapPartitions(tuples -> withTrials(tuples, checked));
     Dataset<Row> tuples =
         Catalyst.dataFrame(
             input.session(),
@@ -90,12 +112,7 @@ record ListedTuples(
             .placement()
             .jobs()
             .run("evaluate the expressions", () -> kept.queryExecution().toRdd().toJavaRDD());
-    return Catalyst.dataFrame(
-            input.session(),
-            "listed tuples",
-            Table.byPosition(kept).schema(),
-            evaluated.mapPartitions(trials::check).rdd())
-        .drop(Table.at(size + 1));
+    return evaluated.mapPartitions(trials::check);
   }
 
   private static Iterator<InternalRow> withTrials(Iterator<Object[]> tuples, boolean checked) {

@@ -1,29 +1,26 @@
 package io.icspark.internal.plan;
 
-import io.icspark.internal.compat.MemoryReservation;
-import io.icspark.internal.design.Allocation;
+import io.icspark.internal.compat.Settings;
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.BlockLoader;
+import io.icspark.internal.exec.Remainder;
 import io.icspark.internal.exec.TaskProgress;
 import io.icspark.internal.exec.TupleShape;
 import io.icspark.internal.expression.RowConditions;
-import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.AccumulatorNames;
 import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.progress.ProgressListener;
+import io.icspark.internal.progress.StageProgress;
 import io.icspark.internal.select.Selection;
 import io.icspark.internal.select.Selector;
-import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
-import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.util.LongAccumulator;
 import org.jspecify.annotations.Nullable;
@@ -39,10 +36,34 @@ import org.slf4j.LoggerFactory;
 record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
   private static final Logger LOG = LoggerFactory.getLogger(QueryPlanner.class);
   private static final AtomicBoolean WARNED_OF_KERNEL = new AtomicBoolean();
+  private static final String TASK_DURATION = "spark.icspark.taskDuration";
+
+  /** Spark's scheduler copes with this many. */
+  private static final int MAX_TASKS = 100_000;
+
+  /** The most seconds that a tuple is feared to take in the user's code. */
+  private static final double SLOWEST_FUNCTION = 0.1;
 
   /** Turns one task's blocks into its output. */
   interface BlockConsumer<R> extends Serializable {
     Iterator<R> consume(Iterator<Block> blocks);
+  }
+
+  /** How a stage's time is found, so that it can be cut into tasks of the wanted duration. */
+  record Timing(boolean measured, double secondsPerTuple) {
+    /** For a stage that is always short. */
+    static final Timing NONE = new Timing(false, 0);
+
+    /** For code that may have effects, or that runs after the stage's own. */
+    static final Timing GUESSED = new Timing(false, 2e-6);
+
+    /**
+     * By a trial, unless tasks are short even at ten times the estimate. NaN stands for the user's
+     * code.
+     */
+    static Timing measured(double estimate) {
+      return new Timing(true, Double.isNaN(estimate) ? SLOWEST_FUNCTION : 10 * estimate);
+    }
   }
 
   /**
@@ -57,27 +78,81 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
       String name,
       String kernel,
       WorkProfile profile,
+      Timing timing,
+      int minTasks,
       List<Dependency<?>> alsoRead,
       @Nullable Selector loader,
       BlockConsumer<R> consumer) {
-    Stage(String name, WorkProfile profile, BlockConsumer<R> consumer) {
-      this(name, "none", profile, List.of(), null, consumer);
+    Stage(String name, WorkProfile profile, Timing timing, BlockConsumer<R> consumer) {
+      this(name, "none", profile, timing, 1, List.of(), null, consumer);
     }
   }
 
-  <R> JavaRDD<R> run(Stage<R> stage) {
-    return run(stage, tasks(stage));
-  }
-
+  /** The tasks that suit the cluster, however long each takes. */
   Parallelism.Tasks tasks(Stage<?> stage) {
-    double tuplesPerRow = placement.tuples() / (double) Math.max(1, placement.allocation().rows());
-    return placement.tasks(
-        placement.tuples() * query.expectedFraction(tuplesPerRow) * query.orderings(),
-        stage.profile());
+    return placement
+        .tasks(expectedTuples() * query.orderings(), stage.profile())
+        .atLeast(stage.minTasks(), placement.allocation().workers());
   }
 
-  <R> JavaRDD<R> run(Stage<R> stage, Parallelism.Tasks tasks) {
+  private double expectedTuples() {
+    return placement.tuples()
+        * query.expectedFraction(
+            placement.tuples() / (double) Math.max(1, placement.allocation().rows()));
+  }
+
+  <R> JavaRDD<R> run(Stage<R> stage) {
+    return run(stage, Remainder.everything());
+  }
+
+  <R> JavaRDD<R> run(Stage<R> stage, Remainder remainder) {
     placement.inspections().checkIds();
+    Parallelism.Tasks least = tasks(stage);
+    TaskWork<R> tried = work(stage, least);
+    double enumerated = tried.enumerated(placement.tuples());
+    double tuples = Double.isNaN(enumerated) ? placement.tuples() : enumerated;
+    Parallelism.Tasks tasks = shortened(least, stage, tried, tuples);
+    TaskWork<R> work = tasks.equals(least) ? tried : work(stage, tasks);
+    log(stage, tasks);
+    LongAccumulator computed =
+        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_COMPUTED);
+    LongAccumulator ruledOut =
+        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_RULED_OUT);
+    JavaRDD<R> output =
+        placement.onWorkers(
+            stage.name(),
+            tasks,
+            alsoRead(stage, work),
+            task -> work.run(task, new TaskProgress(computed, ruledOut), remainder));
+    ProgressListener.watch(
+        query.input().session(),
+        output.rdd(),
+        new StageProgress.Work(stage.name(), tuples * query.orderings(), remainder.share()));
+    return output;
+  }
+
+  private Parallelism.Tasks shortened(
+      Parallelism.Tasks tasks, Stage<?> stage, TaskWork<?> work, double tuples) {
+    int workers = placement.allocation().workers();
+    double duration = Settings.seconds(query.input().session(), TASK_DURATION, "2min");
+    Timing timing =
+        stage.timing().measured()
+                && query.selections().stream()
+                    .anyMatch(s -> Double.isNaN(s.profile(work.taskBytes()).secondsPerTuple()))
+            ? Timing.measured(Double.NaN)
+            : stage.timing();
+    // Unmeasured, a selection may leave next to nothing to do.
+    double seconds =
+        timing.measured() || query.selections().isEmpty()
+            ? tuples * query.orderings() * timing.secondsPerTuple()
+            : 0;
+    if (timing.measured() && seconds > duration * tasks.perWorker() * workers) {
+      seconds = SpeedTrial.seconds(placement, tasks, alsoRead(stage, work), work, duration, tuples);
+    }
+    return tasks.atLeast((int) Math.min(MAX_TASKS, Math.ceil(seconds / duration)), workers);
+  }
+
+  private <R> TaskWork<R> work(Stage<R> stage, Parallelism.Tasks tasks) {
     List<Selector> selectors = new ArrayList<>(Stream.ofNullable(stage.loader()).toList());
     for (Selection selection : query.selections()) {
       selectors.add(
@@ -85,63 +160,28 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
               ? selection.prepareToLoad(placement, tasks.perWorker())
               : selection.prepare(placement, tasks.perWorker()));
     }
-    List<Dependency<?>> alsoRead = new ArrayList<>(stage.alsoRead());
-    selectors.forEach(selector -> alsoRead.addAll(selector.dependencies()));
-    log(stage, tasks);
-
-    // The task's closure must hold these, and not the placement.
-    ChunkStore store = placement.store();
-    Allocation allocation = placement.allocation();
-    TupleShape shape =
+    long taskBytes = placement.resources().taskBytes();
+    return new TaskWork<>(
+        placement.store(),
+        placement.allocation(),
         new TupleShape(
             query.input().size(),
             query.ordered(),
             placement.positions(0).to(),
-            placement.columns());
-    long taskBytes = placement.resources().taskBytes();
-    WorkProfile profile =
+            placement.columns()),
         query.selections().stream()
             .map(s -> s.profile(taskBytes))
-            .reduce(stage.profile(), WorkProfile::plus);
-    BlockConsumer<R> consumer = stage.consumer();
-    LongAccumulator computed =
-        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_COMPUTED);
-    LongAccumulator ruledOut =
-        placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_RULED_OUT);
-    return placement.onWorkers(
-        stage.name(),
-        tasks,
-        alsoRead,
-        task -> {
-          TaskProgress progress = new TaskProgress(computed, ruledOut);
-          MemoryReservation memory = new MemoryReservation(TaskContext.get());
-          BlockLoader loader =
-              new BlockLoader(
-                  store,
-                  allocation,
-                  shape,
-                  profile,
-                  profile.blockBytes(taskBytes),
-                  task,
-                  progress,
-                  memory);
-          return consumer.consume(
-              Iterators.concat(
-                  select(selectors, loader),
-                  () -> {
-                    // What follows, such as a sort, can use the last block's memory.
-                    memory.resize((long) profile.fixedBytes());
-                    return Collections.emptyIterator();
-                  }));
-        });
+            .reduce(stage.profile(), WorkProfile::plus),
+        taskBytes,
+        selectors,
+        stage.consumer());
   }
 
-  private static Iterator<Block> select(List<Selector> selectors, BlockLoader loader) {
-    Iterator<Block> blocks = selectors.isEmpty() ? loader.all() : selectors.get(0).load(loader);
-    for (int i = 1; i < selectors.size(); i++) {
-      blocks = Iterators.flatMap(blocks, selectors.get(i)::narrow);
-    }
-    return blocks;
+  private static List<Dependency<?>> alsoRead(Stage<?> stage, TaskWork<?> work) {
+    return Stream.concat(
+            stage.alsoRead().stream(),
+            work.selectors().stream().flatMap(selector -> selector.dependencies().stream()))
+        .toList();
   }
 
   private void log(Stage<?> stage, Parallelism.Tasks tasks) {

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,6 +43,19 @@ public record Query(
 
   Query withConditions(List<SqlExpression> others, List<Formula> otherFilters) {
     return new Query(input, selections, ordered, others, otherFilters, pinned, limit);
+  }
+
+  Query withSelections(List<Selection> others) {
+    return new Query(input, others, ordered, conditions, filters, pinned, limit);
+  }
+
+  /** The selections in words, which are the same whenever the same is asked. */
+  public Stream<String> words() {
+    return Stream.of(
+            selections.stream().map(Object::toString),
+            conditions.stream().map(condition -> "where " + condition),
+            Stream.of("ordered").filter(word -> ordered))
+        .flatMap(parts -> parts);
   }
 
   Query pinning(List<List<Integer>> columns) {

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
@@ -49,15 +50,17 @@ public record QueryPlanner(Query query, PlacementCache placements) {
    *     break up
    * @param listed an expression whose values the tuples must carry, or null
    * @param checksListed whether that must not depend on the order of a tuple's rows
+   * @param resumable saves the work of what runs outside the loop, or is null
    */
   record Needs(
       List<List<Integer>> columns,
       boolean everyRow,
       boolean hasKernel,
       @Nullable SqlExpression listed,
-      boolean checksListed) {
+      boolean checksListed,
+      @Nullable ResumableRun resumable) {
     static Needs of(List<List<Integer>> columns) {
-      return new Needs(columns, false, false, null, false);
+      return new Needs(columns, false, false, null, false, null);
     }
   }
 
@@ -136,20 +139,23 @@ public record QueryPlanner(Query query, PlacementCache placements) {
    * that need no others then share one evaluation of the input.
    */
   public QueryPlanner pinning(List<List<Integer>> columns) {
-    List<List<Integer>> all =
-        input()
-            .bySide(
-                side ->
-                    Stream.of(
-                            columns.get(side).stream(),
-                            columnsOf(query, side),
-                            input().slotsOf(side).stream()
-                                .flatMap(
-                                    slot ->
-                                        query.conditions().stream()
-                                            .flatMap(c -> c.columns(slot).stream())))
-                        .flatMap(some -> some));
-    return new QueryPlanner(query.pinning(all), placements);
+    return new QueryPlanner(query.pinning(columnsRead(columns)), placements);
+  }
+
+  /** For each table, these columns and those that it selects by. */
+  List<List<Integer>> columnsRead(List<List<Integer>> columns) {
+    return input()
+        .bySide(
+            side ->
+                Stream.of(
+                        columns.get(side).stream(),
+                        columnsOf(query, side),
+                        input().slotsOf(side).stream()
+                            .flatMap(
+                                slot ->
+                                    query.conditions().stream()
+                                        .flatMap(c -> c.columns(slot).stream())))
+                    .flatMap(some -> some));
   }
 
   QueryPlanner limiting(Arrangement.Limit limit) {
@@ -163,21 +169,42 @@ public record QueryPlanner(Query query, PlacementCache placements) {
 
   /** A DataFrame that is planned by its first action. */
   public Dataset<Row> lazily(String name, StructType schema, Supplier<JavaRDD<InternalRow>> plan) {
-    return lazily(name, schema, plan, null);
+    return lazily(name + " of " + describe(), schema, plan, null);
+  }
+
+  /** What the tuples are, as plans and the API's objects show it. */
+  public String describe(String... more) {
+    String tuples =
+        input().isAcross()
+            ? "pairs across two tables"
+            : input().size() == 2
+                ? "pairs"
+                : input().size() == 3 ? "triples" : "tuples of " + input().size();
+    return Stream.of(Stream.of(tuples), query.words(), Stream.of(more))
+            .flatMap(parts -> parts)
+            .collect(Collectors.joining("; "))
+        + " ("
+        + input()
+        + ")";
   }
 
   Dataset<Row> lazily(
-      String name,
+      String question,
       StructType schema,
       Supplier<JavaRDD<InternalRow>> plan,
       @Nullable Object source) {
     SparkSession session = input().session();
     return Catalyst.dataFrame(
         session,
-        "icspark " + name + " (" + input() + ")",
+        "icspark " + question,
         schema,
         new DeferredRDD<>(session.sparkContext(), plan),
         source);
+  }
+
+  /** Whether Spark must evaluate a condition outside the tuple loop. */
+  boolean hasConditionOutsideTheLoop() {
+    return query.conditions().stream().anyMatch(condition -> condition.formula() == null);
   }
 
   /** Evaluates the input if need be, which runs jobs. */
@@ -226,11 +253,13 @@ public record QueryPlanner(Query query, PlacementCache placements) {
                         .flatMap(some -> some));
     Dataset<Row> list =
         new ListedTuples(outside, listed, query.needsSymmetry(), needs.checksListed())
-            .of(new PlacedQuery(first, place(first, columns, RowConditions.NONE), inside.onRows()));
+            .of(
+                new PlacedQuery(first, place(first, columns, RowConditions.NONE), inside.onRows()),
+                needs.resumable());
     Query given =
         new Query(
             input(),
-            List.of(new ListSelection(List.of(list), true)),
+            List.of(new ListSelection(List.of(list), true, false)),
             query.ordered(),
             List.of(),
             List.of(),

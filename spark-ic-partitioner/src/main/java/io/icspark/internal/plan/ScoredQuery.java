@@ -1,20 +1,20 @@
 package io.icspark.internal.plan;
 
 import static io.icspark.internal.util.Checks.require;
+import static java.util.Objects.requireNonNull;
 
+import io.icspark.internal.checkpoint.Checkpoint;
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.metric.ScoreRange;
 import io.icspark.internal.placement.Arrangement;
-import io.icspark.internal.placement.resources.Parallelism;
-import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.AttachedColumn;
 import io.icspark.internal.reduce.Listing;
 import io.icspark.internal.reduce.Nearest;
+import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
-import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
 import io.icspark.internal.score.column.Metrics;
@@ -22,7 +22,6 @@ import io.icspark.internal.score.function.ExpressionScoring;
 import io.icspark.internal.select.Selection;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.ScoredValue;
-import io.icspark.internal.util.Iterators;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -40,15 +39,17 @@ import org.jspecify.annotations.Nullable;
  * @param score what the user has asked for, in words
  * @param range the scores that count as selected, or null for all of them, undefined ones included
  * @param attached the names of the input columns to carry into a result
+ * @param checkpoint where finished work is saved, or null
  */
 public record ScoredQuery(
     QueryPlanner planner,
     Scoring scoring,
     String score,
     @Nullable ScoreRange range,
-    List<String> attached) {
+    List<String> attached,
+    @Nullable Checkpoint checkpoint) {
   public ScoredQuery(QueryPlanner planner, Scoring scoring, String score) {
-    this(planner, scoring, score, null, List.of());
+    this(planner, scoring, score, null, List.of(), null);
   }
 
   /** Takes what is scored of each table. */
@@ -73,19 +74,35 @@ public record ScoredQuery(
   }
 
   public ScoredQuery scoredBy(Scoring other) {
-    return new ScoredQuery(planner, other, score, range, attached);
+    return new ScoredQuery(planner, other, score, range, attached, checkpoint);
   }
 
   /** The same score and range for other tuples, with nothing attached. */
   public ScoredQuery on(QueryPlanner tuples) {
-    return new ScoredQuery(tuples, scoring, score, range, List.of());
+    return new ScoredQuery(tuples, scoring, score, range, List.of(), checkpoint);
+  }
+
+  public ScoredQuery checkpointedIn(String directory) {
+    require(
+        !input().interweaved(),
+        "A checkpoint goes by the hashes of the ids, and the paper's design by their order; leave design(\"ic\") out");
+    return checkpointed(Checkpoint.of(input().session(), directory));
+  }
+
+  public ScoredQuery checkpointed(@Nullable Checkpoint other) {
+    return new ScoredQuery(planner, scoring, score, range, attached, other);
+  }
+
+  /** For a result of several queries, which share its checkpoint: any but the first. */
+  public ScoredQuery inLaterQuery() {
+    return checkpointed(checkpoint == null ? null : checkpoint.forLaterQuery());
   }
 
   public ScoredQuery between(double low, double high) {
     ScoreRange more = new ScoreRange(low, high);
     require(low <= high, "low must be at most high, but %s is above %s; swap them", low, high);
     return new ScoredQuery(
-        planner, scoring, score, range == null ? more : range.and(more), attached);
+        planner, scoring, score, range == null ? more : range.and(more), attached, checkpoint);
   }
 
   public ScoredQuery attaching(List<String> names) {
@@ -95,20 +112,26 @@ public record ScoredQuery(
         scoring,
         score,
         range,
-        Stream.concat(attached.stream(), names.stream()).distinct().toList());
+        Stream.concat(attached.stream(), names.stream()).distinct().toList(),
+        checkpoint);
   }
 
   /** The tuples and their score in words, which are the same whenever the same is asked. */
   public String question() {
-    Query query = planner.query();
-    return Stream.of(
-            query.selections().stream().map(Object::toString),
-            query.conditions().stream().map(condition -> "where " + condition),
-            Stream.of("ordered").filter(word -> query.ordered()),
-            Stream.of("score " + score + scoring.options()),
-            Stream.ofNullable(range).map(r -> "between " + r.low() + " and " + r.high()))
-        .flatMap(parts -> parts)
+    return Stream.concat(planner.query().words(), Stream.of(scoreInWords()))
         .collect(Collectors.joining("; "));
+  }
+
+  private String scoreInWords() {
+    return "score "
+        + score
+        + scoring.options()
+        + (range == null ? "" : "; between " + range.low() + " and " + range.high());
+  }
+
+  /** The question with its tuples and its placement, as plans and the API's objects show it. */
+  public String describe() {
+    return planner.describe(scoreInWords());
   }
 
   /** Every selected tuple with its score. */
@@ -152,7 +175,8 @@ public record ScoredQuery(
     for (AttachedColumn column : columns) {
       schema = schema.add(column.field());
     }
-    return planner.lazily(reduction.name(), schema, () -> plan.apply(columns));
+    return planner.lazily(
+        reduction.call() + " of " + describe(), schema, () -> plan.apply(columns), null);
   }
 
   /** For each table, the columns that the score and these attached columns need. */
@@ -173,16 +197,27 @@ public record ScoredQuery(
     boolean everyRow = byId || scope == Reduction.Scope.EVERY_ROW || scope == Reduction.Scope.LINKS;
     boolean symmetric =
         planner.query().needsSymmetry() && (scope != Reduction.Scope.EVERY_TUPLE || range != null);
+    // A checkpoint's positions are those of all the rows, and its few trial tuples share their
+    // evaluation.
+    ScoredQuery pinned =
+        checkpoint == null
+            ? this
+            : on(planner.pinning(columns(columns)).limiting(Arrangement.Limit.BY_HASH));
+    ResumableRun resumable =
+        checkpoint == null ? null : new ResumableRun(checkpoint, pinned, reduction);
+    // What runs outside the loop is the costly part, so that is saved, and the result is a quick
+    // pass over it.
+    boolean outside = scoring.outsideTheLoop() != null || planner.hasConditionOutsideTheLoop();
     PlacedQuery placed =
-        planner
-            .limiting(byId ? Arrangement.Limit.BY_ID : Arrangement.Limit.NONE)
+        (checkpoint == null && byId ? planner.limiting(Arrangement.Limit.BY_ID) : pinned.planner)
             .place(
                 new QueryPlanner.Needs(
                     columns(columns),
                     everyRow,
                     scoring.hasKernel(),
                     scoring.outsideTheLoop(),
-                    symmetric));
+                    symmetric,
+                    resumable));
     Scorer scorer =
         scoring.prepare(
             new Scoring.Request(
@@ -194,37 +229,24 @@ public record ScoredQuery(
                 placed.query().selections().stream().anyMatch(Selection::isSparse)));
     SymmetryCheck check = symmetric ? scoring.symmetryCheck(input().size()) : null;
     Reducer<?> reducer = reduction.reducer().apply(placed.placement(), scorer);
-    Reducer<?> whole = columns.isEmpty() ? reducer : reducer.attaching(columns);
-    return whole != null
-        ? reduce(placed, reduction.name(), scorer, check, range, whole)
-        : AttachingJoin.of(
-            reduce(placed, reduction.name(), scorer, check, range, reducer),
-            reduction.schema(),
-            columns,
-            placed.placement());
-  }
-
-  private static <P> JavaRDD<InternalRow> reduce(
-      PlacedQuery placed,
-      String name,
-      Scorer scorer,
-      @Nullable SymmetryCheck check,
-      @Nullable ScoreRange range,
-      Reducer<P> reducer) {
-    MeritRange merits = new MeritRange(scorer.ranking(), range);
-    Stage<P> stage =
-        new Stage<>(
-            name,
-            scorer.kernel(),
-            scorer.profile().plus(reducer.profile()),
-            Stream.concat(scorer.dependencies().stream(), reducer.dependencies().stream()).toList(),
-            reducer.loader(),
-            blocks ->
-                reducer.reduce(
-                    Iterators.mapNonNull(
-                        blocks, block -> new ScoredBlock(scorer.open(block), merits, check))));
-    Parallelism.Tasks tasks =
-        placed.tasks(stage).atLeast(reducer.minTasks(), placed.placement().allocation().workers());
-    return reducer.merge(placed.run(stage, tasks), tasks.cores());
+    ScoredStage stage =
+        new ScoredStage(
+            placed,
+            reduction.name(),
+            scorer,
+            check,
+            new MeritRange(scorer.ranking(), range),
+            outside);
+    Reducer<Partial> stored = resumable == null || outside ? null : reducer.storable();
+    Reducer<?> whole =
+        stored != null ? null : columns.isEmpty() ? reducer : reducer.attaching(columns);
+    if (whole != null) {
+      return stage.reduce(whole);
+    }
+    JavaRDD<InternalRow> result =
+        stored == null ? stage.reduce(reducer) : stage.resume(stored, requireNonNull(resumable));
+    return columns.isEmpty()
+        ? result
+        : AttachingJoin.of(result, reduction.schema(), columns, placed.placement());
   }
 }

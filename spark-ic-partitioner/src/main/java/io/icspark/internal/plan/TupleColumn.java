@@ -2,7 +2,7 @@ package io.icspark.internal.plan;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
-import io.icspark.internal.expression.Values;
+import io.icspark.internal.expression.loop.Values;
 import io.icspark.internal.table.GroupKeys;
 import io.icspark.internal.util.Iterators;
 import java.util.Arrays;

@@ -28,6 +28,7 @@ public final class TupleResults {
         new Stage<>(
             "function",
             WorkProfile.DECODED,
+            PlacedQuery.Timing.GUESSED,
             blocks ->
                 Iterators.flatMap(
                     blocks,

@@ -1,6 +1,7 @@
 package io.icspark.internal.plan;
 
 import io.icspark.internal.exec.Block;
+import io.icspark.internal.exec.Remainder;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.plan.PlacedQuery.Stage;
@@ -28,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A query's tuples as a table, of which Spark's planner may want only some fields and rows. */
 public record TupleTable(QueryPlanner planner) {
+  /** A trial sees the conditions, but not the rest of the user's query. */
+  private static final PlacedQuery.Timing TIMING = PlacedQuery.Timing.measured(1e-8);
+
   /** A column of the row in a slot, or that whole row. */
   public record Field(int slot, int ordinal) implements Serializable {
     public static final int WHOLE_ROW = -1;
@@ -40,7 +44,7 @@ public record TupleTable(QueryPlanner planner) {
         IntStream.range(0, input.size())
             .mapToObj(slot -> new Field(slot, Field.WHOLE_ROW))
             .toList();
-    return planner.lazily("tuples", input.tupleSchema(), () -> rows(structs), this);
+    return planner.lazily(planner.describe(), input.tupleSchema(), () -> rows(structs), this);
   }
 
   /** Runs the jobs that place the rows. The row object is reused. */
@@ -56,18 +60,20 @@ public record TupleTable(QueryPlanner planner) {
             new Stage<>(
                 "tuples",
                 WorkProfile.STORED,
+                TIMING,
                 blocks ->
                     Iterators.flatMap(blocks, block -> TupleColumn.batches(block, fields, types))));
   }
 
   /** One struct for each slot, in which a column that has not been shipped is null. */
-  static JavaRDD<Object[]> ofShippedColumns(PlacedQuery placed) {
+  static JavaRDD<Object[]> ofShippedColumns(PlacedQuery placed, Remainder remainder) {
     List<StructType> tables = placed.query().input().tables().stream().map(Table::schema).toList();
     List<List<Integer>> all = placed.query().input().allColumns();
     return placed.run(
         new Stage<>(
             "tuples",
             WorkProfile.DECODED,
+            PlacedQuery.Timing.GUESSED,
             blocks ->
                 Iterators.flatMap(
                     blocks,
@@ -91,7 +97,8 @@ public record TupleTable(QueryPlanner planner) {
                                       .mapToObj(slot -> structs[cursor.row(slot)])
                                       .toArray()
                                   : null);
-                    })));
+                    })),
+        remainder);
   }
 
   private PlacedQuery place(List<Field> fields) {
@@ -100,7 +107,8 @@ public record TupleTable(QueryPlanner planner) {
     boolean sampled =
         planner.query().selections().stream().anyMatch(SampleSelection.class::isInstance);
     if (sampled || planner.placements().hasWholeRows()) {
-      return planner.place(new QueryPlanner.Needs(input.allColumns(), true, false, null, false));
+      return planner.place(
+          new QueryPlanner.Needs(input.allColumns(), true, false, null, false, null));
     }
     return planner.place(
         QueryPlanner.Needs.of(
@@ -121,6 +129,7 @@ public record TupleTable(QueryPlanner planner) {
         new Stage<>(
             "tuples",
             WorkProfile.STORED,
+            TIMING,
             blocks -> Iterators.flatMap(blocks, block -> rows(block, fields, types))));
   }
 

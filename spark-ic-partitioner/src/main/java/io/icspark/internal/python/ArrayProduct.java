@@ -4,6 +4,7 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.placement.IdOrder;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.matrix.MatrixProduct;
@@ -25,7 +26,7 @@ import org.apache.spark.sql.types.StructType;
  * The matrix times vectors that the driver holds, in one job with no shuffle. Sums are laid out as
  * {@link ArrayWeights} are given. The result's rows add up to the product.
  */
-public final class ArrayProduct implements Reducer<double[]> {
+public final class ArrayProduct implements Reducer.OfPartials {
   /** With more tasks than this, their sums are added up before they reach the driver. */
   private static final int MAX_COLLECTED = 32;
 
@@ -54,10 +55,10 @@ public final class ArrayProduct implements Reducer<double[]> {
   }
 
   @Override
-  public Iterator<double[]> reduce(Iterator<ScoredBlock> blocks) {
+  public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
     double[] total = new double[Math.multiplyExact(weights.vectors(), height)];
     blocks.forEachRemaining(scored -> add(scored, total));
-    return List.of(total).iterator();
+    return List.of(Partial.of(total)).iterator();
   }
 
   private void add(ScoredBlock scored, double[] total) {
@@ -72,7 +73,8 @@ public final class ArrayProduct implements Reducer<double[]> {
   }
 
   @Override
-  public JavaRDD<InternalRow> merge(JavaRDD<double[]> totals, int cores) {
+  public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
+    JavaRDD<double[]> totals = partials.map(Partial::values);
     JavaRDD<double[]> few =
         totals.getNumPartitions() <= MAX_COLLECTED
             ? totals

@@ -2,6 +2,7 @@ package io.icspark.internal.python;
 
 import io.icspark.internal.compat.Frames;
 import io.icspark.internal.plan.ScoredQuery;
+import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.score.ScoredBlock;
@@ -16,6 +17,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** Every placed row's id, in {@code a} or for the right table in {@code b}, and if it is scored. */
 public final class RowIds {
@@ -47,6 +49,11 @@ public final class RowIds {
 
   /** Leaves the stage of tuples out, so that it never runs. */
   private record WithoutTuples(JavaRDD<InternalRow> result) implements Reducer<InternalRow> {
+    @Override
+    public @Nullable Reducer<Partial> storable() {
+      return null;
+    }
+
     @Override
     public Iterator<InternalRow> reduce(Iterator<ScoredBlock> blocks) {
       return Collections.emptyIterator();

@@ -23,7 +23,7 @@ import org.apache.spark.sql.types.StructType;
  * How many scores fall in each bin. A bin holds its low edge, and the last one its high edge too. A
  * partial has the counts.
  */
-public final class Histogram implements Reducer<Partial> {
+public final class Histogram implements Reducer.OfPartials {
   private static final int MAX_BINS = 1_000_000;
 
   /** So many even cells span the finite edges, and each knows the bin of its middle. */
@@ -76,12 +76,7 @@ public final class Histogram implements Reducer<Partial> {
             bins.count(run, scored, counts);
           }
         });
-    return List.of(
-            new Partial(
-                0,
-                new int[0],
-                Arrays.stream(counts, 1, edges.length).asDoubleStream().toArray(),
-                List.of()))
+    return List.of(Partial.of(Arrays.stream(counts, 1, edges.length).asDoubleStream().toArray()))
         .iterator();
   }
 

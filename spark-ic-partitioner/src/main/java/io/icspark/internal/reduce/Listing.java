@@ -92,6 +92,11 @@ public record Listing(List<DataType> idTypes, boolean few, List<AttachedColumn> 
   }
 
   @Override
+  public Reducer<Partial> storable() {
+    return storedAs(rows -> Partial.ofTuples(rows, idTypes), some -> some.tuples(idTypes, null));
+  }
+
+  @Override
   public JavaRDD<InternalRow> merge(JavaRDD<InternalRow> rows, int cores) {
     return rows;
   }

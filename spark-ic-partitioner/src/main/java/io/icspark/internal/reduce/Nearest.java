@@ -1,5 +1,6 @@
 package io.icspark.internal.reduce;
 
+
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.IdLookup;
@@ -11,11 +12,16 @@ import io.icspark.internal.score.Scorer;
 import io.icspark.internal.search.TopKHeaps;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
+import io.icspark.internal.table.Table;
 import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.spark.Dependency;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -33,7 +39,7 @@ public final class Nearest extends RowReducer {
   /** An integer id and a merit. */
   public static final int SHUFFLED_BYTES_PER_NEIGHBOR = 16;
 
-  private static final int MAX_K = 100_000;
+  public static final int MAX_K = 100_000;
 
   /**
    * Shorter rows are quick to score, so larger blocks serve them better than lists of candidates.
@@ -45,15 +51,32 @@ public final class Nearest extends RowReducer {
   private final Ranking ranking;
   private final List<DataType> idTypes;
   private final PooledThresholds pool;
-  private final @Nullable IdLookup kthScores;
+  private final @Nullable Prior prior;
+  private final @Nullable IdLookup known;
+  private final boolean paged;
 
-  private Nearest(Placement placement, Scorer scorer, int k, @Nullable IdLookup kthScores) {
+  /** Narrows a search by what is known of the rows beforehand. */
+  public interface Prior extends Serializable {
+    /** May raise the thresholds of a block's rows, which start at minus infinity. */
+    TopKHeaps.@Nullable Filter narrow(Block block, IdLookup.Reader known, double[] thresholds);
+  }
+
+  private Nearest(
+      Placement placement,
+      Scorer scorer,
+      int k,
+      @Nullable Dataset<Row> known,
+      @Nullable Prior prior,
+      boolean paged) {
     super(
         placement,
         (int) Math.max(1, Math.min(k, placement.positions(placement.input().sideOf(1)).length())),
         /* hasPartners= */ true);
     this.k = shape.width();
-    this.kthScores = kthScores;
+    this.known =
+        known == null ? null : new IdLookup(placement, "earlier results", new Table(known, 0));
+    this.prior = prior;
+    this.paged = paged;
     longRows = placement.store().stats().bytesPerRow() > LONG_ROW_BYTES;
     ranking = scorer.ranking();
     idTypes = placement.input().idTypes();
@@ -67,12 +90,12 @@ public final class Nearest extends RowReducer {
   }
 
   public static Reduction of(Input input, int k, String question) {
-    return of(input, k, question, placement -> null);
+    return of(input, k, question, null, null);
   }
 
-  /** The same, where some rows want only partners that reach a score, which the lookup gives. */
+  /** The same, with a table of ids and numbers from which a prior knows some rows. */
   public static Reduction of(
-      Input input, int k, String question, Function<Placement, @Nullable IdLookup> kthScores) {
+      Input input, int k, String question, @Nullable Dataset<Row> known, @Nullable Prior prior) {
     Reduction.checkCount(k, MAX_K);
     input.requirePairs("nearest", "top");
     StructType schema =
@@ -86,9 +109,23 @@ public final class Nearest extends RowReducer {
                 false,
                 new MetadataBuilder().putString(QUESTION, question).putLong(K, k).build());
     return new Reduction(
-        "nearest(" + k + ")",
-        schema,
-        (placement, scorer) -> new Nearest(placement, scorer, k, kthScores.apply(placement)));
+            "nearest(" + k + ")",
+            schema,
+            (placement, scorer) -> new Nearest(placement, scorer, k, known, prior, false))
+        .reading(Stream.ofNullable(known).toList());
+  }
+
+  /**
+   * The same lists with their merits, each row of the result holding a {@link RowPage} as {@link
+   * Partial#toBytes} gives it.
+   */
+  public static Reduction inPages(
+      String call, int k, @Nullable Dataset<Row> known, @Nullable Prior prior) {
+    return new Reduction(
+            call,
+            new StructType().add("page", DataTypes.BinaryType, false),
+            (placement, scorer) -> new Nearest(placement, scorer, k, known, prior, true))
+        .reading(Stream.ofNullable(known).toList());
   }
 
   public static WorkProfile profile(int k, boolean longRows, double pooledBytes) {
@@ -106,23 +143,21 @@ public final class Nearest extends RowReducer {
 
   @Override
   public List<Dependency<?>> dependencies() {
-    return kthScores == null ? List.of() : kthScores.dependencies();
+    return known == null ? List.of() : known.dependencies();
   }
 
   @Override
   Iterator<Partial> partials(ScoredBlock scored) {
     pool.open(scored.isReproducible());
     Block block = scored.block();
-    IdLookup.Reader known = kthScores == null ? null : kthScores.reader();
+
     double[] thresholds = new double[block.rowsBefore(block.shape().leftRows())];
-    for (int row = 0; row < thresholds.length; row++) {
-      double score = known == null ? Double.NaN : known.get(block.id(row));
-      thresholds[row] =
-          Math.max(
-              pool.threshold(block.position(row)),
-              Double.isNaN(score) ? Double.NEGATIVE_INFINITY : ranking.meritOfScore(score, -1));
-    }
-    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder(), longRows);
+    Arrays.fill(thresholds, Double.NEGATIVE_INFINITY);
+    TopKHeaps.Filter filter =
+        prior == null || known == null ? null : prior.narrow(block, known.reader(), thresholds);
+    Arrays.setAll(
+        thresholds, row -> Math.max(thresholds[row], pool.threshold(block.position(row))));
+    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder(), longRows, filter);
     scored.offerTo(heaps);
     Ids partners = block.ids(block.sideOf(1));
     return pages(
@@ -175,6 +210,9 @@ public final class Nearest extends RowReducer {
 
   @Override
   Iterator<InternalRow> finish(Partial page) {
+    if (paged) {
+      return List.of(Reducer.row((Object) page.toBytes())).iterator();
+    }
     Object[] fields = new Object[4];
     InternalRow line = Reducer.row(fields);
     int[] entry = {0};

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * pairs: its key is the row's position, its numbers are the partners' positions, ascending, and its
  * ids are the row's and then the partners'.
  */
-public final class PerPair implements Reducer<Partial> {
+public final class PerPair implements Reducer.OfPartials {
   /** A row's summaries are made for so many partners at a time, when first needed. */
   private static final int SEGMENT = 64;
 

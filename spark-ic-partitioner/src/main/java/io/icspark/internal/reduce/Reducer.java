@@ -24,6 +24,13 @@ public interface Reducer<P> extends Serializable {
   /** Runs on the driver, and adds any stages that merge the tasks' output, for that many cores. */
   JavaRDD<InternalRow> merge(JavaRDD<P> partials, int cores);
 
+  /**
+   * The same reducer as a checkpoint runs it, or null if it scores nothing. Its partials are a
+   * stored format: their meaning must depend on the rows alone, and not on the design or the
+   * cluster.
+   */
+  @Nullable Reducer<Partial> storable();
+
   /** What it needs on top of the scorer. */
   default WorkProfile profile() {
     return WorkProfile.NONE;
@@ -47,6 +54,50 @@ public interface Reducer<P> extends Serializable {
   /** The same reducer with these columns after its own, or null if they must be joined on. */
   default @Nullable Reducer<P> attaching(List<AttachedColumn> columns) {
     return null;
+  }
+
+  /** This reducer, with its output turned into partials and back. */
+  default Reducer<Partial> storedAs(
+      Conversion<Iterator<P>, Partial> save, Conversion<Partial, P> restore) {
+    return new Converted<>(this, save, restore);
+  }
+
+  /** One whose own partials can be stored. */
+  interface OfPartials extends Reducer<Partial> {
+    @Override
+    default Reducer<Partial> storable() {
+      return this;
+    }
+  }
+
+  /** Runs in a task. */
+  interface Conversion<A, B> extends Serializable {
+    Iterator<B> apply(A given);
+  }
+
+  /** What {@link #storedAs} gives. */
+  record Converted<P>(
+      Reducer<P> reducer, Conversion<Iterator<P>, Partial> save, Conversion<Partial, P> restore)
+      implements OfPartials {
+    @Override
+    public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
+      return save.apply(reducer.reduce(blocks));
+    }
+
+    @Override
+    public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
+      return reducer.merge(partials.flatMap(restore::apply), cores);
+    }
+
+    @Override
+    public WorkProfile profile() {
+      return reducer.profile();
+    }
+
+    @Override
+    public List<Dependency<?>> dependencies() {
+      return reducer.dependencies();
+    }
   }
 
   static InternalRow row(@Nullable Object... fields) {

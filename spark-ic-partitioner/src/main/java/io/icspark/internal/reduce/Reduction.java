@@ -75,7 +75,7 @@ public record Reduction(
   }
 
   /** Columns a, b and so on for a tuple's ids, and its score. */
-  static StructType idsAndScore(Input input) {
+  public static StructType idsAndScore(Input input) {
     StructType schema = new StructType();
     for (int slot = 0; slot < input.size(); slot++) {
       schema = schema.add(Input.slotName(slot), input.tableAt(slot).idType(), false);

@@ -10,6 +10,9 @@ import io.icspark.internal.util.Lookahead;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 
@@ -117,6 +120,46 @@ abstract class RowReducer implements Reducer<Partial> {
         sorted -> Iterators.flatMap(combineByPage(sorted, /* leaving= */ false), this::finish));
   }
 
+  /**
+   * The size of a page depends on the cluster, so a stored one has its first position as its key.
+   */
+  @Override
+  public Reducer<Partial> storable() {
+    return storedAs(
+        pages ->
+            Iterators.mapNonNull(
+                pages,
+                page ->
+                    new Partial(
+                        page.key() * shape.rows(), page.numbers(), page.values(), page.ids())),
+        this::repaged);
+  }
+
+  private Iterator<Partial> repaged(Partial stored) {
+    int[] numbers = stored.numbers();
+    int[] starts = new int[numbers.length / 2];
+    Arrays.setAll(starts, i -> i == 0 ? 0 : starts[i - 1] + numbers[2 * i - 1]);
+    Map<Long, List<Integer>> byPage =
+        IntStream.range(0, starts.length)
+            .boxed()
+            .collect(Collectors.groupingBy(i -> (stored.key() + numbers[2 * i]) / shape.rows()));
+    RowPage page = new RowPage(shape);
+    return Iterators.mapNonNull(
+        byPage.entrySet().iterator(),
+        own -> {
+          own.getValue()
+              .forEach(
+                  i ->
+                      add(
+                          page,
+                          (int) ((stored.key() + numbers[2 * i]) % shape.rows()),
+                          stored,
+                          i,
+                          starts[i]));
+          return page.drain(own.getKey());
+        });
+  }
+
   private Iterator<Partial> combineByPage(Iterator<Partial> sorted, boolean leaving) {
     RowPage page = new RowPage(shape);
     Lookahead<Partial> partials = new Lookahead<>(sorted);
@@ -138,19 +181,22 @@ abstract class RowReducer implements Reducer<Partial> {
 
   private void add(RowPage page, Partial more) {
     int[] numbers = more.numbers();
-    for (int i = 0, from = 0; 2 * i < numbers.length; i++) {
-      int row = numbers[2 * i];
-      int count = numbers[2 * i + 1];
-      page.list(row, more.ids().get(0), i);
-      if (page.counts[row] == 0) {
-        page.counts[row] = count;
-        System.arraycopy(more.values(), from, page.values, row * shape.width(), count);
-        page.partners.copy(
-            row * shape.width(), more.ids().get(1), from, shape.hasPartners() ? count : 0);
-      } else if (count > 0) {
-        combine(page, row, more, from, count);
-      }
-      from += count;
+    for (int i = 0, from = 0; 2 * i < numbers.length; from += numbers[2 * i++ + 1]) {
+      add(page, numbers[2 * i], more, i, from);
+    }
+  }
+
+  /** Takes the row's index in the partial, and that of its first value. */
+  private void add(RowPage page, int row, Partial more, int index, int from) {
+    int count = more.numbers()[2 * index + 1];
+    page.list(row, more.ids().get(0), index);
+    if (page.counts[row] == 0) {
+      page.counts[row] = count;
+      System.arraycopy(more.values(), from, page.values, row * shape.width(), count);
+      page.partners.copy(
+          row * shape.width(), more.ids().get(1), from, shape.hasPartners() ? count : 0);
+    } else if (count > 0) {
+      combine(page, row, more, from, count);
     }
   }
 }

@@ -18,7 +18,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /** The sum of all defined scores, as one row for each task. Runs are added with compensation. */
-public record ScoreSum() implements Reducer<InternalRow> {
+public record ScoreSum() implements Reducer.OfPartials {
   public static Reduction of() {
     return new Reduction(
             "sum()",
@@ -36,7 +36,7 @@ public record ScoreSum() implements Reducer<InternalRow> {
   }
 
   @Override
-  public Iterator<InternalRow> reduce(Iterator<ScoredBlock> blocks) {
+  public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
     DoubleSummaryStatistics total = new DoubleSummaryStatistics();
     blocks.forEachRemaining(
         scored -> {
@@ -50,12 +50,12 @@ public record ScoreSum() implements Reducer<InternalRow> {
             total.accept(of(run, scored.simd()));
           }
         });
-    return List.of(Reducer.row(total.getSum())).iterator();
+    return List.of(Partial.of(total.getSum())).iterator();
   }
 
   @Override
-  public JavaRDD<InternalRow> merge(JavaRDD<InternalRow> sums, int cores) {
-    return sums;
+  public JavaRDD<InternalRow> merge(JavaRDD<Partial> sums, int cores) {
+    return sums.map(sum -> Reducer.row(sum.values()[0]));
   }
 
   private static void add(FusedScores fused, DoubleSummaryStatistics total) {

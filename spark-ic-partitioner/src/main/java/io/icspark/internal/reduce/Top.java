@@ -27,7 +27,7 @@ import org.apache.spark.sql.types.DataType;
  * The k best tuples of all, best first. Each task keeps its own k best, and a tree of merges keeps
  * the k best of those. A partial has some tuples' merits, and a column of ids for each slot.
  */
-public final class Top implements Reducer<Partial> {
+public final class Top implements Reducer.OfPartials {
   private static final int MAX_K = 1_000_000;
 
   /** The most tasks whose output one merging task reads. */
@@ -127,7 +127,10 @@ public final class Top implements Reducer<Partial> {
               this::bestOf);
     } while (level.getNumPartitions() > 1);
     return level.flatMap(
-        some -> Iterators.mapNonNull(Iterators.range(0, some.values().length), i -> row(some, i)));
+        some -> {
+          Arrays.setAll(some.values(), i -> ranking.scoreOfMerit(some.values()[i]));
+          return some.tuples(idTypes, null);
+        });
   }
 
   private Iterator<Partial> bestOf(Iterator<Partial> partials) {
@@ -160,17 +163,6 @@ public final class Top implements Reducer<Partial> {
           return new Partial(
               part, new int[0], some.stream().mapToDouble(Entry::merit).toArray(), ids);
         });
-  }
-
-  private InternalRow row(Partial some, int tuple) {
-    Object[] fields = new Object[idTypes.size() + 1];
-    Arrays.setAll(
-        fields,
-        slot ->
-            slot < idTypes.size()
-                ? some.ids().get(slot).value(tuple, idTypes.get(slot))
-                : ranking.scoreOfMerit(some.values()[tuple]));
-    return Reducer.row(fields);
   }
 
   private void offer(PriorityQueue<Entry> best, Entry tuple) {

@@ -7,7 +7,8 @@ import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.table.Input;
 import java.util.List;
-import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /** What is scored, as known before any row is read. */
@@ -36,6 +37,11 @@ public interface Scoring {
   Scorer prepare(Request request);
 
   Ranking ranking();
+
+  /** What it reads besides the input. */
+  default List<Dataset<Row>> tables() {
+    return List.of();
+  }
 
   /** Its options other than the defaults, each after a comma. */
   default String options() {
@@ -79,8 +85,7 @@ public interface Scoring {
         "minPeriods is for a metric under missing \"pairwise\"; set that first");
   }
 
-  /** Takes what gives the class of each position, which may run a job. */
-  default Scoring withTarget(Supplier<double[]> classes) {
+  default Scoring withTarget(Target classes) {
     throw new IllegalArgumentException(
         "target is for mutual_information, chi_square and interaction_gain; leave it out");
   }

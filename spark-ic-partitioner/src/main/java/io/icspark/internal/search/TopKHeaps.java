@@ -21,13 +21,33 @@ public final class TopKHeaps {
 
   private final int[] partners;
   private @Nullable Ownership ownership;
+  private final @Nullable Filter filter;
+
+  /**
+   * Says which partners may be listed. One that it refuses at a merit of minus infinity is never
+   * scored.
+   */
+  public interface Filter {
+    boolean admits(int row, int partner, double merit);
+  }
 
   /**
    * Takes the rows' starting thresholds, and a number for each of the block's rows that orders
    * their ids.
    */
   public TopKHeaps(int k, double[] thresholds, long[] idOrder, boolean keepsCandidates) {
-    this.keepsCandidates = keepsCandidates;
+    this(k, thresholds, idOrder, keepsCandidates, null);
+  }
+
+  /** The same with a filter, which needs each merit at once. */
+  public TopKHeaps(
+      int k,
+      double[] thresholds,
+      long[] idOrder,
+      boolean keepsCandidates,
+      @Nullable Filter filter) {
+    this.filter = filter;
+    this.keepsCandidates = keepsCandidates && filter == null;
     this.k = Math.min(k, idOrder.length + 1);
     this.thresholds = thresholds;
     this.idOrder = idOrder;
@@ -38,7 +58,13 @@ public final class TopKHeaps {
 
   /** Empty heaps for one row, which is row 0 there. */
   TopKHeaps forOneRow(int row) {
-    return new TopKHeaps(k, new double[] {thresholds[row]}, idOrder, false);
+    Filter all = filter;
+    return new TopKHeaps(
+        k,
+        new double[] {thresholds[row]},
+        idOrder,
+        false,
+        all == null ? null : (only, partner, merit) -> all.admits(row, partner, merit));
   }
 
   /** The heap that one row takes. */
@@ -59,12 +85,13 @@ public final class TopKHeaps {
   boolean wants(int row, int partner, double merit) {
     return row < sizes.length
         && merit >= thresholds[row]
-        && (sizes[row] < k || beats(merit, partner, row * k));
+        && (sizes[row] < k || beats(merit, partner, row * k))
+        && (filter == null || filter.admits(row, partner, Double.NEGATIVE_INFINITY));
   }
 
   /** An undefined merit is ignored. */
   public void offer(int row, int partner, double merit) {
-    if (!wants(row, partner, merit)) {
+    if (!wants(row, partner, merit) || (filter != null && !filter.admits(row, partner, merit))) {
       return;
     }
     int base = row * k;

@@ -1,8 +1,8 @@
 package io.icspark.internal.select;
 
-import io.icspark.internal.expression.CompiledFormula;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.expression.loop.CompiledFormula;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.table.Input;
@@ -44,7 +44,12 @@ public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, in
         .map(
             test ->
                 new WorkProfile(
-                    test.copies(), test.bytesPerRow(taskBytes), 0, test.fixedBytes(), 0, 0))
+                    test.copies(),
+                    test.bytesPerRow(taskBytes),
+                    0,
+                    test.fixedBytes(),
+                    test.formula().callsUserCode() ? Double.NaN : 0,
+                    0))
         .reduce(WorkProfile.NONE, WorkProfile::plus);
   }
 

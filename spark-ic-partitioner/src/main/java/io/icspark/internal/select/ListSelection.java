@@ -31,8 +31,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hasValues whether there is one list, of orderings and not subsets, with a last column of
  *     doubles that becomes each one's {@link Block#listedValue}
+ * @param byHash whether each task takes a range of the tuples' hashes, wherever their rows are
  */
-public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) implements Selection {
+public record ListSelection(List<Dataset<Row>> tables, boolean hasValues, boolean byHash)
+    implements Selection {
+  /** A tuple's hash is cut to this many values where tasks go by it. */
+  public static final long HASHES = 1L << Integer.SIZE;
+
   /** A list's length is not known until it has been routed, which takes the number of tasks. */
   private static final double ASSUMED_TUPLES_PER_ROW = 100;
 
@@ -46,7 +51,17 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
         Arrays.asList(ids.columns()));
     IntStream.range(0, input.size())
         .forEach(slot -> input.tableAt(slot).requireSameIds("restrictTo", new Table(ids, slot)));
-    return new ListSelection(List.of(ids), false);
+    return new ListSelection(List.of(ids), false, false);
+  }
+
+  @Override
+  public String toString() {
+    return "restricted to a list";
+  }
+
+  @Override
+  public Selection inPieces() {
+    return new ListSelection(tables, hasValues, true);
   }
 
   @Override
@@ -57,7 +72,8 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
   @Override
   public @Nullable Selection merge(Selection other) {
     return other instanceof ListSelection more
-        ? new ListSelection(Stream.concat(lists.stream(), more.lists.stream()).toList(), false)
+        ? new ListSelection(
+            Stream.concat(tables.stream(), more.tables.stream()).toList(), false, false)
         : null;
   }
 
@@ -75,7 +91,11 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
   public Selector prepare(Placement placement, int tasksPerWorker) {
     TupleRouter router =
         new TupleRouter(
-            placement, lists.stream().map(Dataset::schema).toList(), hasValues, tasksPerWorker);
+            placement,
+            tables.stream().map(Dataset::schema).toList(),
+            hasValues,
+            byHash,
+            tasksPerWorker);
     String description = "route the listed tuples";
     List<JavaRDD<UnsafeRow>> rows =
         placement
@@ -83,7 +103,7 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
             .run(
                 description,
                 () ->
-                    IntStream.range(0, lists.size())
+                    IntStream.range(0, tables.size())
                         .mapToObj(list -> rows(placement.input(), list))
                         .toList());
     return new ListSelector(
@@ -94,7 +114,7 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
     List<Column> columns = new ArrayList<>(List.of(lit((long) list)));
     IntStream.range(0, input.size() + (hasValues ? 1 : 0)).forEach(i -> columns.add(Table.at(i)));
     Table table =
-        new Table(Table.byPosition(lists.get(list)).select(columns.toArray(Column[]::new)), 0);
+        new Table(Table.byPosition(tables.get(list)).select(columns.toArray(Column[]::new)), 0);
     return table.shuffleRows(table.allColumns());
   }
 
@@ -111,13 +131,18 @@ public record ListSelection(List<Dataset<Row>> lists, boolean hasValues) impleme
 
     @Override
     public Iterator<Block> load(BlockLoader loader) {
-      Iterator<Block> blocks = loader.holding(router.tuples(routed, loader.task()));
+      Iterator<Block> blocks = loader.holding(router.tuples(routed, loader));
       if (!router.hasValues) {
         return blocks;
       }
       return loader.hasSingleRow()
           ? loader.all()
           : Iterators.mapNonNull(blocks, ListSelector::inListedOrders);
+    }
+
+    @Override
+    public double enumerated(double allTuples) {
+      return (double) routed.stats().rows();
     }
 
     private static Block inListedOrders(Block block) {

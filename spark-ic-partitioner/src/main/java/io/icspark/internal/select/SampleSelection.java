@@ -18,6 +18,11 @@ import org.jspecify.annotations.Nullable;
 /** Keeps each tuple with a probability. */
 public record SampleSelection(Sample sample) implements Selection {
   @Override
+  public String toString() {
+    return "sample " + sample.fraction() + " with the seed " + sample.seed();
+  }
+
+  @Override
   public Step step() {
     return Step.SAMPLE;
   }
@@ -53,6 +58,11 @@ public record SampleSelection(Sample sample) implements Selection {
       return loader.holding(
           Iterators.mapNonNull(
               Iterators.flatMap(loader.tiles(), sample.on(rows, size)::tuplesIn), ListedTuple::of));
+    }
+
+    @Override
+    public double enumerated(double allTuples) {
+      return allTuples * sample.fraction();
     }
 
     @Override

@@ -1,11 +1,14 @@
 package io.icspark.internal.select;
 
 import io.icspark.internal.design.Allocation;
+import io.icspark.internal.exec.Remainder;
 import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.table.Input;
 import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,6 +76,16 @@ public interface Selection {
   /** Whether it keeps that fraction of each worker's tuples, so that cost() need not count them. */
   default boolean isProportional(Allocation allocation) {
     return false;
+  }
+
+  /** The same, with work that a {@link Remainder} can divide whatever the design is. */
+  default Selection inPieces() {
+    return this;
+  }
+
+  /** What it reads besides the input. */
+  default List<Dataset<Row>> tables() {
+    return List.of();
   }
 
   /** May run jobs. */

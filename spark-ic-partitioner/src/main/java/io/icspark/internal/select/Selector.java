@@ -20,6 +20,14 @@ public interface Selector extends Serializable {
     return Iterators.flatMap(loader.all(), this::narrow);
   }
 
+  /**
+   * How many tuples all the tasks' {@link #load} gives, if it enumerates them. NaN if it narrows
+   * the design's tiles.
+   */
+  default double enumerated(double allTuples) {
+    return Double.NaN;
+  }
+
   /** The shuffles that it reads besides the rows'. */
   default List<Dependency<?>> dependencies() {
     return List.of();

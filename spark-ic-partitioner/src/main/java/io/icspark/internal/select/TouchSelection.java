@@ -17,7 +17,6 @@ import io.icspark.internal.table.Table;
 import io.icspark.internal.util.BadInputException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -26,11 +25,10 @@ import org.apache.spark.sql.types.DataType;
 /**
  * Keeps the tuples that hold at least one of some rows of the first table.
  *
- * @param ids gives their ids once the rows are placed, and may run jobs
+ * @param given their ids
  * @param needsEveryRow whether it checks that each id has a row
  */
-public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEveryRow)
-    implements Selection {
+public record TouchSelection(Dataset<Row> given, boolean needsEveryRow) implements Selection {
   private static final String CONTENTS = "touched ids";
 
   /** Their number is not known until the rows have been placed. */
@@ -48,12 +46,16 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
         ids.schema().size(),
         Arrays.asList(ids.columns()));
     input.tableAt(0).requireSameIds("touching", new Table(ids, 0));
-    return new TouchSelection(placement -> checked(placement, ids), true);
+    return new TouchSelection(ids, true);
   }
 
   /** For ids that need not have a row. */
   public static TouchSelection ofAnyOf(Dataset<Row> ids) {
-    return new TouchSelection(placement -> lookUp(placement, ids), false);
+    return new TouchSelection(ids, false);
+  }
+
+  private IdLookup ids(Placement placement) {
+    return needsEveryRow ? checked(placement, given) : lookUp(placement, given);
   }
 
   private static IdLookup lookUp(Placement placement, Dataset<Row> ids) {
@@ -102,6 +104,16 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
   }
 
   @Override
+  public String toString() {
+    return "touching some ids";
+  }
+
+  @Override
+  public List<Dataset<Row>> tables() {
+    return List.of(given);
+  }
+
+  @Override
   public Step step() {
     return Step.TOUCHING;
   }
@@ -118,12 +130,12 @@ public record TouchSelection(Function<Placement, IdLookup> ids, boolean needsEve
 
   @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
-    return new TouchSelector(ids.apply(placement), null);
+    return new TouchSelector(ids(placement), null);
   }
 
   @Override
   public Selector prepareToLoad(Placement placement, int tasksPerWorker) {
-    IdLookup touched = ids.apply(placement);
+    IdLookup touched = ids(placement);
     return new TouchSelector(
         touched,
         placement.allocation() instanceof Stripes stripes

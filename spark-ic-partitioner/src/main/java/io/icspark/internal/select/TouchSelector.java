@@ -24,6 +24,13 @@ record TouchSelector(IdLookup ids, @Nullable RowCopies copies) implements Select
   }
 
   @Override
+  public double enumerated(double allTuples) {
+    return copies == null
+        ? Double.NaN
+        : Math.min(allTuples, (double) copies.size() * Math.sqrt(2 * allTuples));
+  }
+
+  @Override
   public Iterator<Block> narrow(Block block) {
     BitSet touched = touched(block);
     if (touched.isEmpty()) {

@@ -1,11 +1,15 @@
 package io.icspark.internal.select;
 
+import static java.util.Objects.requireNonNull;
+
 import io.icspark.internal.design.Allocation;
+import io.icspark.internal.design.Tile;
+import io.icspark.internal.exec.BlockLoader;
 import io.icspark.internal.exec.ListedTuple;
+import io.icspark.internal.exec.Remainder;
 import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowReader;
-import io.icspark.internal.placement.resources.WorkerTask;
 import io.icspark.internal.placement.shuffle.BucketReader;
 import io.icspark.internal.placement.shuffle.BucketStats;
 import io.icspark.internal.placement.shuffle.Router;
@@ -25,6 +29,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -49,6 +54,7 @@ final class TupleRouter implements Router {
   private static final int SORT_RANGES = 16;
 
   final boolean hasValues;
+  private final boolean byHash;
 
   private final ChunkStore store;
   private final Allocation allocation;
@@ -62,7 +68,13 @@ final class TupleRouter implements Router {
   /** The lists that have a tuple, and the values of its orderings. */
   private record Mentions(List<Member> tuple, BitSet lists, Map<List<Member>, Double> values) {}
 
-  TupleRouter(Placement placement, List<StructType> lists, boolean hasValues, int tasksPerWorker) {
+  TupleRouter(
+      Placement placement,
+      List<StructType> lists,
+      boolean hasValues,
+      boolean byHash,
+      int tasksPerWorker) {
+    this.byHash = byHash;
     Input input = placement.input();
     store = placement.store();
     allocation = placement.allocation();
@@ -92,7 +104,9 @@ final class TupleRouter implements Router {
       order = order * SORT_RANGES + (int) (position * SORT_RANGES / allocation.rows());
     }
     return ShuffleRow.sortKey(
-        allocation.workerOf(positions) * tasksPerWorker + Math.floorMod(hash, tasksPerWorker),
+        byHash
+            ? (int) ((hash >>> Integer.SIZE) * buckets() / ListSelection.HASHES)
+            : allocation.workerOf(positions) * tasksPerWorker + Math.floorMod(hash, tasksPerWorker),
         order);
   }
 
@@ -126,14 +140,34 @@ final class TupleRouter implements Router {
   }
 
   /** The positions of each distinct tuple that is in every list and was routed to this task. */
-  Iterator<ListedTuple> tuples(BucketReader routed, WorkerTask reader) {
-    int task = reader.worker() * tasksPerWorker + reader.index();
-    Iterator<UnsafeRow> rows = routed.read(task, task + 1);
+  Iterator<ListedTuple> tuples(BucketReader routed, BlockLoader loader) {
+    int task = loader.task().worker() * tasksPerWorker + loader.task().index();
+    Iterator<UnsafeRow> rows =
+        byHash
+            ? remaining(routed.read(task, task + 1), task, loader.remainder())
+            : routed.read(task, task + 1);
     Map<List<Member>, Mentions> pending = new LinkedHashMap<>();
     Iterator<List<ListedTuple>> batches =
         Iterators.generate(
             () -> rows.hasNext() || !pending.isEmpty() ? lookUp(nextBatch(rows, pending)) : null);
     return Iterators.flatMap(batches, List::iterator);
+  }
+
+  /** A task's work is then a tile with one slot, on the hashes. */
+  private Iterator<UnsafeRow> remaining(Iterator<UnsafeRow> rows, int task, Remainder remainder) {
+    LongUnaryOperator start = number -> (number * ListSelection.HASHES + buckets() - 1) / buckets();
+    List<Tile> left =
+        remainder.of(
+            requireNonNull(
+                Tile.of(
+                    new long[] {start.applyAsLong(task)},
+                    new long[] {start.applyAsLong(task + 1L)})));
+    return Iterators.mapNonNull(
+        rows,
+        row -> {
+          long[] hash = {ShuffleRow.id(row).number() >>> Integer.SIZE};
+          return left.stream().anyMatch(tile -> tile.contains(hash)) ? row : null;
+        });
   }
 
   /** Ends a batch only between two hashes. The first tuple of the next batch stays pending. */

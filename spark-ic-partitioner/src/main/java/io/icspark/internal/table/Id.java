@@ -40,7 +40,7 @@ public final class Id implements Comparable<Id>, Serializable {
   public static Id of(SpecializedGetters row, int field, DataType type, String source) {
     IdKind kind = Objects.requireNonNull(IdKind.of(type));
     if (kind == IdKind.TEXT) {
-      return read(row, field, kind);
+      return ofBytes(row.getUTF8String(field).getBytes());
     }
     Object value = row.get(field, type);
     long number =

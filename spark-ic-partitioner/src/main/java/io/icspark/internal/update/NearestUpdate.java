@@ -8,7 +8,6 @@ import static org.apache.spark.sql.functions.lit;
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.Frames;
 import io.icspark.internal.metric.Ranking;
-import io.icspark.internal.placement.IdLookup;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.plan.AttachingJoin;
 import io.icspark.internal.plan.QueryPlanner;
@@ -18,7 +17,6 @@ import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.select.ListSelection;
 import io.icspark.internal.select.TouchSelection;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.table.Table;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
@@ -105,7 +103,7 @@ public final class NearestUpdate {
                         .and(
                             col("length").equalTo(k).or(col("length").lt(selective ? longest : 0))))
                 .join(unchanged, new String[] {"id"}, "left_semi"));
-    Table kthScores = new Table(keptRows.where(col("length").equalTo(k)).select("id", "last"), 0);
+    Dataset<Row> kthScores = keptRows.where(col("length").equalTo(k)).select("id", "last");
     Dataset<Row> found =
         touching(ids.join(keptRows, new String[] {"id"}, "left_anti"))
             .result(
@@ -113,8 +111,20 @@ public final class NearestUpdate {
                     scored.input(),
                     k,
                     scored.question(),
-                    placement -> new IdLookup(placement, "previous scores", kthScores)));
+                    kthScores,
+                    reaching(scored.scoring().ranking())));
     return merged(lines.join(keptRows, new String[] {"id"}, "left_semi"), found);
+  }
+
+  /** A kept list wants only partners that reach its last score. */
+  private static Nearest.Prior reaching(Ranking ranking) {
+    return (block, known, thresholds) -> {
+      for (int row = 0; row < thresholds.length; row++) {
+        double score = known.get(block.id(row), 1);
+        thresholds[row] = Double.isNaN(score) ? thresholds[row] : ranking.meritOfScore(score, -1);
+      }
+      return null;
+    };
   }
 
   /**
@@ -133,6 +143,7 @@ public final class NearestUpdate {
                 .join(ids, new String[] {"id"}, "left_semi"));
     Dataset<Row> today =
         scored
+            .checkpointed(null)
             .on(planner.select(ListSelection.of(scored.input(), firsts.select("id", "neighbor"))))
             .listed();
     String orders =
@@ -191,6 +202,7 @@ public final class NearestUpdate {
                 .where(col("rank").notEqual(ListMerge.UNDECIDED))
                 .union(
                     touching(undecided)
+                        .inLaterQuery()
                         .nearest(k)
                         .join(undecided, new String[] {"id"}, "left_semi")));
   }

@@ -11,8 +11,8 @@ import io.icspark.internal.python.TileScoring;
 import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
+import io.icspark.internal.score.Target;
 import io.icspark.internal.score.column.Metrics;
-import io.icspark.internal.score.column.Target;
 import io.icspark.internal.select.ListSelection;
 import io.icspark.internal.select.TouchSelection;
 import io.icspark.internal.table.Input;
@@ -70,6 +70,7 @@ record Call(
           "lower_is_better",
           "between",
           "attach",
+          "checkpoint",
           "__column",
           "__against_column",
           "__columns",
@@ -149,6 +150,7 @@ record Call(
     for (int i = 0; i < ends.size(); i += 2) {
       scored = scored.between(ends.get(i), ends.get(i + 1));
     }
+    scored = arguments.text("checkpoint").map(scored::checkpointedIn).orElse(scored);
     return scored.attaching(arguments.texts("attach"));
   }
 

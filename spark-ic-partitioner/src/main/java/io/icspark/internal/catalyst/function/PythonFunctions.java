@@ -78,6 +78,13 @@ final class PythonFunctions {
                           scored
                               .nearest(call.arguments().integer("k").orElseThrow())
                               .toDF("a", "b", "rank", "score"))),
+          internal(
+              "lower_is_better",
+              call ->
+                  call.input()
+                      .session()
+                      .range(1)
+                      .select(lit(call.scored().scoring().ranking().lowerIsBetter()))),
           internal("cost", PythonFunctions::cost),
           internal("max_result_size", call -> maxResultSize(call.input().session())),
           internal("unpersist", PythonFunctions::unpersist));

@@ -11,6 +11,7 @@ import io.icspark.internal.reduce.PerRow;
 import io.icspark.internal.reduce.Top;
 import io.icspark.internal.reduce.cluster.Clusters;
 import io.icspark.internal.reduce.matrix.Softmax;
+import io.icspark.internal.tree.SpanningTree;
 import io.icspark.internal.update.NearestUpdate;
 import java.util.List;
 import java.util.stream.Stream;
@@ -28,6 +29,7 @@ public final class TableFunctions {
       * min_periods - With 'pairwise': the fewest positions that two rows must share.
       * score_by - In place of column and metric: a SQL expression on the rows a, b and so on, in a string.
       * size - The rows in a tuple, by default 2.
+      * checkpoint - A directory in which finished work is saved, so that the same query does only what is left.
       * lower_is_better - For score_by: whether the score is a distance.
       * target - For 'mutual_information' and its like: an array of each position's class, or a TABLE(...) of one such array.
       * between - An array of two inclusive thresholds. Other scores count as not selected.
@@ -88,6 +90,17 @@ public final class TableFunctions {
                       .result(
                           Clusters.of(
                               call.input(), call.arguments().integer("min_rows").orElse(1)))),
+          TableFunction.onTuples(
+              "ic_spanning_tree",
+              List.of("column", "metric"),
+              Call.scoringAnd("min_rows"),
+              new Help(
+                  "The best spanning forest of the pairs, as a, b and score: single linkage.",
+                  SCORING_HELP
+                      + "* min_rows - For HDBSCAN: each score is first worsened to both rows' min_rows-th best, the row itself counted.",
+                  "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', min_rows => 5);"),
+              call ->
+                  SpanningTree.of(call.scored(), call.arguments().integer("min_rows").orElse(1))),
           TableFunction.onTuples(
               "ic_per_row",
               List.of("column", "metric"),

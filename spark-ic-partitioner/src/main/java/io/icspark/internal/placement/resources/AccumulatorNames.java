@@ -1,5 +1,8 @@
 package io.icspark.internal.placement.resources;
 
+import io.icspark.internal.compat.Scala;
+import org.apache.spark.scheduler.AccumulableInfo;
+
 /** The names of our accumulators, as the Spark UI shows them. */
 public final class AccumulatorNames {
   public static final String TUPLES_COMPUTED = "icspark: tuples computed";
@@ -11,5 +14,13 @@ public final class AccumulatorNames {
 
   public static String received(String contents) {
     return "icspark: " + contents + " received";
+  }
+
+  /** What a task has added to the accumulators of a name, from Spark's sequence of its updates. */
+  public static long amount(Object updates, String name) {
+    return Scala.<AccumulableInfo>list(updates).stream()
+        .filter(info -> info.name().contains(name) && info.update().isDefined())
+        .mapToLong(info -> (Long) info.update().get())
+        .sum();
   }
 }

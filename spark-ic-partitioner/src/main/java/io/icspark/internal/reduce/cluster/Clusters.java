@@ -78,6 +78,13 @@ public final class Clusters implements Reducer<byte[]> {
     return Edge.encode(Iterators.flatMap(blocks, this::edges));
   }
 
+  @Override
+  public Reducer<Partial> storable() {
+    return storedAs(
+        arrays -> Iterators.mapNonNull(arrays, Edge::toPartial),
+        some -> Edge.encode(Edge.of(some)));
+  }
+
   private Iterator<Edge> edges(ScoredBlock scored) {
     Block block = scored.block();
     CoreForest forest = new CoreForest(block.rows(), needed, block.shape().ordered());

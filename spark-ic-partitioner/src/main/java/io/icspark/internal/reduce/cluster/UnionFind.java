@@ -3,15 +3,15 @@ package io.icspark.internal.reduce.cluster;
 import java.util.Arrays;
 
 /** Disjoint sets of the numbers from 0. A set's root is its smallest member. */
-final class UnionFind {
+public final class UnionFind {
   private final int[] parents;
 
-  UnionFind(int size) {
+  public UnionFind(int size) {
     parents = new int[size];
     Arrays.setAll(parents, member -> member);
   }
 
-  int root(int member) {
+  public int root(int member) {
     int at = member;
     while (parents[at] != at) {
       parents[at] = parents[parents[at]];
@@ -20,7 +20,7 @@ final class UnionFind {
     return at;
   }
 
-  void join(int a, int b) {
+  public void join(int a, int b) {
     if (parents[a] != parents[b]) {
       int first = root(a);
       int second = root(b);

@@ -21,7 +21,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /** The matrix as dense blocks, left where they were computed. */
-public record MatrixBlocks(List<DataType> idTypes) implements Reducer<Partial> {
+public record MatrixBlocks(List<DataType> idTypes) implements Reducer.OfPartials {
   public static Reduction of(Input input) {
     StructType schema =
         new StructType()

@@ -25,7 +25,7 @@ import org.apache.spark.sql.types.DataType;
  * range of rows. Sorting n² scores, as other reducers would, is far slower. A partial is a {@link
  * Submatrix}, with the positions of its rows and columns as two more columns of ids.
  */
-final class ShuffledRows implements Reducer<Partial> {
+final class ShuffledRows implements Reducer.OfPartials {
   private final transient Placement placement;
   private final MatrixLayout layout;
   private final RowSink sink;

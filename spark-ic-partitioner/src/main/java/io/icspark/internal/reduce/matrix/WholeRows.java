@@ -7,6 +7,7 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.placement.resources.WorkerTask;
+import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
@@ -64,6 +65,12 @@ final class WholeRows implements Reducer<InternalRow>, Selector {
   @Override
   public WorkProfile profile() {
     return WorkProfile.ofResults(0, Double.BYTES, 0, (double) Double.BYTES * band * layout.width());
+  }
+
+  /** Whole rows are no tiles of tuples. */
+  @Override
+  public Reducer<Partial> storable() {
+    return new ShuffledRows(placement, layout, sink);
   }
 
   @Override

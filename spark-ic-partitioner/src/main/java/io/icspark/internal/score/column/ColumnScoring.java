@@ -8,12 +8,14 @@ import io.icspark.internal.placement.Placement;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.score.Scoring;
+import io.icspark.internal.score.Target;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.util.BadInputException;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +30,7 @@ record ColumnScoring<V>(
     List<? extends ScoredColumn<V>> columns,
     Missing missing,
     int minPeriods,
-    @Nullable Supplier<double[]> target)
+    @Nullable Target target)
     implements Scoring {
   ColumnScoring(String name, MetricFamily<V> metric, List<? extends ScoredColumn<V>> columns) {
     this(name, metric, columns, Missing.FAIL, 1, null);
@@ -77,10 +79,15 @@ record ColumnScoring<V>(
   }
 
   @Override
-  public Scoring withTarget(Supplier<double[]> classes) {
+  public Scoring withTarget(Target classes) {
     return metric.withTarget(new double[0], 2) == null
         ? Scoring.super.withTarget(classes)
         : new ColumnScoring<>(name, metric, columns, missing, minPeriods, classes);
+  }
+
+  @Override
+  public List<Dataset<Row>> tables() {
+    return target == null ? List.of() : target.tables();
   }
 
   @Override

@@ -2,10 +2,10 @@ package io.icspark.internal.score.function;
 
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.SymmetryCheck;
-import io.icspark.internal.expression.CompiledFormula;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.expression.Symmetry;
+import io.icspark.internal.expression.loop.CompiledFormula;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;

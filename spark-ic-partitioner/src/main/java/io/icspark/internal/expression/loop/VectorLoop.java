@@ -1,0 +1,172 @@
+package io.icspark.internal.expression.loop;
+
+import io.icspark.internal.compat.Trees;
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PlainKernel;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.catalyst.expressions.Abs;
+import org.apache.spark.sql.catalyst.expressions.Add;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.Divide;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Greatest;
+import org.apache.spark.sql.catalyst.expressions.Least;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Sqrt;
+import org.apache.spark.sql.catalyst.expressions.Subtract;
+import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeAndComment;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator;
+import org.apache.spark.sql.catalyst.expressions.codegen.CodegenContext;
+import org.apache.spark.sql.types.DoubleType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A score that is plain arithmetic on doubles, as a loop of the Vector API. It gives NaN wherever
+ * Spark might give anything but the same number, as for a null or a division by zero, and Spark's
+ * own code then decides. None of the user's text enters the code.
+ */
+public abstract class VectorLoop {
+  private static final String VECTOR = "jdk.incubator.vector.DoubleVector";
+  private static final int MAX_NODES = 200;
+
+  private static final Map<Class<?>, String> METHODS =
+      Map.of(
+          Add.class,
+          "add",
+          Subtract.class,
+          "sub",
+          Multiply.class,
+          "mul",
+          Divide.class,
+          "div",
+          Greatest.class,
+          "max",
+          Least.class,
+          "min",
+          UnaryMinus.class,
+          "neg",
+          Abs.class,
+          "abs",
+          Sqrt.class,
+          "sqrt");
+
+  private static final String TEMPLATE =
+      """
+      public Object generate(Object[] references) {
+        return new Arithmetic();
+      }
+
+      class Arithmetic extends %1$s {
+        public void run(double[][] arrays, int[] offsets, int count, double[] out) {
+          %3$s
+          for (int i = 0; i < count; i += %2$s.SPECIES_PREFERRED.length()) {
+            %4$s.intoArray(out, i);
+          }
+        }
+      }
+      """;
+
+  /**
+   * Reads each operand from its offset on, or only there if it does not vary. It may touch {@link
+   * Kernel#PADDING} values past each end.
+   */
+  public abstract void run(double[][] arrays, int[] offsets, int count, double[] out);
+
+  static boolean takes(Program program) {
+    return Trees.nodes(program.body())
+            .allMatch(
+                node ->
+                    node.dataType() instanceof DoubleType
+                        && (METHODS.containsKey(node.getClass())
+                            || node instanceof BoundReference
+                            || (node instanceof Literal literal && literal.value() != null)))
+        && Trees.nodes(program.body()).count() <= MAX_NODES;
+  }
+
+  static @Nullable VectorLoop generate(Program program, int slot) {
+    if (Kernel.get() instanceof PlainKernel || !takes(program)) {
+      return null;
+    }
+    Writer writer = new Writer(program, slot);
+    StringBuilder result = new StringBuilder(writer.name(program.body()));
+    // A quotient that is not finite must show, even if a later step would hide it.
+    writer.quotients.forEach(quotient -> result.append(".sub(%1$s.sub(%1$s))".formatted(quotient)));
+    String code =
+        TEMPLATE.formatted(
+            VectorLoop.class.getName(), VECTOR, writer.beforeLoop, writer.inLoop.append(result));
+    return (VectorLoop)
+        CodeGenerator.compile(
+                new CodeAndComment(code, new CodegenContext().getPlaceHolderToComments()))
+            ._1()
+            .generate(new Object[0]);
+  }
+
+  /** Gives each distinct part of a program a variable. */
+  private static final class Writer {
+    final StringBuilder beforeLoop = new StringBuilder();
+    final StringBuilder inLoop = new StringBuilder();
+    final List<String> quotients = new ArrayList<>();
+    private final Map<Expression, String> names = new HashMap<>();
+    private final Program program;
+    private final int slot;
+
+    Writer(Program program, int slot) {
+      this.program = program;
+      this.slot = slot;
+    }
+
+    String name(Expression node) {
+      if (names.containsKey(node)) {
+        return names.get(node);
+      }
+      List<String> arguments = Trees.children(node).stream().map(this::name).toList();
+      String name = "v" + names.size();
+      String spread = VECTOR + ".broadcast(" + VECTOR + ".SPECIES_PREFERRED, %s)";
+      if (node instanceof Literal literal) {
+        declare(
+            beforeLoop,
+            name,
+            spread.formatted(
+                "Double.longBitsToDouble("
+                    + Double.doubleToLongBits((Double) literal.value())
+                    + "L)"));
+      } else if (node instanceof BoundReference operand
+          && program.operands().get(operand.ordinal()).slots().contains(slot)) {
+        beforeLoop.append(
+            "double[] %1$sArray = arrays[%2$s]; int %1$sOffset = offsets[%2$s];\n"
+                .formatted(name, operand.ordinal()));
+        declare(
+            inLoop,
+            name,
+            "%1$s.fromArray(%1$s.SPECIES_PREFERRED, %2$sArray, %2$sOffset + i)"
+                .formatted(VECTOR, name));
+      } else if (node instanceof BoundReference operand) {
+        declare(
+            beforeLoop,
+            name,
+            spread.formatted("arrays[%1$s][offsets[%1$s]]".formatted(operand.ordinal())));
+      } else {
+        String call = "." + METHODS.get(node.getClass()) + "(";
+        declare(
+            inLoop,
+            name,
+            arguments.get(0)
+                + call
+                + String.join(")" + call, arguments.subList(1, arguments.size()))
+                + ")");
+        quotients.addAll(node instanceof Divide ? List.of(name) : List.of());
+      }
+      names.put(node, name);
+      return name;
+    }
+
+    private static void declare(StringBuilder code, String name, String value) {
+      code.append("%s %s = %s;\n".formatted(VECTOR, name, value));
+    }
+  }
+}
