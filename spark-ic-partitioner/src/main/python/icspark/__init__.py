@@ -15,7 +15,7 @@ __version__ = "0.2.0"
 
 
 class _StagesByJavaName(ModuleType):
-    """PySpark loads a saved pipeline's stages by their Java names. They import NumPy, so only then."""
+    """PySpark finds saved stages by their Java names. They need NumPy, so they load lazily."""
 
     def __getattr__(self, name: str) -> object:
         if name.startswith("_"):

@@ -81,7 +81,9 @@ def _spread(axes: Axes, given: ArrayLike) -> tuple[Array, tuple[int, ...]]:
     if not np.isfinite(weights).all():
         culprit = axes.columns.ids[np.argwhere(~np.isfinite(weights))[0, 0]]
         raise ValueError(f"The weight for id {culprit} is NaN or infinite; mend it")
-    spread = np.zeros((weights.shape[1] if weights.ndim == 2 else 1, len(axes.columns.scored)), "<f8")
+    spread = np.zeros(
+        (weights.shape[1] if weights.ndim == 2 else 1, len(axes.columns.scored)), "<f8"
+    )
     spread[:, axes.columns.scored] = weights.T
     return spread, (len(axes.rows.ids), *weights.shape[1:])
 

@@ -1,4 +1,4 @@
-"""Draws the progress of long jobs in a terminal or a notebook, from a setting that the JVM keeps."""
+"""Draws the progress of long jobs in a terminal or a notebook, from a setting of the JVM."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def watch(session: SparkSession) -> None:
         _thread.start_new_thread(_poll, (reference, bar))
     elif hasattr(session, "registerProgressHandler"):
         # Asking a server all the time would keep an idle session alive.
-        session.registerProgressHandler(lambda done, **_: bar.show(_line(reference, done)))  # type: ignore[arg-type]
+        session.registerProgressHandler(lambda done, **_: bar.show(_line(reference, done)))
 
 
 def _line(reference: weakref.ref[SparkSession], done: bool = False) -> str | None:

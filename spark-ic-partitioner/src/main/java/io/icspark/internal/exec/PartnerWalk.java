@@ -169,7 +169,7 @@ final class PartnerWalk {
       }
       tile = block.tiles().next();
       assignment = 0;
-      uncounted = (long) tile.count() * (block.shape().ordered() ? assignments.length / size : 1);
+      uncounted = ((long) tile.count()) * (block.shape().ordered() ? assignments.length / size : 1);
     }
     for (int later = 0; later < size; later++) {
       candidates[0][later].slice(

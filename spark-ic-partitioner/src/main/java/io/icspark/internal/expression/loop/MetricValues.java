@@ -234,7 +234,7 @@ final class MetricValues {
       } catch (BadInputException e) {
         throw new BadInputException(
             "For the ids %s and %s: %s",
-            rows.describe(pair[0]), rows.describe(pair[1]), e.getMessage());
+            rows.describe(pair[0]), rows.describe(pair[1]), String.valueOf(e.getMessage()));
       }
     }
   }

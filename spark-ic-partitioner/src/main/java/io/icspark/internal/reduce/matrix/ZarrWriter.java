@@ -108,6 +108,7 @@ public record ZarrWriter(HadoopPath target, int itemBytes, long chunkBytes) impl
     return Collections.emptyIterator();
   }
 
+  @SuppressWarnings("ByteBufferBackingArray") // The line was allocated on the heap.
   private void writeChunk(Iterator<MatrixRow> rows, int height, ByteBuffer line, float[] floats)
       throws IOException {
     FileSystem files = target.files();
