@@ -21,7 +21,7 @@ from batches import THREADS, Array, in_batches, unit
 from rapidfuzz.distance import JaroWinkler, Levenshtein
 from rapidfuzz.process import cdist
 from scipy.spatial import cKDTree
-from sklearn.cluster import DBSCAN
+from sklearn.cluster import DBSCAN, HDBSCAN
 from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.neighbors import BallTree, NearestNeighbors
 from sklearn.preprocessing import normalize
@@ -304,6 +304,13 @@ def dbscan_chords(places: Array, kilometres: float, min_rows: int) -> Array:
     return dbscan(points, chord, min_rows, algorithm="kd_tree")
 
 
+def hdbscan(rows: Array, min_rows: int) -> Array:
+    """The weights of its spanning tree. On the whole matrix it is far faster than on a kd-tree."""
+    model = HDBSCAN(min_samples=min_rows, algorithm="brute", n_jobs=THREADS, copy=False)
+    with threadpool_limits(THREADS):
+        return np.asarray(model.fit(rows)._single_linkage_tree_["value"])
+
+
 def prepare(words: list[str]) -> Callable[[], Array]:
     """Loads a job's input, which is not timed. The job returns its result's scores."""
     match words:
@@ -362,6 +369,8 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(dbscan_haversine, dense(rows, "2"), float(kilometres), int(min_rows))
         case ["dbscan-chords", rows, kilometres, min_rows]:
             return partial(dbscan_chords, dense(rows, "2"), float(kilometres), int(min_rows))
+        case ["hdbscan", rows, length, min_rows]:
+            return partial(hdbscan, dense(rows, length), int(min_rows))
         case ["gaps", rows, length]:
             frame = pd.DataFrame(dense(rows, length).T.astype(np.float64))
             return lambda: np.asarray(frame.corr())

@@ -14,7 +14,7 @@ def test_every_page_with_python_is_run():
 
 
 def test_the_readme(spark):
-    assert "nearest" in run((ROOT / "README.md").read_text(), spark=spark)
+    assert "triangles" in run((ROOT / "README.md").read_text(), spark=spark)
 
 
 def test_the_python_page(spark):

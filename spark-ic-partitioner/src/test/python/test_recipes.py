@@ -1,19 +1,25 @@
 """Each recipe runs from its text, after the set-up alone, and must match an independent answer."""
 
+import os
+import re
 import tempfile
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pages import ROOT, run, sections
-from scipy.special import log_softmax
-from sklearn.cluster import DBSCAN
+from rapidfuzz.distance import JaroWinkler, Levenshtein
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.special import log_softmax, softmax
+from scipy.stats import chi2_contingency, zscore
+from sklearn.cluster import DBSCAN, HDBSCAN
 from sklearn.decomposition import KernelPCA
 from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.kernel_ridge import KernelRidge
-from sklearn.metrics import pairwise, silhouette_samples
-from sklearn.neighbors import KernelDensity
+from sklearn.metrics import adjusted_rand_score, pairwise, silhouette_samples
+from sklearn.neighbors import KernelDensity, KNeighborsClassifier, LocalOutlierFactor
 
 RECIPES = sections("docs/recipes.md")
 SET_UP = RECIPES.pop("Set-up")
@@ -23,7 +29,7 @@ JOINS = "spark.icspark.joins.enabled"
 
 
 def function_for(title):
-    return "test_" + title.lower().replace(" ", "_")
+    return "test_" + re.sub("[ -]", "_", title.lower())
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +68,9 @@ def test_duplicates_in_text(recipe):
     model = DBSCAN(0.3, min_samples=1, metric="jaccard").fit(words)
     expected = zip(ids, named_by_first_core_row(model, ids), texts, strict=True)
     assert sorted(recipe["groups"].collect()) == list(expected)
+    alike = pairwise.pairwise_distances(words, metric="jaccard") <= 0.3
+    newest = [ids[row] for row in range(len(ids)) if not alike[row, row + 1 :].any()]
+    assert sorted(row.id for row in recipe["kept"].collect()) == newest
 
 
 def test_fuzzy_names(recipe, spark):
@@ -140,6 +149,88 @@ def test_kernel_density(recipe):
     model = KernelDensity(bandwidth=4, leaf_size=250).fit(PIXELS[:250])
     found = [row.log_density for row in sorted(recipe["density"].collect())]
     assert_allclose(found, model.score_samples(PIXELS[250:]))
+
+
+def test_record_linkage(recipe):
+    def score(a, b):
+        street = Levenshtein.normalized_similarity(a[2], b[2])
+        return 0.6 * JaroWinkler.similarity(a[1], b[1]) + 0.4 * street
+
+    blocked = [(a, b) for a, b in combinations(recipe["rows"], 2) if a[3] == b[3] or a[4] == b[4]]
+    expected = [(a[0], b[0], score(a, b)) for a, b in blocked if score(a, b) >= 0.9]
+    assert_allclose(sorted(recipe["links"].collect()), expected)
+
+
+def test_choosing_a_threshold(recipe):
+    cosines = pairwise.cosine_similarity(PIXELS)[np.triu_indices(300, 1)]
+    assert list(recipe["counts"]) == list(np.histogram(cosines, [0.9, 0.95, 0.98, 0.99, 1])[0])
+
+
+def test_attention(recipe):
+    weights = softmax(PIXELS[250:] @ PIXELS[:250].T / 64, axis=1)
+    assert_allclose(recipe["attended"], weights @ recipe["values"], atol=1e-12)
+
+
+def test_mmd(recipe):
+    kernel = pairwise.rbf_kernel(PIXELS, gamma=0.001) + pairwise.rbf_kernel(PIXELS, gamma=0.01)
+    np.fill_diagonal(kernel, np.nan)
+    low, high = LABELS < 5, LABELS >= 5
+    means = [np.nanmean(kernel[a][:, b]) for a, b in [(low, low), (high, high), (low, high)]]
+    assert_allclose(recipe["squared_mmd"], np.dot(means, [1, 1, -2]))
+
+
+def test_interacting_snps(recipe):
+    for *snps, score in recipe["strongest"].collect():
+        table = pd.crosstab([9, 3, 1] @ recipe["calls"][snps], recipe["ill"])
+        assert_allclose(score, chi2_contingency(table).statistic)
+
+
+def test_a_triplet_loss(recipe):
+    distances, same = pairwise.euclidean_distances(PIXELS), LABELS[:, None] == LABELS
+    loss = sum(
+        np.maximum(0, row[own & (np.arange(300) != a), None] - row[~own] + 1).sum()
+        for a, (row, own) in enumerate(zip(distances, same, strict=True))
+    )
+    assert_allclose(recipe["loss"], loss)
+
+
+def test_three_body_terms(recipe):
+    distances = pairwise.euclidean_distances(recipe["places"]) + 9 * np.eye(120)
+    terms = np.where(distances <= 3, distances**-3, 0)
+    assert_allclose(recipe["energy"], np.trace(terms @ terms @ terms) / 6)
+
+
+def test_indirect_correlations(recipe):
+    links = abs(np.corrcoef(PIXELS[:40])) * (1 - np.eye(40))
+    direct = np.minimum(links[:, None], links[None]).max(axis=2) <= links
+    assert sorted(map(list, recipe["direct"].collect())) == np.argwhere(np.triu(direct, 1)).tolist()
+
+
+def test_coskewness(recipe):
+    z = zscore(recipe["returns"], axis=1)
+    best = max((z[list(rows)].prod(axis=0).mean(), *rows) for rows in combinations(range(25), 3))
+    assert_allclose(recipe["best"], (*best[1:], best[0]))
+
+
+def test_clusters_without_a_radius(recipe):
+    single = fcluster(linkage(PIXELS, "single"), 25, "distance")
+    assert adjusted_rand_score(recipe["linked"], single) == 1
+    # Equal weights are common, and scikit-learn settles them by the order in which it meets them.
+    dense = HDBSCAN(10, min_samples=5, copy=True).fit_predict(PIXELS)
+    assert adjusted_rand_score(recipe["dense"], dense) > 0.97
+
+
+def test_local_outliers(recipe):
+    # The penalty settles ties by id, as we do.
+    distances = pairwise.euclidean_distances(PIXELS) + 1e-10 * np.arange(300) * (1 - np.eye(300))
+    expected = -LocalOutlierFactor(10, metric="precomputed").fit(distances).negative_outlier_factor_
+    assert_allclose(recipe["factors"].sort_values("id")["factor"], expected, rtol=1e-6)
+
+
+@pytest.mark.skipif(os.environ.get("ICSPARK_MODE") == "connect", reason="It needs classic Spark")
+def test_a_knn_classifier(recipe):
+    model = KNeighborsClassifier(3, weights="distance").fit(PIXELS[:250], LABELS[:250])
+    assert list(recipe["predicted"]["prediction"]) == list(model.predict(PIXELS[250:]))
 
 
 def test_from_a_cross_join(recipe, spark):

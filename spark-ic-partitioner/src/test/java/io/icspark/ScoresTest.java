@@ -180,7 +180,7 @@ class ScoresTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> Tuples.triples(rows, "id").score("v", Metric.dot()))
         .withMessage(
-            "A Metric needs pairs, but these tuples have 3 rows; use scoreBy or score(function)");
+            "dot needs pairs, but these tuples have 3 rows; use scoreBy, which can call ic_metric on some of them, or score(function)");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> scores.nearest(0))
         .withMessage("k must be at least 1, but is 0");

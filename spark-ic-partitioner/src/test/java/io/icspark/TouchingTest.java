@@ -61,7 +61,10 @@ class TouchingTest {
     assertThat(ids(touching.within("sparse")))
         .containsExactlyInAnyOrderElementsOf(expected((a, b) -> b < 50 && a % 2 == b % 2));
     assertThat(
-            ids(touching.where("a.id > 20 AND b.id > 55").touching(SPARK.range(0, ROWS, 2).toDF())))
+            ids(
+                touching
+                    .where("a.id < b.id AND a.id > 20 AND b.id > 55")
+                    .touching(SPARK.range(0, ROWS, 2).toDF())))
         .containsExactlyInAnyOrderElementsOf(
             expected((a, b) -> a > 20 && b > 55 && a * b % 2 == 0));
     List<Row> sample = ids(pairs.sample(0.3, 1));

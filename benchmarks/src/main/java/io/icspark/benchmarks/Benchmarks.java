@@ -24,11 +24,12 @@ public final class Benchmarks {
         case "scale" -> ScaleSuite.run();
         case "defaults" -> DefaultsSuite.run(jobs);
         case "cluster" -> ClusterSuite.run();
+        case "long" -> LongJobSuite.run();
         case "network" -> NetworkSuite.run();
         default ->
             throw new IllegalArgumentException(
                 "The suites are speed, cold, minhash, tile, steady, selections, python, designs, thinning, scale,"
-                    + " defaults, partitioner, cluster and network");
+                    + " defaults, partitioner, cluster, long and network");
       }
     }
   }

@@ -62,6 +62,43 @@ final class GraphJobs {
                     MIN_ROWS)));
   }
 
+  /** Our own search has another result, so only its work is compared. */
+  static SpeedJob spanningTree(SparkSession spark, int rows) {
+    float[][] words = DataSets.glove(rows);
+    Dataset<Row> table = Inputs.cached(spark, words);
+    return new SpeedJob(
+        "`spanningTree(5)`, euclidean, GloVe " + Inputs.shape(words),
+        workers -> new Answer(tree(table, workers).count(), 0),
+        python ->
+            List.of(
+                Contender.of(
+                    "our `nearest(10)`",
+                    () ->
+                        new Answer(
+                            NearestJobs.nearest(table, "euclidean", 1).count() / NearestJobs.K - 1,
+                            0))));
+  }
+
+  static SpeedJob hdbscan(SparkSession spark, int rows) {
+    float[][] words = DataSets.glove(rows);
+    Dataset<Row> table = Inputs.cached(spark, words);
+    return new SpeedJob(
+        "`spanningTree(5)`, euclidean, GloVe " + Inputs.shape(words),
+        workers -> tree(table, workers),
+        python ->
+            List.of(
+                python.contender(
+                    "scikit-learn's `HDBSCAN`",
+                    "hdbscan",
+                    Inputs.file(words),
+                    words[0].length,
+                    MIN_ROWS)));
+  }
+
+  private static Answer tree(Dataset<Row> table, int workers) {
+    return Answer.of(scores(table, Metric.euclidean(), workers).spanningTree(MIN_ROWS), "score");
+  }
+
   /** Every fiftieth word is new. */
   static SpeedJob update(SparkSession spark, int rows) {
     float[][] words = DataSets.glove(rows);

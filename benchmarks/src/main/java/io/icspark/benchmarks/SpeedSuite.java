@@ -49,6 +49,8 @@ final class SpeedSuite {
           new Entry("places", DataSets.CITIES, ColumnKindJobs::places),
           new Entry("dbscan-cities", DataSets.CITIES, GraphJobs::cities),
           new Entry("dbscan-fashion", 60_000, GraphJobs::fashion),
+          new Entry("tree", 100_000, GraphJobs::spanningTree),
+          new Entry("hdbscan", 30_000, GraphJobs::hdbscan),
           new Entry("update", GraphJobs.ALL_OF_GLOVE, GraphJobs::update),
           new Entry("gaps", 5000, ColumnKindJobs::gaps),
           new Entry("threshold", 40_000, MatrixJobs::threshold),

@@ -1,7 +1,6 @@
 package io.icspark.examples;
 
 import io.icspark.Tuples;
-import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -27,38 +26,37 @@ public final class AtomEnergy {
                 "id div " + side * side + " * 1.1d as z");
   }
 
+  /** An expression with the squared sides of a triangle written in place of X, Y and Z. */
+  private static String ofSides(String expression) {
+    String side =
+        "ic_metric('sqeuclidean', array(%1$s.x, %1$s.y, %1$s.z), array(%2$s.x, %2$s.y, %2$s.z))";
+    return expression
+        .replace("X", side.formatted("a", "b"))
+        .replace("Y", side.formatted("b", "c"))
+        .replace("Z", side.formatted("a", "c"));
+  }
+
   static double twoBody(Dataset<Row> atoms) {
-    return Tuples.pairs(atoms, "id")
-        .score(t -> 4 * (Math.pow(squared(t, 0, 1), -6) - Math.pow(squared(t, 0, 1), -3)))
-        .sum();
+    return Tuples.pairs(atoms, "id").scoreBy(ofSides("4 * (pow(X, -6) - pow(X, -3))")).sum();
   }
 
-  static double threeBody(Dataset<Row> atoms) {
+  /**
+   * Only the triples whose sides are all within the cut-off are visited. The angles come from the
+   * law of cosines.
+   */
+  static double threeBody(Dataset<Row> atoms, double cutOff) {
     return Tuples.triples(atoms, "id")
-        .score(t -> axilrodTeller(squared(t, 0, 1), squared(t, 1, 2), squared(t, 0, 2)))
+        .where(ofSides("X <= %1$s AND Y <= %1$s AND Z <= %1$s".formatted(cutOff * cutOff)))
+        .scoreBy(
+            ofSides(
+                "(1 + 0.375 * (X + Y - Z) * (Y + Z - X) * (Z + X - Y) / (X * Y * Z)) / pow(X * Y * Z, 1.5)"))
         .sum();
-  }
-
-  /** From the squared sides, by the law of cosines. */
-  private static double axilrodTeller(double a, double b, double c) {
-    double product = a * b * c;
-    return (1 + 0.375 * (a + b - c) * (b + c - a) * (c + a - b) / product)
-        / (product * Math.sqrt(product));
-  }
-
-  private static double squared(List<Row> atoms, int first, int second) {
-    double sum = 0;
-    for (int axis = 1; axis <= 3; axis++) {
-      double gap = atoms.get(first).getDouble(axis) - atoms.get(second).getDouble(axis);
-      sum += gap * gap;
-    }
-    return sum;
   }
 
   public static void main(String[] arguments) {
     Dataset<Row> atoms = atoms(Examples.session(), 8, arguments);
     System.out.printf(
         "%d atoms: pair energy %.4f, three-body term %.4f%n",
-        atoms.count(), twoBody(atoms), threeBody(atoms));
+        atoms.count(), twoBody(atoms), threeBody(atoms, 5));
   }
 }

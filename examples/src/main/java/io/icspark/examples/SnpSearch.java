@@ -1,5 +1,6 @@
 package io.icspark.examples;
 
+import io.icspark.Metric;
 import io.icspark.Tuples;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -43,44 +44,22 @@ public final class SnpSearch {
 
   static Dataset<Row> strongest(SparkSession spark, List<String[]> table, int size) {
     int last = table.get(0).length - 1;
-    byte[] ill = column(table, last);
+
     List<Row> snps =
         IntStream.range(0, last)
             .mapToObj(c -> RowFactory.create(table.get(0)[c], column(table, c)))
             .toList();
     return Tuples.of(
-            spark.createDataFrame(snps, StructType.fromDDL("snp string, genotypes binary")),
+            spark.createDataFrame(snps, StructType.fromDDL("snp string, genotypes array<double>")),
             "snp",
             size)
-        .score(tuple -> chiSquare(tuple, ill))
+        .score("genotypes", Metric.chiSquare())
+        .target(column(table, last))
         .top(3);
   }
 
-  private static byte[] column(List<String[]> table, int column) {
-    byte[] values = new byte[table.size() - 1];
-    IntStream.range(0, values.length)
-        .forEach(i -> values[i] = Byte.parseByte(table.get(i + 1)[column]));
-    return values;
-  }
-
-  private static double chiSquare(List<Row> snps, byte[] ill) {
-    int[] people = new int[(int) Math.pow(3, snps.size())];
-    int[] cases = new int[people.length];
-    for (int person = 0; person < ill.length; person++) {
-      int cell = 0;
-      for (Row snp : snps) {
-        cell = 3 * cell + snp.<byte[]>getAs(1)[person];
-      }
-      people[cell]++;
-      cases[cell] += ill[person];
-    }
-    double rate = IntStream.of(cases).sum() / (double) ill.length;
-    return IntStream.range(0, people.length)
-        .filter(cell -> people[cell] > 0)
-        .mapToDouble(
-            cell ->
-                Math.pow(cases[cell] - rate * people[cell], 2) / (people[cell] * rate * (1 - rate)))
-        .sum();
+  private static double[] column(List<String[]> table, int column) {
+    return table.stream().skip(1).mapToDouble(line -> Double.parseDouble(line[column])).toArray();
   }
 
   public static void main(String[] arguments) throws IOException {

@@ -1,9 +1,9 @@
 package io.icspark.examples
 
-import io.icspark.{Metric, Tuples}
+import io.icspark.Tuples
 import org.apache.spark.sql.{DataFrame, SparkSession}
 
-/** Links records of one person: those in one postcode whose details are a few edits apart. */
+/** Links records of one person: those that agree on some key, and are alike in three fields. */
 object RecordLinkage {
 
   /** Febrl's records from a file, or 1,000 made-up people who each appear again with a typo. */
@@ -18,23 +18,25 @@ object RecordLinkage {
             "concat('rec-', id div 2, if(id % 2 = 0, '-org', '-dup')) as rec_id",
             "overlay(left(md5(string(id div 2)), 7) placing repeat('x', int(id % 2)) from 3) as given_name",
             "right(md5(string(id div 2)), 8) as surname",
-            "pmod(hash(id div 2), 9999999) as soc_sec_id",
+            "string(pmod(hash(id div 2), 9999999)) as soc_sec_id",
             "id div 2 % 30 as postcode"
           )
     }
-    records.selectExpr(
-      "rec_id",
-      "postcode",
-      "concat_ws(' ', given_name, surname, soc_sec_id) as details"
-    )
+    records
   }
+
+  /** A blank field counts as half alike. */
+  private def alike(field: String) =
+    s"nvl(ic_metric('levenshtein_similarity', a.$field, b.$field), 0.5)"
 
   def links(people: DataFrame): DataFrame =
     Tuples
       .pairs(people, "rec_id")
-      .within("postcode")
-      .score("details", Metric.levenshtein())
-      .atMost(8)
+      .where("a.postcode = b.postcode OR a.surname = b.surname OR a.soc_sec_id = b.soc_sec_id")
+      .scoreBy(
+        s"0.25 * ${alike("given_name")} + 0.25 * ${alike("surname")} + 0.5 * ${alike("soc_sec_id")}"
+      )
+      .atLeast(0.65)
 
   def main(arguments: Array[String]): Unit = {
     val spark = SparkSession

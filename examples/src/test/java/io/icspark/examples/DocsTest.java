@@ -106,7 +106,8 @@ class DocsTest {
             Stream.of(Tuples.class, Scores.class, Tables.class)
                 .flatMap(type -> Stream.of(type.getDeclaredMethods()))
                 .filter(method -> Modifier.isPublic(method.getModifiers()))
-                .map(Method::getName))
+                .map(Method::getName)
+                .filter(name -> !name.equals("toString")))
         .isNotEmpty()
         .allSatisfy(name -> assertThat(page).containsPattern("(?m)^\\|[^|]*[`.]" + name + "\\("));
   }

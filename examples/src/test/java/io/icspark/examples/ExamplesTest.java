@@ -72,9 +72,8 @@ class ExamplesTest {
             .where("a.id <> b.id and a.label = b.label and a.label <> c.label")
             .selectExpr("a.id", "b.id", "c.id", loss)
             .cache();
-    assertThat(TripletMining.hardest(DIGITS, 1, 5).collectAsList())
+    assertThat(TripletMining.hardest(DIGITS, 5).collectAsList())
         .isEqualTo(all.orderBy(all.col("loss").desc()).limit(5).collectAsList());
-    assertThat(TripletMining.hardest(DIGITS, 0.1, 50).except(all).count()).isZero();
   }
 
   @Test
@@ -106,7 +105,7 @@ class ExamplesTest {
         RecordLinkage.links(
             RecordLinkage.people(SPARK, new String[] {shared("febrl1.csv").toString()}));
     assertThat(links.where("split(a, '-')[1] = split(b, '-')[1]").count())
-        .isBetween(330L, 500L)
+        .isBetween(450L, 500L)
         .isGreaterThan(links.count() - 5);
   }
 
@@ -122,7 +121,10 @@ class ExamplesTest {
         (24 * Math.pow(2, -1.5) + 24 * Math.pow(6, -1.5) + 8 * 1.375 * Math.pow(8, -1.5))
             / Math.pow(1.1, 9);
     assertThat(AtomEnergy.twoBody(cube)).isCloseTo(pairs, withinPercentage(1e-9));
-    assertThat(AtomEnergy.threeBody(cube)).isCloseTo(triples, withinPercentage(1e-9));
+    assertThat(AtomEnergy.threeBody(cube, 2)).isCloseTo(triples, withinPercentage(1e-9));
+    // This cut-off leaves out the triangles with a long diagonal.
+    assertThat(AtomEnergy.threeBody(cube, 1.6))
+        .isCloseTo(triples - 24 * Math.pow(6, -1.5) / Math.pow(1.1, 9), withinPercentage(1e-9));
   }
 
   @Test

@@ -33,6 +33,8 @@ public final class Traffic extends SparkListener {
   public long fetches;
   public long mostFetchesOfATask;
   public int chunksStored;
+  public final Map<String, Long> receivedRows = new HashMap<>();
+  public int computingTasks;
   public int tasks;
   public int failedTasks;
   public int speculativeTasks;
@@ -94,6 +96,9 @@ public final class Traffic extends SparkListener {
         accumulators.merge(info.name().get(), (Long) info.update().get(), Long::sum);
         if (info.name().get().endsWith("computed")) {
           computingExecutors.add(executor);
+          computingTasks++;
+        } else if (info.name().get().endsWith("rows received")) {
+          receivedRows.merge(executor, (Long) info.update().get(), Long::sum);
         }
       }
     }

@@ -74,7 +74,7 @@ public final class Main {
     }
   }
 
-  static int run(PrintWriter out, PrintWriter err, String... arguments) {
+  public static int run(PrintWriter out, PrintWriter err, String... arguments) {
     int status =
         new CommandLine(new Main())
             .setOut(out)

@@ -28,7 +28,7 @@ class ConditionsIT extends OnSharedCluster {
     Dataset<Row> totals =
         Tuples.pairs(rows(), "id")
             .where(condition)
-            .scoreBy("a.x * b.k")
+            .scoreBy("a.x * b.k + b.x * a.k")
             .perRow()
             .select("id", "sum")
             .where("sum is not null");
@@ -44,7 +44,7 @@ class ConditionsIT extends OnSharedCluster {
                 .as("a")
                 .crossJoin(rows().as("b"))
                 .where("a.id < b.id and " + condition)
-                .selectExpr("explode(array(a.id, b.id)) id", "a.x * b.k score")
+                .selectExpr("explode(array(a.id, b.id)) id", "a.x * b.k + b.x * a.k score")
                 .groupBy("id")
                 .sum("score")
                 .collectAsList());

@@ -18,6 +18,12 @@ import org.jspecify.annotations.Nullable;
  * slots.
  */
 final class PartnerWalk {
+  /**
+   * From experiment: the tabled pairs of so many second rows stay in the cache while every first
+   * row meets them.
+   */
+  private static final int SECOND_ROWS = 24;
+
   private final Block block;
   private final int size;
   private final int[] tuple;
@@ -43,6 +49,10 @@ final class PartnerWalk {
 
   private @Nullable Tile tile;
   private int assignment;
+
+  /** Where the second rows of the tile's next pass start. */
+  private long nextSecond;
+
   private int level = -1;
 
   /** The tuples that the current tile has yet to count, and those that a first row stands for. */
@@ -132,7 +142,7 @@ final class PartnerWalk {
    * end.
    */
   int next(int[] run) {
-    while (level >= 0 || nextAssignment()) {
+    while (level >= 0 || nextPass()) {
       Candidates own = candidates[level][level];
       if (own.from == own.to) {
         level--;
@@ -160,8 +170,10 @@ final class PartnerWalk {
     block.progress().accept(tuples);
   }
 
-  private boolean nextAssignment() {
-    assignment += size;
+  private boolean nextPass() {
+    boolean goesOn =
+        tile != null && assignment < assignments.length && nextSecond < tile.to(place(1));
+    assignment += goesOn ? 0 : size;
     if (tile == null || assignment >= assignments.length) {
       count(uncounted);
       if (!block.tiles().hasNext()) {
@@ -175,8 +187,18 @@ final class PartnerWalk {
       candidates[0][later].slice(
           numbers, 0, numbers.length, (int) tile.from(place(later)), (int) tile.to(place(later)));
     }
+    // Each pass would repeat the first row's tests of the later ones.
+    boolean inPasses =
+        idOrder == null
+            && pairTests[0][size - 1].tests().isEmpty()
+            && pairTests[0][1].tests().stream().allMatch(test -> test.partners() == null);
+    long second = goesOn ? nextSecond : tile.from(place(1));
+    nextSecond = inPasses ? Math.min(tile.to(place(1)), second + SECOND_ROWS) : tile.to(place(1));
+    candidates[0][1].slice(numbers, 0, numbers.length, (int) second, (int) nextSecond);
     tuplesPerRow =
         tile.count()
+            * (double) (nextSecond - second)
+            / (double) tile.length(place(1))
             / (double) tile.length(place(0))
             / (block.shape().ordered() ? 1 : (double) assignments.length / size);
     level = 0;

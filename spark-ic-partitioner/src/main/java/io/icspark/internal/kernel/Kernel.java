@@ -74,8 +74,11 @@ public interface Kernel {
   /** The largest absolute value in [from, to), or NaN if one is. */
   double largestSize(double[] values, int from, int to);
 
-  /** The greatest of sign × value among the first so many values, none of which is NaN. */
-  double greatest(double[] values, int count, double sign);
+  /**
+   * The count, the sum, the least and the greatest of the first so many values. If one is NaN, so
+   * is the sum.
+   */
+  double[] summary(double[] values, int count);
 
   /** Adds {@code factor × values[j]} to {@code sums[offset + j]} over [from, to). */
   void addScaled(double[] values, int from, int to, double factor, double[] sums, int offset);

@@ -182,12 +182,14 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
-  public double greatest(double[] values, int count, double sign) {
+  public double[] summary(double[] values, int count) {
+    double least = Double.POSITIVE_INFINITY;
     double greatest = Double.NEGATIVE_INFINITY;
     for (int j = 0; j < count; j++) {
-      greatest = sign * values[j] > greatest ? sign * values[j] : greatest;
+      least = values[j] < least ? values[j] : least;
+      greatest = values[j] > greatest ? values[j] : greatest;
     }
-    return greatest;
+    return new double[] {count, sum(values, 0, count), least, greatest};
   }
 
   @Override

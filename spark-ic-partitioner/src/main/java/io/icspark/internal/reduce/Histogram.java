@@ -26,7 +26,7 @@ import org.apache.spark.sql.types.StructType;
 public final class Histogram implements Reducer.OfPartials {
   private static final int MAX_BINS = 1_000_000;
 
-  /** So many even cells span the finite edges, and each knows the bin of its middle. */
+  /** So many even cells span the finite edges, with two to spare at each end. */
   private static final int CELLS = 8192;
 
   private final double[] edges;
@@ -100,6 +100,7 @@ public final class Histogram implements Reducer.OfPartials {
   }
 
   private final class Bins {
+    /** The bin that all of a cell's scores are surely in, or -1. NaN falls in the first cell. */
     private final int[] ofCell = new int[CELLS];
 
     /** For each bin, the least score that is surely in it, and the end of those. */
@@ -107,13 +108,13 @@ public final class Histogram implements Reducer.OfPartials {
 
     private final double start;
     private final double cellsPerUnit;
+    private int[] found = {};
 
     Bins(DoubleUnaryOperator error) {
       DoubleSummaryStatistics finite =
           Arrays.stream(edges).filter(Double::isFinite).summaryStatistics();
-      cellsPerUnit = (CELLS - 2) / (finite.getMax() - finite.getMin());
-      start = finite.getMin() - 1 / cellsPerUnit;
-      Arrays.setAll(ofCell, cell -> binOf(start + (cell + 0.5) / cellsPerUnit));
+      cellsPerUnit = (CELLS - 4) / (finite.getMax() - finite.getMin());
+      start = finite.getMin() - 2 / cellsPerUnit;
       sure[0] = Double.NEGATIVE_INFINITY;
       sure[sure.length - 1] = Double.POSITIVE_INFINITY;
       for (int i = 0; i < edges.length; i++) {
@@ -121,19 +122,45 @@ public final class Histogram implements Reducer.OfPartials {
         sure[2 * i + 1] = edge - error.applyAsDouble(edge);
         sure[2 * i + 2] = edge + error.applyAsDouble(edge);
       }
+      for (int cell = 0; cell < CELLS; cell++) {
+        // The margins cover the rounding of a score's cell.
+        double low =
+            cell == 0
+                ? Double.NEGATIVE_INFINITY
+                : Math.nextDown(start + (cell - 0.01) / cellsPerUnit);
+        double high =
+            cell == CELLS - 1
+                ? Double.POSITIVE_INFINITY
+                : Math.nextUp(start + (cell + 1.01) / cellsPerUnit);
+        int bin = binOf(low);
+        boolean spans = cellsPerUnit > 0 && Double.isFinite(cellsPerUnit);
+        ofCell[cell] =
+            spans
+                    && low >= sure[2 * bin]
+                    && high <= sure[2 * bin + 1]
+                    && binOf(high) == bin
+                    && (cell > 0 || bin == 0)
+                ? bin
+                : -1;
+      }
     }
 
     void count(Run run, ScoredBlock scored, long[] counts) {
       double[] scores = run.values;
+      found = found.length < run.count ? new int[scores.length] : found;
+      // Counting in the same loop would make each look-up wait for the last count's address.
       for (int i = 0; i < run.count; i++) {
         double score = scores[i];
         int bin = ofCell[Math.max(0, Math.min(CELLS - 1, (int) ((score - start) * cellsPerUnit)))];
-        if (!isSurelyIn(bin, score)) {
+        if (bin < 0) {
           bin = binOf(score);
           bin =
               isSurelyIn(bin, score) || !Double.isFinite(score) ? bin : binOf(scored.score(run, i));
         }
-        counts[bin]++;
+        found[i] = bin;
+      }
+      for (int i = 0; i < run.count; i++) {
+        counts[found[i]]++;
       }
     }
 

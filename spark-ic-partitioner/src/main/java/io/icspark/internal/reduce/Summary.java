@@ -26,14 +26,9 @@ final class Summary {
   }
 
   static double[] of(Run run, Kernel kernel) {
-    double sum = kernel.sum(run.values, 0, run.count);
-    if (!Double.isNaN(sum)) {
-      return new double[] {
-        run.count,
-        sum,
-        -kernel.greatest(run.values, run.count, -1),
-        kernel.greatest(run.values, run.count, 1)
-      };
+    double[] whole = kernel.summary(run.values, run.count);
+    if (!Double.isNaN(whole[SUM])) {
+      return whole;
     }
     double[] summary = empty(1);
     for (int i = 0; i < run.count; i++) {

@@ -1,6 +1,5 @@
 package io.icspark.internal.select;
 
-
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.expression.Formula;

@@ -204,6 +204,7 @@ class RoutesTest {
   }
 
   /** Looks at one coordinate, whose difference is at most the distance. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record FirstCoordinateFilter(Vector[] vectors) implements Filter {
     @Override
     public int height() {

@@ -12,6 +12,12 @@ import java.util.List;
  * each row, so that a run reads neighbouring values whichever of the two rows varies.
  */
 final class PairTable {
+  /**
+   * Lines are made for so many consecutive rows at once, which a metric's tile computes far faster
+   * than one at a time.
+   */
+  private static final int LINES_AT_ONCE = 128;
+
   private final Formula part;
   private final Evaluator evaluator;
   private final BlockRows rows;
@@ -39,22 +45,29 @@ final class PairTable {
 
   private Values line(int fixedSlot, int row) {
     if (lines[fixedSlot][row] == null) {
-      Values line = new Values(part.type(), rows.rows());
-      int[] pair = {row, row};
-      lines[fixedSlot][row] =
-          line.computedBy(
-              other -> {
-                rows.checkCancelled();
-                evaluator.run(pair, 1 - fixedSlot, new int[] {other}, 1, line);
-                return true;
-              },
-              !part.isCheap()
-                  ? null
-                  : () -> {
-                    Arrays.setAll(others, i -> i < row ? i : i + 1);
-                    evaluator.run(pair, 1 - fixedSlot, others, others.length - 1, line);
-                  });
+      int first = row - row % LINES_AT_ONCE;
+      for (int each = first; each < Math.min(rows.rows(), first + LINES_AT_ONCE); each++) {
+        lines[fixedSlot][each] = newLine(fixedSlot, each);
+      }
     }
     return lines[fixedSlot][row];
+  }
+
+  private Values newLine(int fixedSlot, int row) {
+    Values line = new Values(part.type(), rows.rows());
+    int[] pair = {row, row};
+    return line.computedBy(
+        other -> {
+          rows.checkCancelled();
+          evaluator.run(pair, 1 - fixedSlot, new int[] {other}, 1, line);
+          return true;
+        },
+        !part.isCheap()
+            ? null
+            : () -> {
+              rows.checkCancelled();
+              Arrays.setAll(others, i -> i < row ? i : i + 1);
+              evaluator.run(pair, 1 - fixedSlot, others, others.length - 1, line);
+            });
   }
 }

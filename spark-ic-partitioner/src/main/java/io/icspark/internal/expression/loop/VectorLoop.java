@@ -3,10 +3,11 @@ package io.icspark.internal.expression.loop;
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.PlainKernel;
-import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.spark.sql.catalyst.expressions.Abs;
 import org.apache.spark.sql.catalyst.expressions.Add;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
@@ -34,6 +35,7 @@ public abstract class VectorLoop {
   private static final String VECTOR = "jdk.incubator.vector.DoubleVector";
   private static final int MAX_NODES = 200;
 
+  /** The Vector API's method, or the comparison under which a later value loses. */
   private static final Map<Class<?>, String> METHODS =
       Map.of(
           Add.class,
@@ -45,9 +47,9 @@ public abstract class VectorLoop {
           Divide.class,
           "div",
           Greatest.class,
-          "max",
+          "LE",
           Least.class,
-          "min",
+          "GE",
           UnaryMinus.class,
           "neg",
           Abs.class,
@@ -94,8 +96,7 @@ public abstract class VectorLoop {
     }
     Writer writer = new Writer(program, slot);
     StringBuilder result = new StringBuilder(writer.name(program.body()));
-    // A quotient that is not finite must show, even if a later step would hide it.
-    writer.quotients.forEach(quotient -> result.append(".sub(%1$s.sub(%1$s))".formatted(quotient)));
+    writer.hidden.forEach(value -> result.append(".sub(%1$s.sub(%1$s))".formatted(value)));
     String code =
         TEMPLATE.formatted(
             VectorLoop.class.getName(), VECTOR, writer.beforeLoop, writer.inLoop.append(result));
@@ -110,7 +111,13 @@ public abstract class VectorLoop {
   private static final class Writer {
     final StringBuilder beforeLoop = new StringBuilder();
     final StringBuilder inLoop = new StringBuilder();
-    final List<String> quotients = new ArrayList<>();
+
+    /**
+     * The values that must show in the result if they are not finite, although a later step may
+     * hide that.
+     */
+    final Set<String> hidden = new LinkedHashSet<>();
+
     private final Map<Expression, String> names = new HashMap<>();
     private final Program program;
     private final int slot;
@@ -150,6 +157,25 @@ public abstract class VectorLoop {
             beforeLoop,
             name,
             spread.formatted("arrays[%1$s][offsets[%1$s]]".formatted(operand.ordinal())));
+      } else if (node instanceof Greatest || node instanceof Least) {
+        // Blending is several times as fast as max and min. It passes on only the later value's
+        // NaN.
+        String best = arguments.get(0);
+        hidden.addAll(
+            Trees.children(node).get(0) instanceof Literal literal
+                    && Double.isFinite((Double) literal.value())
+                ? List.of()
+                : List.of(best));
+        hidden.addAll(arguments.subList(1, arguments.size() - 1));
+        for (int i = 1; i < arguments.size(); i++) {
+          String next = i == arguments.size() - 1 ? name : name + "of" + i;
+          declare(
+              inLoop,
+              next,
+              "%1$s.blend(%2$s, %1$s.compare(jdk.incubator.vector.VectorOperators.%3$s, %2$s))"
+                  .formatted(arguments.get(i), best, METHODS.get(node.getClass())));
+          best = next;
+        }
       } else {
         String call = "." + METHODS.get(node.getClass()) + "(";
         declare(
@@ -157,16 +183,16 @@ public abstract class VectorLoop {
             name,
             arguments.get(0)
                 + call
-                + String.join(")" + call, arguments.subList(1, arguments.size()))
+                + String.join("", arguments.subList(1, arguments.size()))
                 + ")");
-        quotients.addAll(node instanceof Divide ? List.of(name) : List.of());
+        hidden.addAll(node instanceof Divide ? List.of(name) : List.of());
       }
       names.put(node, name);
       return name;
     }
 
     private static void declare(StringBuilder code, String name, String value) {
-      code.append("%s %s = %s;\n".formatted(VECTOR, name, value));
+      code.append("%1$s %2$s = (%1$s) %3$s;\n".formatted(VECTOR, name, value));
     }
   }
 }

@@ -9,6 +9,7 @@ import io.icspark.internal.kernel.PlainKernel;
 import java.util.function.IntFunction;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorShape;
 import jdk.incubator.vector.VectorSpecies;
@@ -183,21 +184,33 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
-  public double greatest(double[] values, int count, double sign) {
+  public double[] summary(double[] values, int count) {
     int step = 2 * DOUBLES.length();
     if (count < step) {
-      return SCALAR.greatest(values, count, sign);
+      return SCALAR.summary(values, count);
     }
-    // Comparing and blending is several times as fast as max, which must look for NaN.
-    DoubleVector even = load(values, count - step).mul(sign);
-    DoubleVector odd = load(values, count - step / 2).mul(sign);
-    for (int j = 0; j + step <= count; j += step) {
-      DoubleVector first = load(values, j).mul(sign);
-      DoubleVector second = load(values, j + step / 2).mul(sign);
-      even = first.blend(even, first.lt(even));
-      odd = second.blend(odd, second.lt(odd));
+    // The last values may be compared twice, but are added once. Blending is several times as fast
+    // as min and max, which must look for NaN.
+    DoubleVector least = load(values, count - step).min(load(values, count - step / 2));
+    DoubleVector greatest = load(values, count - step).max(load(values, count - step / 2));
+    DoubleVector sums = DoubleVector.zero(DOUBLES);
+    int end = count - count % step;
+    for (int j = 0; j < end; j += step) {
+      DoubleVector first = load(values, j);
+      DoubleVector second = load(values, j + step / 2);
+      VectorMask<Double> ascends = first.lt(second);
+      DoubleVector low = second.blend(first, ascends);
+      DoubleVector high = first.blend(second, ascends);
+      least = low.blend(least, VECTOR_CLASS.cast(least).lt(low));
+      greatest = high.blend(greatest, high.lt(greatest));
+      sums = first.add(second).add(sums);
     }
-    return VECTOR_CLASS.cast(even).max(odd).reduceLanes(MAX);
+    return new double[] {
+      count,
+      VECTOR_CLASS.cast(sums).reduceLanes(ADD) + SCALAR.sum(values, end, count),
+      VECTOR_CLASS.cast(least).reduceLanes(VectorOperators.MIN),
+      VECTOR_CLASS.cast(greatest).reduceLanes(MAX)
+    };
   }
 
   @Override
