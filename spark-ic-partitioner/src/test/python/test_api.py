@@ -193,7 +193,7 @@ def test_mistakes_fail_at_once(table):
         pairs.scoreTiles("v", np.inner).between(1, 0)
     with pytest.raises(TypeError, match="is a Column; pass its SQL text"):
         pairs.where(table.city > 1)
-    with pytest.raises(IllegalArgumentException, match="A Metric needs pairs"):
+    with pytest.raises(IllegalArgumentException, match="dot needs pairs"):
         Tuples.triples(table, "id").score("v", "dot")
 
 

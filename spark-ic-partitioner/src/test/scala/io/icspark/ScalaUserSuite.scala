@@ -99,7 +99,8 @@ class ScalaUserSuite extends AnyFunSuite with BeforeAndAfterAll {
   }
 
   test("a lambda scores triples") {
-    val areas = Tuples.triples(cities.toDS(), "name").score(t => t.get(1).x * t.get(2).y / 2)
+    val inOrder = Tuples.triples(cities.toDS(), "name").where("a.name < b.name")
+    val areas = inOrder.score(t => t.get(1).x * t.get(2).y / 2)
     assert(areas.sum() == 6)
   }
 }

@@ -24,6 +24,7 @@ import org.apache.hadoop.yarn.conf.YarnConfiguration;
 import org.apache.hadoop.yarn.server.MiniYARNCluster;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -32,6 +33,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * The built jar under spark-submit, on Hadoop's own mini YARN and HDFS clusters. Every server
  * listens on loopback.
  */
+@Timeout(600)
 class YarnIT {
   private static final String LOOPBACK = "127.0.0.1";
   private static final int ROWS = 40_000;
@@ -57,6 +59,8 @@ class YarnIT {
     }
     settings.setBoolean(YarnConfiguration.NM_DISK_HEALTH_CHECK_ENABLE, false);
     settings.setInt(YarnConfiguration.YARN_MINICLUSTER_NM_PMEM_MB, 8192);
+    settings.set("yarn.scheduler.capacity.root.queues", "default");
+    settings.setInt("yarn.scheduler.capacity.root.default.capacity", 100);
     settings.setFloat("yarn.scheduler.capacity.maximum-am-resource-percent", 1);
     yarn = new MiniYARNCluster("icspark", 1, 1, 1);
     yarn.init(settings);
@@ -64,6 +68,8 @@ class YarnIT {
     LocalCluster.await(
         "the resource manager",
         () -> !yarn.getConfig().get(YarnConfiguration.RM_ADDRESS).endsWith(":0"));
+    // The mini cluster's own class for racks is not on a job's class path.
+    yarn.getConfig().unset("net.topology.node.switch.mapping.impl");
     Files.createDirectory(home.toPath().resolve("settings"));
     try (OutputStream out =
         Files.newOutputStream(home.toPath().resolve("settings/yarn-site.xml"))) {
@@ -141,7 +147,7 @@ class YarnIT {
                 "spark.yarn.jars="
                     + spark.stream().map(jar -> "local:" + jar).collect(Collectors.joining(",")),
                 "spark.executor.extraJavaOptions=--add-modules=jdk.incubator.vector",
-                "spark.icspark.taskDuration=100ms",
+                "spark.icspark.taskDuration=300ms",
                 "spark.ui.enabled=false",
                 "spark.driver.host=" + LOOPBACK));
     for (String process : List.of("spark.executorEnv", "spark.yarn.appMasterEnv")) {

@@ -147,7 +147,10 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
             ? tuples * query.orderings() * timing.secondsPerTuple()
             : 0;
     if (timing.measured() && seconds > duration * tasks.perWorker() * workers) {
-      seconds = SpeedTrial.seconds(placement, tasks, alsoRead(stage, work), work, duration, tuples);
+      double tried =
+          SpeedTrial.seconds(placement, tasks, alsoRead(stage, work), work, duration, tuples);
+      // A JVM that is still compiling must not cut a kernel's job into a flood of tasks.
+      seconds = timing.secondsPerTuple() < SLOWEST_FUNCTION ? Math.min(seconds, tried) : tried;
     }
     return tasks.atLeast((int) Math.min(MAX_TASKS, Math.ceil(seconds / duration)), workers);
   }

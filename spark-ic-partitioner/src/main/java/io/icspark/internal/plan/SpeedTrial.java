@@ -28,15 +28,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class SpeedTrial {
   /**
-   * The trial ends after a corner that takes this share of a task's time, but no less than these
-   * seconds.
+   * The trial ends after two corners in a row that take this share of a task's time, but no less
+   * than these seconds. One alone may have met a pause.
    */
-  private static final double SHARE_OF_A_TASK = 0.01;
+  private static final double SHARE_OF_A_TASK = 0.003;
 
   private static final double MIN_SECONDS = 0.05;
 
-  /** The first corners mostly load classes and start Python. */
-  private static final int WARM_UP_CORNERS = 2;
+  /** Or after one that takes longer than starting Python or loading classes could. */
+  private static final double LONG_SECONDS = 20;
 
   /** A corner has about so many times the last one's tuples. */
   private static final double GROWTH = 4;
@@ -52,6 +52,7 @@ final class SpeedTrial {
   private double secondsPerTuple = Double.POSITIVE_INFINITY;
   private double tuples;
   private int corners;
+  private double lastSeconds;
   private long startedAt;
 
   private SpeedTrial(BlockLoader loader, Block block, double duration, double harmless) {
@@ -144,16 +145,18 @@ final class SpeedTrial {
       corner.add(tile);
       count += tile.count();
     }
-    double enough =
-        corners > WARM_UP_CORNERS + 1
-            ? Math.max(MIN_SECONDS, duration * SHARE_OF_A_TASK)
-            : Math.max(10, duration / 4);
+    // Until the time grows with the tuples, it is mostly that of opening a block.
+    boolean enough =
+        seconds > LONG_SECONDS
+            || (lastSeconds > Math.max(MIN_SECONDS, duration * SHARE_OF_A_TASK)
+                && seconds > GROWTH / 2 * lastSeconds);
     if (secondsPerTuple <= harmless
-        || seconds > enough
+        || enough
         || count == 0
-        || (count == tuples && corners > WARM_UP_CORNERS + 1)) {
+        || (count == tuples && wanted > GROWTH * GROWTH * count)) {
       return null;
     }
+    lastSeconds = seconds;
     tuples = count;
     startedAt = System.nanoTime();
     return loader.part(block, corner);

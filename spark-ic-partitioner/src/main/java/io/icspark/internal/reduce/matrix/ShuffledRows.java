@@ -15,7 +15,6 @@ import java.util.function.IntToLongFunction;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
@@ -128,8 +127,11 @@ final class ShuffledRows implements Reducer.OfPartials {
   private Iterator<MatrixRow> assemble(Iterator<Partial> parts) {
     Object[] ids = new Object[rowsPerReducer];
     double[][] rows = new double[rowsPerReducer][];
+    // Not the task's own number, which a union above this result would shift.
+    long reducer = 0;
     while (parts.hasNext()) {
       Partial part = parts.next();
+      reducer = part.key();
       int[] numbers = part.numbers();
       int height = part.ids().get(0).size();
       for (int i = 0, at = 0; i < height; i++) {
@@ -145,7 +147,7 @@ final class ShuffledRows implements Reducer.OfPartials {
     }
     int[] byId = layout.columnOrder().value();
     double[] values = MatrixRow.newValues(byId.length);
-    long first = (long) TaskContext.getPartitionId() * rowsPerReducer;
+    long first = reducer * rowsPerReducer;
     return Iterators.mapNonNull(
         Iterators.range(0, rows.length),
         i -> {
