@@ -18,7 +18,7 @@ import scipy.sparse
 import sklearn
 import triple_peers
 from batches import THREADS, Array, in_batches, unit
-from rapidfuzz.distance import JaroWinkler, Levenshtein
+from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 from scipy.spatial import cKDTree
 from sklearn.cluster import DBSCAN, HDBSCAN
@@ -171,13 +171,6 @@ def numpy_softmax(rows: Array, scale: float) -> Array:
     return np.asarray(np.log(sum(in_batches(len(x), side, upper_tiles))))
 
 
-def sklearn_nearest(rows: scipy.sparse.csr_matrix, k: int) -> Array:
-    """Scores every query against every row, as faiss does."""
-    search = NearestNeighbors(n_neighbors=k + 1, metric="cosine", algorithm="brute").fit(rows)
-    found = in_batches(rows.shape[0], 256, lambda batch: search.kneighbors(rows[batch]))
-    return 1 - np.vstack([distances[:, 1:] for distances, _ in found])
-
-
 def sklearn_manhattan(rows: Array, k: int) -> Array:
     search = NearestNeighbors(n_neighbors=k + 1, metric="manhattan", algorithm="brute").fit(rows)
     found = in_batches(len(rows), 1024, lambda batch: search.kneighbors(rows[batch]))
@@ -221,25 +214,6 @@ def rapidfuzz_pairs(names: list[str], keep: Callable[[Array], Array], **options:
         return np.asarray(strip.ravel()[hits[i < j]])
 
     return np.concatenate(in_batches(len(names), 512, upper_strip))
-
-
-def rapidfuzz_nearest(names: list[str], k: int) -> Array:
-    """Half the matrix, mirrored. Its distances fit a byte, so the whole of it fits memory."""
-    names = sorted(names, key=len)
-    matrix = np.empty((len(names), len(names)), np.uint8)
-
-    def upper_strip(batch: slice) -> None:
-        rest = slice(batch.start, None)
-        strip = cdist(names[batch], names[rest], scorer=Levenshtein.distance, dtype=np.uint8)
-        matrix[batch, rest], matrix[rest, batch] = strip, strip.T
-
-    def best(batch: slice) -> Array:
-        # NumPy's selection is vectorised for 16 bits, and not for 8.
-        least = np.partition(matrix[batch].astype(np.int16), k, axis=1)[:, : k + 1]
-        return np.sort(least, axis=1)[:, 1:]
-
-    in_batches(len(names), 512, upper_strip)
-    return np.vstack(in_batches(len(names), 64, best))
 
 
 def scipy_sets(texts: list[str], threshold: float) -> Array:
@@ -338,8 +312,6 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(triple_peers.aracne, dense(rows, length))
         case ["coskewness", rows, length, k]:
             return partial(triple_peers.coskewness, dense(rows, length), int(k))
-        case ["sklearn", rows, k]:
-            return partial(sklearn_nearest, sparse(rows), int(k))
         case ["manhattan", rows, length, k]:
             return partial(sklearn_manhattan, dense(rows, length), int(k))
         case ["euclidean", rows, length, k]:
@@ -349,12 +321,6 @@ def prepare(words: list[str]) -> Callable[[], Array]:
         case ["edits", names]:
             options = {"scorer": Levenshtein.distance, "score_cutoff": 2, "dtype": np.uint8}
             return partial(rapidfuzz_pairs, lines(names), lambda strip: strip <= 2, **options)
-        case ["jaro", names]:
-            # Its cutoff loses some scores of exactly 0.9 to rounding, so that is set just below.
-            options = {"scorer": JaroWinkler.similarity, "score_cutoff": 0.899, "dtype": np.float64}
-            return partial(rapidfuzz_pairs, lines(names), lambda strip: strip >= 0.9, **options)
-        case ["nearest-edits", names]:
-            return partial(rapidfuzz_nearest, lines(names), 5)
         case ["sets", texts, threshold]:
             return partial(scipy_sets, lines(texts), float(threshold))
         case ["bits", hashes, k]:
@@ -362,9 +328,6 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(faiss_bits, codes, int(k))
         case ["places", rows, kilometres]:
             return partial(ball_tree_pairs, dense(rows, "2"), float(kilometres))
-        case ["dbscan", rows, length, radius, min_rows]:
-            images = dense(rows, length)
-            return partial(dbscan, images, float(radius), int(min_rows), algorithm="brute")
         case ["dbscan-haversine", rows, kilometres, min_rows]:
             return partial(dbscan_haversine, dense(rows, "2"), float(kilometres), int(min_rows))
         case ["dbscan-chords", rows, kilometres, min_rows]:

@@ -3,8 +3,6 @@ package io.icspark.benchmarks;
 import io.icspark.Metric;
 import io.icspark.Scores;
 import io.icspark.Tuples;
-import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
@@ -18,7 +16,6 @@ import org.apache.spark.sql.types.StructType;
 
 /** Jobs on strings, sets, bits, places and tables with gaps. */
 final class ColumnKindJobs {
-  private static final int BITS = 1024;
   private static final int OBSERVATIONS = 1000;
   private static final double SET_THRESHOLD = 0.8;
 
@@ -27,26 +24,6 @@ final class ColumnKindJobs {
   static SpeedJob closeNames(SparkSession spark, int rows) {
     return names(
         spark, rows, "Edit distance at most 2", Metric.levenshtein(), s -> s.atMost(2), "edits");
-  }
-
-  static SpeedJob nearestNames(SparkSession spark, int rows) {
-    return names(
-        spark,
-        rows,
-        "5 nearest by edit distance",
-        Metric.levenshtein(),
-        s -> s.nearest(5),
-        "nearest-edits");
-  }
-
-  static SpeedJob similarNames(SparkSession spark, int rows) {
-    return names(
-        spark,
-        rows,
-        "Jaro–Winkler at least 0.9",
-        Metric.jaroWinkler(),
-        s -> s.atLeast(0.9),
-        "jaro");
   }
 
   private static SpeedJob names(
@@ -80,24 +57,6 @@ final class ColumnKindJobs {
                     SET_THRESHOLD)));
   }
 
-  /** The signs of random projections of GloVe, as SimHash makes them. */
-  static SpeedJob bits(SparkSession spark, int rows) {
-    float[][] planes = Inputs.gaussian(BITS, 100);
-    List<byte[]> hashes =
-        Arrays.stream(DataSets.glove(rows)).parallel().map(word -> signs(word, planes)).toList();
-    Dataset<Row> table = table(spark, hashes, "binary");
-    return new SpeedJob(
-        String.format(Locale.ROOT, "10 nearest, `hamming`, %,d × %,d bits", rows, BITS),
-        workers -> NearestJobs.nearest(table, "hamming", workers),
-        python ->
-            List.of(
-                python.contender(
-                    "faiss",
-                    "bits",
-                    Inputs.file(hashes.stream().map(HexFormat.of()::formatHex).toList()),
-                    NearestJobs.K)));
-  }
-
   static SpeedJob places(SparkSession spark, int rows) {
     float[][] places = DataSets.places(rows);
     Dataset<Row> table = Inputs.cached(spark, places);
@@ -127,18 +86,6 @@ final class ColumnKindJobs {
                     .matrix()
                     .selectExpr("scores", "1")),
         python -> List.of(python.contender("pandas", "gaps", Inputs.file(series), OBSERVATIONS)));
-  }
-
-  private static byte[] signs(float[] vector, float[][] planes) {
-    byte[] bytes = new byte[planes.length / Byte.SIZE];
-    for (int bit = 0; bit < planes.length; bit++) {
-      float product = 0;
-      for (int k = 0; k < vector.length; k++) {
-        product += vector[k] * planes[bit][k];
-      }
-      bytes[bit / Byte.SIZE] |= (byte) (product > 0 ? 1 << (bit % Byte.SIZE) : 0);
-    }
-    return bytes;
   }
 
   static Dataset<Row> table(SparkSession spark, List<?> values, String type) {

@@ -27,13 +27,6 @@ final class DataSets {
     return readNpy("fashion.npy", rows, 784);
   }
 
-  static int[] fashionLabels(int rows) {
-    return readLines("fashion-labels.txt").stream()
-        .limit(rows)
-        .mapToInt(Integer::parseInt)
-        .toArray();
-  }
-
   static List<String> glosses(int rows) {
     return readLines("glosses.txt").subList(0, rows);
   }

@@ -4,15 +4,10 @@ import io.icspark.Tuples;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.StructType;
 
 /** Jobs that run the user's own code on each tuple. */
 public final class FunctionJobs {
@@ -82,36 +77,5 @@ public final class FunctionJobs {
       }
     }
     return sum;
-  }
-
-  static SpeedJob edits(SparkSession spark, int count) {
-    Random random = new Random(1);
-    List<Row> rows =
-        IntStream.range(0, count)
-            .mapToObj(id -> RowFactory.create((long) id, randomWord(random, 6 + id % 5)))
-            .toList();
-    Dataset<Row> names = Inputs.cached(spark, rows, StructType.fromDDL("id long, name string"));
-    String close = "levenshtein(a.name, b.name) <= 2";
-    return new SpeedJob(
-        String.format(Locale.ROOT, "`toDF()` and an edit-distance filter, %,d strings", count),
-        workers ->
-            Answer.of(
-                Tuples.pairs(names, "id").workers(workers).toDF().where(close), "a.id + b.id"),
-        python ->
-            List.of(
-                Contender.of(
-                    "`crossJoin`",
-                    () ->
-                        Answer.of(
-                            names
-                                .repartition(8)
-                                .as("a")
-                                .crossJoin(names.hint("broadcast").as("b"))
-                                .where("a.id < b.id and " + close),
-                            "a.id + b.id"))));
-  }
-
-  private static String randomWord(Random random, int length) {
-    return new String(random.ints(length, 'a', 'g').toArray(), 0, length);
   }
 }

@@ -13,13 +13,9 @@ import org.apache.spark.sql.SparkSession;
 
 /** Clusters, and the nightly update of a graph of neighbours. */
 final class GraphJobs {
-  static final int ALL_OF_GLOVE = 341_479;
 
   private static final int MIN_ROWS = 5;
   private static final int KILOMETRES = 10;
-
-  /** On pixels from 0 to 255. It leaves about half of the images as noise. */
-  private static final int PIXEL_DISTANCE = 900;
 
   /**
    * Counts the rows in clusters, and ten more for each cluster. It ignores which cluster a border
@@ -43,23 +39,6 @@ final class GraphJobs {
               python.contender(
                   "scikit-learn, chords in 3-D", "dbscan-chords", file, KILOMETRES, MIN_ROWS));
         });
-  }
-
-  static SpeedJob fashion(SparkSession spark, int rows) {
-    float[][] images = DataSets.fashion(rows);
-    Dataset<Row> table = Inputs.cached(spark, images);
-    return new SpeedJob(
-        "DBSCAN, euclidean, Fashion-MNIST " + Inputs.shape(images),
-        workers -> dbscan(scores(table, Metric.euclidean(), workers), PIXEL_DISTANCE),
-        python ->
-            List.of(
-                python.contender(
-                    "scikit-learn",
-                    "dbscan",
-                    Inputs.file(images),
-                    images[0].length,
-                    PIXEL_DISTANCE,
-                    MIN_ROWS)));
   }
 
   /** Our own search has another result, so only its work is compared. */

@@ -35,11 +35,6 @@ final class NearestJobs {
     return oneTable(spark, "Fashion-MNIST", DataSets.fashion(rows), "euclidean");
   }
 
-  /** No tile of independent normal values can be skipped. */
-  static SpeedJob noise(SparkSession spark, int rows) {
-    return oneTable(spark, "normal noise", Inputs.gaussian(rows, 64), "euclidean");
-  }
-
   static SpeedJob manhattan(SparkSession spark, int rows) {
     return againstOnePeer(spark, "GloVe", DataSets.glove(rows), "manhattan", "scikit-learn");
   }

@@ -27,12 +27,6 @@ final class QueryJobs {
 
   private QueryJobs() {}
 
-  static SpeedJob otherClass(SparkSession spark, int rows) {
-    int[] labels = DataSets.fashionLabels(rows);
-    return nearestWithOtherLabel(
-        spark, "Fashion-MNIST", DataSets.fashion(rows), labels, Metric.euclidean());
-  }
-
   static SpeedJob otherLabel(SparkSession spark, int rows) {
     int[] labels = new Random(1).ints(rows, 0, 10).toArray();
     return nearestWithOtherLabel(spark, "GloVe", DataSets.glove(rows), labels, Metric.cosine());

@@ -28,15 +28,6 @@ final class SparseJobs {
 
   private SparseJobs() {}
 
-  static SpeedJob nearest(SparkSession spark, int count) {
-    List<Map<Integer, Double>> bags = bags(count);
-    Dataset<Row> table = table(spark, bags);
-    return new SpeedJob(
-        String.format(Locale.ROOT, "10 nearest, cosine, word counts of %,d WordNet glosses", count),
-        workers -> NearestJobs.nearest(table, "cosine", workers),
-        python -> List.of(python.contender("scikit-learn", "sklearn", file(bags), NearestJobs.K)));
-  }
-
   static SpeedJob threshold(SparkSession spark, int count) {
     List<Map<Integer, Double>> bags = bags(count);
     Map<Integer, Integer> holders = new HashMap<>();
