@@ -235,13 +235,6 @@ def scipy_sets(texts: list[str], threshold: float) -> Array:
     return np.concatenate(in_batches(len(texts), side, upper_tiles))
 
 
-def faiss_bits(rows: Array, k: int) -> Array:
-    index = faiss.IndexBinaryFlat(8 * rows.shape[1])
-    index.add(rows)
-    found = in_batches(len(rows), 2048, lambda batch: index.search(rows[batch], k + 1))
-    return np.vstack([distances[:, 1:] for distances, _ in found])
-
-
 def ball_tree_pairs(places: Array, kilometres: float) -> Array:
     radians, radius = np.radians(places.astype(np.float64)), EARTH_RADIUS
     tree = BallTree(radians, metric="haversine", leaf_size=20)
@@ -323,9 +316,6 @@ def prepare(words: list[str]) -> Callable[[], Array]:
             return partial(rapidfuzz_pairs, lines(names), lambda strip: strip <= 2, **options)
         case ["sets", texts, threshold]:
             return partial(scipy_sets, lines(texts), float(threshold))
-        case ["bits", hashes, k]:
-            codes = np.array([list(bytes.fromhex(line)) for line in lines(hashes)], np.uint8)
-            return partial(faiss_bits, codes, int(k))
         case ["places", rows, kilometres]:
             return partial(ball_tree_pairs, dense(rows, "2"), float(kilometres))
         case ["dbscan-haversine", rows, kilometres, min_rows]:
