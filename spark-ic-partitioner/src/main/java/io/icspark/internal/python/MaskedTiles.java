@@ -68,7 +68,7 @@ public final class MaskedTiles {
   }
 
   private Iterator<MaskedTile> inTile(Tile tile) {
-    block.progress().accept(((long) tile.count()) * (!ordered ? 1 : size == 2 ? 2 : 6));
+
     List<Range> bands = bands(tile);
     Iterator<List<Range>> boxes = List.of(List.<Range>of()).iterator();
     for (int slot = 0; slot < size; slot++) {
@@ -158,6 +158,7 @@ public final class MaskedTiles {
     if (count > 0 && !ordered && !eitherWay) {
       count = moveEarlierIds(tuple[size - 2], count);
     }
+    block.progress().accept(count);
     if (count > 0 && condition != null) {
       count =
           eitherWay ? keepInIdOrder(condition, count) : condition.keep(tuple, size - 1, run, count);
