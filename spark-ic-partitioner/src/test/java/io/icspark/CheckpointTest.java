@@ -208,7 +208,7 @@ class CheckpointTest {
 
     CALLS.set(0);
     assertThat(sum.get()).isEqualTo(expected);
-    assertThat(CALLS.get()).as("of 44,850 pairs").isLessThan(300);
+    assertThat(CALLS.get()).as("of 44,850 pairs").isLessThan(1000);
   }
 
   @Test

@@ -53,7 +53,7 @@ class LongJobsTest {
                         })
                     .toDF()))
         .isGreaterThanOrEqualTo(499_500 / 10_000);
-    assertThat(tasks(pairs.score(t -> 1).toDF())).isLessThan(20);
+    assertThat(tasks(Tuples.pairs(SPARK.range(1000), "id").score(t -> 1).toDF())).isLessThan(20);
     session.conf().set("spark.icspark.taskDuration", "2");
     assertThatThrownBy(() -> pairs.score(t -> 1).sum()).hasMessageContaining("90s or 2min");
   }
@@ -120,11 +120,10 @@ class LongJobsTest {
     stage.start(1, 0);
     assertThat(stage.line(5000)).isEqualTo("icspark top: 50%, starting");
     stage.count(0, 25, 5000);
-    stage.count(1, 40, 8000);
     assertThat(stage.line(10_000)).isEqualTo("icspark top: 55%, 0:01:30 left");
-    stage.end(0, 0, false, 50);
-    stage.end(1, 1, true, 250);
-    stage.end(2, 1, true, 250);
+    stage.end(0, 0, false, 50, 10_000);
+    stage.end(1, 1, true, 250, 50_000);
+    stage.end(2, 1, true, 250, 50_000);
     assertThat(stage.line(50_000)).isEqualTo("icspark top: 62%, 0:02:30 left");
   }
 

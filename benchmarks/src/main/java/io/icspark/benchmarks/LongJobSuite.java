@@ -131,7 +131,7 @@ final class LongJobSuite {
     Dataset<Row> words = Inputs.cached(spark, DataSets.glove(100_000));
     double rows =
         (double) Traffic.of(spark, Tuples.pairs(words, "id")::cost).shuffleBytesWritten / 1e6;
-    for (String duration : List.of("1h", "1s")) {
+    for (String duration : List.of("1h", "2s")) {
       spark.conf().set(DURATION, duration);
       Traffic traffic =
           Traffic.of(

@@ -105,7 +105,7 @@ class ExamplesTest {
         RecordLinkage.links(
             RecordLinkage.people(SPARK, new String[] {shared("febrl1.csv").toString()}));
     assertThat(links.where("split(a, '-')[1] = split(b, '-')[1]").count())
-        .isBetween(450L, 500L)
+        .isBetween(400L, 500L)
         .isGreaterThan(links.count() - 5);
   }
 

@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * Measures how long a tuple takes, since a function's cost is unknown and pruning varies. On each
  * executor, one task does ever larger corners of its first block, and throws their results away.
  *
- * <p>A small corner overstates the time, so the trial ends as soon as one shows that tasks are
- * short enough. For a short job that is after a few tuples.
+ * <p>A small corner overstates the time, so the trial ends as soon as a fair sample shows that
+ * tasks are short enough.
  */
 final class SpeedTrial {
   /**
@@ -37,6 +37,14 @@ final class SpeedTrial {
 
   /** Or after one that takes longer than starting Python or loading classes could. */
   private static final double LONG_SECONDS = 20;
+
+  /**
+   * A function's cost may vary, so a corner shows little unless it has this many tuples, or in a
+   * small job this share of a worker's.
+   */
+  private static final double FAIR_TUPLES = 1000;
+
+  private static final double FAIR_SHARE = 0.002;
 
   /** A corner has about so many times the last one's tuples. */
   private static final double GROWTH = 4;
@@ -53,9 +61,12 @@ final class SpeedTrial {
   private double tuples;
   private int corners;
   private double lastSeconds;
+  private double lastPerTuple = Double.POSITIVE_INFINITY;
+  private final double fair;
   private long startedAt;
 
   private SpeedTrial(BlockLoader loader, Block block, double duration, double harmless) {
+    fair = Math.min(FAIR_TUPLES, FAIR_SHARE * duration / harmless * loader.task().count());
     this.loader = loader;
     this.block = block;
     this.duration = duration;
@@ -132,7 +143,9 @@ final class SpeedTrial {
    */
   private @Nullable Block nextCorner() {
     double seconds = corners == 0 ? 0 : (double) (System.nanoTime() - startedAt) / 1e9;
-    secondsPerTuple = corners == 0 ? secondsPerTuple : Math.min(secondsPerTuple, seconds / tuples);
+    double perTuple = corners == 0 ? Double.POSITIVE_INFINITY : seconds / tuples;
+    secondsPerTuple = Math.min(perTuple, tuples < GROWTH * fair ? perTuple : lastPerTuple);
+    lastPerTuple = perTuple;
     double wanted = Math.pow(GROWTH, ++corners);
     long side = (long) Math.ceil(Math.pow(wanted, 1.0 / block.shape().size()));
     List<Tile> corner = new ArrayList<>();
@@ -150,7 +163,7 @@ final class SpeedTrial {
         seconds > LONG_SECONDS
             || (lastSeconds > Math.max(MIN_SECONDS, duration * SHARE_OF_A_TASK)
                 && seconds > GROWTH / 2 * lastSeconds);
-    if (secondsPerTuple <= harmless
+    if ((secondsPerTuple <= harmless && tuples >= fair)
         || enough
         || count == 0
         || (count == tuples && wanted > GROWTH * GROWTH * count)) {

@@ -124,8 +124,8 @@ public final class ProgressListener extends SparkListener {
                     task.index(),
                     task.successful(),
                     AccumulatorNames.amount(
-                        SparkMethod.TASK_ACCUMULABLES.call(task),
-                        AccumulatorNames.TUPLES_COMPUTED)));
+                        SparkMethod.TASK_ACCUMULABLES.call(task), AccumulatorNames.TUPLES_COMPUTED),
+                    task.finishTime()));
   }
 
   /**

@@ -20,10 +20,8 @@ public final class StageProgress {
 
   /** A running task's count, which a heartbeat may have brought some time ago. */
   private record Count(long startedAt, long tuples, long countedAt) {
-    double at(long now) {
-      return (double) tuples
-          * (double) (now - startedAt)
-          / (double) Math.max(1, countedAt - startedAt);
+    long millis() {
+      return countedAt - startedAt;
     }
   }
 
@@ -32,6 +30,7 @@ public final class StageProgress {
   private final Map<Long, Count> running = new HashMap<>();
   private final Set<Integer> finished = new HashSet<>();
   private double tuplesFinished;
+  private double millisFinished;
   private long startedAt = Long.MAX_VALUE;
 
   public StageProgress(Work work, int tasks) {
@@ -48,9 +47,12 @@ public final class StageProgress {
     running.computeIfPresent(task, (unused, old) -> new Count(old.startedAt, tuples, now));
   }
 
-  public void end(long task, int index, boolean succeeded, long tuples) {
-    running.remove(task);
-    tuplesFinished += succeeded && finished.add(index) ? (double) tuples : 0;
+  public void end(long task, int index, boolean succeeded, long tuples, long now) {
+    Count count = running.remove(task);
+    if (succeeded && finished.add(index)) {
+      tuplesFinished += (double) tuples;
+      millisFinished += count == null ? 0 : (double) (now - count.startedAt);
+    }
   }
 
   Set<Long> runningTasks() {
@@ -88,8 +90,25 @@ public final class StageProgress {
    * finished tasks tell more.
    */
   private double doneNow(long now) {
+    // Since its last report, or its start, a running task is taken to have kept the pace of them
+    // all.
+    double reported =
+        tuplesFinished
+            + running.values().stream().mapToDouble(count -> (double) count.tuples).sum();
+    double pace =
+        reported
+            / Math.max(
+                1,
+                millisFinished
+                    + running.values().stream()
+                        .mapToDouble(count -> (double) count.millis())
+                        .sum());
     double counted =
-        (tuplesFinished + running.values().stream().mapToDouble(count -> count.at(now)).sum())
+        (reported
+                + pace
+                    * running.values().stream()
+                        .mapToDouble(count -> (double) (now - count.countedAt))
+                        .sum())
             / Math.max(1, work.tuples * work.share);
     return Math.min(
         0.999,
