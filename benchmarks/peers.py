@@ -272,8 +272,8 @@ def dbscan_chords(places: Array, kilometres: float, min_rows: int) -> Array:
 
 
 def hdbscan(rows: Array, min_rows: int) -> Array:
-    """The weights of its spanning tree. On the whole matrix it is far faster than on a kd-tree."""
-    model = HDBSCAN(min_samples=min_rows, algorithm="brute", n_jobs=THREADS, copy=False)
+    """The weights of its spanning tree. Its other algorithm holds two whole matrices."""
+    model = HDBSCAN(min_samples=min_rows, algorithm="kd_tree", n_jobs=THREADS, copy=False)
     with threadpool_limits(THREADS):
         return np.asarray(model.fit(rows)._single_linkage_tree_["value"])
 
