@@ -60,7 +60,7 @@ final class PartnerWalk {
 
   private double tuplesPerRow;
 
-  private record PairTests(List<TupleTest> tests, boolean byId) {}
+  private record PairTests(List<TupleTest> tests) {}
 
   /** The ascending rows in a part of an array. */
   private static final class Candidates {
@@ -115,8 +115,7 @@ final class PartnerWalk {
                 new ArrayList<>(
                     all.stream()
                         .filter(test -> slots.equals(Set.copyOf(test.pairSlots())))
-                        .toList()),
-                idOrder != null);
+                        .toList()));
         candidates[first][later] = new Candidates();
       }
     }
@@ -223,7 +222,7 @@ final class PartnerWalk {
           follows ? row + 1 : 0,
           follows ? Integer.MAX_VALUE : row);
       PairTests pair = pairTests[level][later];
-      if (after.from < after.to && (pair.byId() || !pair.tests().isEmpty())) {
+      if (after.from < after.to && (idOrder != null || !pair.tests().isEmpty())) {
         filter(after, row, order[later], pair.tests());
       }
       if (after.from == after.to) {
