@@ -5,7 +5,6 @@ import static io.icspark.internal.util.Checks.require;
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.Frames;
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.placement.shuffle.VerifiedOutput;
@@ -15,12 +14,9 @@ import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.search.Run;
 import io.icspark.internal.search.Runs;
-import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
-import io.icspark.internal.table.Table;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
@@ -35,14 +31,13 @@ import org.apache.spark.sql.types.StructType;
  * DBSCAN on the selected pairs, each of which is scored once. With a minimum of one row, the
  * clusters are the connected components.
  *
- * <p>A task reduces each block to a {@link CoreForest}, and reports it as {@link Edge}s. One task
- * then puts those together if they fit its memory, and otherwise {@link ClustersByJoins} does.
+ * <p>A task reduces each block to a {@link CoreForest}, and reports it as {@link Edge}s. {@link
+ * ClustersInOneTask} then puts those together if the rows fit its memory, and otherwise {@link
+ * ClustersByJoins} does.
  */
 public final class Clusters implements Reducer<byte[]> {
   /** A place in a forest, and the headers of its lists. */
   private static final int BYTES_PER_ROW = 64;
-
-  private static final int IDS_PER_PARTIAL = 1024;
 
   private final transient Placement placement;
   private final int needed;
@@ -125,25 +120,10 @@ public final class Clusters implements Reducer<byte[]> {
         VerifiedOutput.of(placement.jobs(), "find the clusters' pairs", partials, cores);
     long rows = placement.allocation().rows();
     long taskBytes = placement.resources().taskBytes();
-    double listed = Math.min((double) rows * needed, 2.0 * (double) edges.bytes() / Edge.BYTES);
-    double bytes =
-        (double) rows * (BYTES_PER_ROW + placement.idBytes())
-            + listed * CoreForest.BYTES_PER_PARTNER;
-    List<DataType> idTypes = placement.input().idTypes();
-    if (bytes <= (double) taskBytes && rows < Integer.MAX_VALUE / 2) {
-      int leftRows = (int) placement.positions(0).to();
-      List<Boolean> text = placement.input().tables().stream().map(Table::hasTextIds).toList();
-      return Partial.shuffle(
-              Partial.ofIds(placement, IDS_PER_PARTIAL), 1, position -> 0, runs -> runs)
-          .zipPartitions(
-              edges.read(1),
-              (runs, arrays) ->
-                  inOneTask(
-                      leftRows,
-                      (int) rows,
-                      idsBySide(runs, text, leftRows, (int) rows),
-                      arrays,
-                      idTypes.get(0)));
+    double idBytes = placement.idBytes() * placement.input().tables().size();
+    if ((double) rows * (ClustersInOneTask.BYTES_PER_ROW + idBytes) <= (double) taskBytes
+        && rows < Integer.MAX_VALUE / 2) {
+      return ClustersInOneTask.of(placement, edges, needed);
     }
     JavaRDD<InternalRow> edgeRows =
         edges
@@ -168,76 +148,5 @@ public final class Clusters implements Reducer<byte[]> {
                         needed,
                         rows,
                         taskBytes)));
-  }
-
-  /** For each table, its ids under their positions. */
-  private static List<Ids> idsBySide(
-      Iterator<Partial> runs, List<Boolean> text, int leftRows, int rows) {
-    List<Ids> sides =
-        List.of(
-            new Ids(text.get(0), leftRows),
-            new Ids(text.get(text.size() - 1), rows > leftRows ? rows : 0));
-    runs.forEachRemaining(
-        run ->
-            sides
-                .get(run.key() < leftRows ? 0 : 1)
-                .copy((int) run.key(), run.ids().get(0), 0, run.ids().get(0).size()));
-    return sides;
-  }
-
-  private Iterator<InternalRow> inOneTask(
-      int leftRows, int rows, List<Ids> sides, Iterator<byte[]> arrays, DataType idType) {
-    CoreForest forest = new CoreForest(rows, needed, false);
-    for (Iterator<Edge> edges = Iterators.flatMap(arrays, Edge::decode); edges.hasNext(); ) {
-      Edge edge = edges.next();
-      if (edge.isLink()) {
-        forest.addLink((int) edge.a(), (int) edge.b());
-      } else {
-        forest.addPair((int) edge.a(), (int) edge.b(), edge.merit());
-      }
-    }
-    forest.finish();
-    Ids ids = sides.get(0);
-    int[] roots = new int[leftRows];
-    int[] nameRows = new int[rows];
-    Arrays.fill(nameRows, -1);
-    for (int row = 0; row < leftRows; row++) {
-      int core =
-          forest.isCore(row)
-              ? row
-              : bestCorePartner(row, forest, sides.get(rows > leftRows ? 1 : 0));
-      roots[row] = core < 0 ? -1 : forest.root(core);
-      int rival = core < 0 ? -1 : nameRows[roots[row]];
-      // A border row names a cluster only if all its core rows are in the right table.
-      if (core >= 0
-          && (rival < 0
-              || (forest.isCore(row) == forest.isCore(rival)
-                  ? ids.compare(row, ids, rival) < 0
-                  : forest.isCore(row)))) {
-        nameRows[roots[row]] = row;
-      }
-    }
-    return Iterators.mapNonNull(
-        Iterators.range(0, leftRows),
-        row ->
-            Reducer.row(
-                ids.value(row, idType),
-                roots[row] < 0 ? null : ids.value(nameRows[roots[row]], idType)));
-  }
-
-  /** Or -1, if it has none. */
-  private static int bestCorePartner(int row, CoreForest forest, Ids ids) {
-    int best = -1;
-    double bestMerit = 0;
-    for (int i = 0; i < forest.count(row); i++) {
-      int partner = forest.partner(row, i);
-      double merit = forest.merit(row, i);
-      if (forest.isCore(partner)
-          && (best < 0 || Ranking.beats(merit, bestMerit, ids.compare(partner, ids, best)))) {
-        best = partner;
-        bestMerit = merit;
-      }
-    }
-    return best;
   }
 }

@@ -52,13 +52,6 @@ final class CoreForest {
     }
   }
 
-  /** Takes two rows, or one twice, that are known to be core rows of one cluster. */
-  void addLink(int a, int b) {
-    core[a] = true;
-    core[b] = true;
-    sets.join(a, b);
-  }
-
   /**
    * Joins the rows of listed pairs that have both become core rows. Call it after the last pair.
    */
