@@ -21,10 +21,10 @@ import org.apache.spark.sql.SparkSession;
 public record Resources(
     boolean local, int executors, int maxExecutors, int cores, long heapBytes, long taskBytes) {
   private static final String TASK_MEMORY = "spark.icspark.taskMemory";
-  private static final long MAX_TASK_BYTES = 512 << 20;
+  private static final long MAX_TASK_BYTES = 1 << 30;
 
-  /** Spark's storage and sorting may take 60% of the heap, and its own objects some more. */
-  private static final int HEAP_PARTS = 6;
+  /** Tasks reserve their blocks from Spark, which can always free 30% of the heap for that. */
+  private static final int HEAP_PARTS = 4;
 
   /** Executors that were launched together register within this time of each other. */
   private static final long REGISTRATION_GAP_MILLIS = 5000;
