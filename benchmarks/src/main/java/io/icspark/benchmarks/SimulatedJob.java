@@ -172,7 +172,13 @@ final class SimulatedJob {
   private int reducersOf(WorkerTask task) {
     BitSet reducers = new BitSet();
     for (List<Tile> block :
-        TaskSchedule.of(allocation, task, index, profile, rows, resources.taskBytes()).blocks()) {
+        TaskSchedule.of(
+                allocation,
+                task,
+                index,
+                read -> index.heapBytes(read, profile, rows),
+                resources.taskBytes())
+            .blocks()) {
       for (Tile tile : block) {
         for (int slot = 0; slot < 2; slot++) {
           reducers.set(

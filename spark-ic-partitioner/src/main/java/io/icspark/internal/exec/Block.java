@@ -15,11 +15,13 @@ import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -44,6 +46,9 @@ public final class Block implements BlockRows {
   private boolean whole;
   private final List<Function<Block, TupleTest>> conditions = new ArrayList<>();
   private Map<List<Long>, Double> listedValues = Map.of();
+  private final BitSet halo = new BitSet();
+  private boolean fewPartners;
+  private double loadedShare = 1;
   private long spareBytes;
   private @Nullable MemoryReservation memory;
 
@@ -105,6 +110,34 @@ public final class Block implements BlockRows {
   /** Adds a test, which is made anew for any part of this block. */
   public void require(Function<Block, TupleTest> test) {
     conditions.add(test);
+  }
+
+  /** Says that some rows are here only as partners, since they find their own in other blocks. */
+  public void markHalo(IntPredicate test) {
+    IntStream.range(0, rows()).filter(test).forEach(halo::set);
+  }
+
+  public boolean isHalo(int row) {
+    return halo.get(row);
+  }
+
+  public void setFewPartners() {
+    fewPartners = true;
+  }
+
+  @Override
+  public boolean hasFewPartners() {
+    return fewPartners;
+  }
+
+  /** Says about what share of the design's tuples are in any block, if this one is typical. */
+  public Block withLoadedShare(double share) {
+    loadedShare = share;
+    return this;
+  }
+
+  public double loadedShare() {
+    return loadedShare;
   }
 
   public boolean hasCondition() {
@@ -193,6 +226,7 @@ public final class Block implements BlockRows {
     block.unfiltered = this;
     block.conditions.addAll(conditions);
     block.listedValues = listedValues;
+    block.markHalo(row -> isHalo(chosen[row]));
     // Parts are used one after another, so each may take all that is left.
     block.spareBytes = spareBytes;
     block.memory = memory;

@@ -18,6 +18,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -40,19 +41,53 @@ public record BlockLoader(
   public Iterator<Block> all() {
     if (hasSingleRow()) {
       return task.worker() + task.index() == 0
-          ? List.of(load(new long[1], List.of(), false)).iterator()
+          ? List.of(load(new long[1], List.of(), row -> row, true)).iterator()
           : Collections.emptyIterator();
     }
-    List<Range> share = allocation.share(task.worker());
     return Iterators.mapNonNull(
-        TaskSchedule.of(allocation, task, store.index(), profile, shape.leftRows(), blockBytes)
+        TaskSchedule.of(
+                allocation,
+                task,
+                store.index(),
+                read -> store.index().heapBytes(read, profile, shape.leftRows()),
+                blockBytes)
             .blocks()
             .iterator(),
         scheduled -> {
           List<Tile> tiles =
               scheduled.stream().flatMap(tile -> remainder.of(tile).stream()).toList();
-          return tiles.isEmpty() ? null : load(positionsUsed(share, tiles), tiles, false);
+          return tiles.isEmpty() ? null : load(tiles);
         });
+  }
+
+  /** A block of some of the worker's tiles. */
+  public Block load(List<Tile> tiles) {
+    return load(
+        rangesUsed(tiles).stream()
+            .flatMapToLong(range -> LongStream.range(range.from(), range.to()))
+            .toArray(),
+        tiles,
+        row -> row,
+        true);
+  }
+
+  /** A block of some scattered rows, which ascend, with all that they hold of the tiles. */
+  public Block copies(long[] positions, List<Tile> tiles) {
+    return load(positions, tiles, UnsafeRow::copy, true);
+  }
+
+  /** The same loader, for a task that holds so much more, and with other progress. */
+  public BlockLoader beside(long bytes, TaskProgress other) {
+    return new BlockLoader(
+        store,
+        allocation,
+        shape,
+        profile.plus(WorkProfile.ofResults(0, 0, 0, (double) bytes)),
+        blockBytes - bytes,
+        task,
+        other,
+        memory,
+        remainder);
   }
 
   /** A single row has no pair, but its matrix has an entry, for which it gets a block. */
@@ -114,7 +149,11 @@ public record BlockLoader(
             return null;
           }
           Block block =
-              load(used.stream().mapToLong(position -> position).sorted().toArray(), tiles, true);
+              load(
+                  used.stream().mapToLong(position -> position).sorted().toArray(),
+                  tiles,
+                  UnsafeRow::copy,
+                  false);
           block.setListedValues(values);
           return block;
         });
@@ -140,29 +179,34 @@ public record BlockLoader(
             Collections.emptyIterator());
   }
 
-  private long[] positionsUsed(List<Range> share, List<Tile> tiles) {
+  /** The positions of the worker's share that some tiles span, ascending. */
+  public List<Range> rangesUsed(List<Tile> tiles) {
     List<Range> spans = spans(tiles);
-    LongStream.Builder used = LongStream.builder();
-    for (Range range : share) {
+    List<Range> used = new ArrayList<>();
+    for (Range range : allocation.share(task.worker())) {
       long next = range.from();
       for (Range span : spans) {
-        for (next = Math.max(next, span.from()); next < Math.min(span.to(), range.to()); next++) {
-          used.add(next);
+        long from = Math.max(next, span.from());
+        long to = Math.min(span.to(), range.to());
+        if (from < to) {
+          used.add(new Range(from, to));
+          next = to;
         }
       }
     }
-    return used.build().toArray();
+    return used;
   }
 
-  /** Scattered rows are copied, because a view would keep each one's whole chunk on the heap. */
-  private Block load(long[] positions, List<Tile> tiles, boolean scattered) {
+  /**
+   * Scattered rows must be kept as copies, because a view would keep each one's whole chunk on the
+   * heap.
+   */
+  private Block load(
+      long[] positions, List<Tile> tiles, UnaryOperator<UnsafeRow> keep, boolean whole) {
     RowReader reader = new RowReader(store);
     UnsafeRow[] rows =
-        Arrays.stream(positions)
-            .mapToObj(reader::row)
-            .map(row -> scattered ? row.copy() : row)
-            .toArray(UnsafeRow[]::new);
-    return block(positions, rows, !scattered).withTiles(positions, spans(tiles), tiles.iterator());
+        Arrays.stream(positions).mapToObj(reader::row).map(keep).toArray(UnsafeRow[]::new);
+    return block(positions, rows, whole).withTiles(positions, spans(tiles), tiles.iterator());
   }
 
   /**

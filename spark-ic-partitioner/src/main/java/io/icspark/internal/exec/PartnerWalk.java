@@ -31,8 +31,8 @@ final class PartnerWalk {
   /** The slots in the order in which they are filled. A <em>level</em> is an index into this. */
   private final int[] order;
 
-  /** For each level and each later one, the tests on their two slots. */
-  private final PairTests[][] pairTests;
+  /** For each two levels, the tests on their slots. */
+  private final List<List<TupleTest>> pairTests = new ArrayList<>();
 
   private final List<TupleTest> otherTests = new ArrayList<>();
 
@@ -47,6 +47,10 @@ final class PartnerWalk {
   /** For each level, the candidates for it and for each later one, given the rows before it. */
   private final Candidates[][] candidates;
 
+  private final int[] tested = new int[TupleCursor.MAX_RUN];
+  private int[] run = tested;
+  private int runStart;
+
   private @Nullable Tile tile;
   private int assignment;
 
@@ -59,8 +63,6 @@ final class PartnerWalk {
   private long uncounted;
 
   private double tuplesPerRow;
-
-  private record PairTests(List<TupleTest> tests) {}
 
   /** The ascending rows in a part of an array. */
   private static final class Candidates {
@@ -105,17 +107,14 @@ final class PartnerWalk {
                 IntStream.range(0, size))
             .distinct()
             .toArray();
-    pairTests = new PairTests[size][size];
+
     candidates = new Candidates[size][size];
     for (int first = 0; first < size; first++) {
-      for (int later = first; later < size; later++) {
+      for (int later = 0; later < size; later++) {
         Set<Integer> slots = Set.copyOf(List.of(order[first], order[later]));
-        pairTests[first][later] =
-            new PairTests(
-                new ArrayList<>(
-                    all.stream()
-                        .filter(test -> slots.equals(Set.copyOf(test.pairSlots())))
-                        .toList()));
+        pairTests.add(
+            new ArrayList<>(
+                all.stream().filter(test -> slots.equals(Set.copyOf(test.pairSlots()))).toList()));
         candidates[first][later] = new Candidates();
       }
     }
@@ -136,11 +135,20 @@ final class PartnerWalk {
     return order[size - 1];
   }
 
+  /** The last run's rows, which ascend. They must not be changed. */
+  int[] run() {
+    return run;
+  }
+
+  int runStart() {
+    return runStart;
+  }
+
   /**
-   * Sets the tuple's other slots and fills the run. Returns its length, which is zero only at the
-   * end.
+   * Moves to the next run, and sets the tuple's other slots. Returns its length, which is zero only
+   * at the end.
    */
-  int next(int[] run) {
+  int next() {
     while (level >= 0 || nextPass()) {
       Candidates own = candidates[level][level];
       if (own.from == own.to) {
@@ -151,7 +159,9 @@ final class PartnerWalk {
         level += narrowLater() ? 1 : 0;
       } else {
         int count = Math.min(TupleCursor.MAX_RUN, own.to - own.from);
-        System.arraycopy(own.rows, own.from, run, 0, count);
+        run = otherTests.isEmpty() ? own.rows : tested;
+        runStart = otherTests.isEmpty() ? own.from : 0;
+        System.arraycopy(own.rows, own.from, tested, 0, otherTests.isEmpty() ? 0 : count);
         own.from += count;
         for (int i = 0; i < otherTests.size() && count > 0; i++) {
           count = otherTests.get(i).keep(tuple, slot(), run, count);
@@ -189,8 +199,8 @@ final class PartnerWalk {
     // Each pass would repeat the first row's tests of the later ones.
     boolean inPasses =
         idOrder == null
-            && pairTests[0][size - 1].tests().isEmpty()
-            && pairTests[0][1].tests().stream().allMatch(test -> test.partners() == null);
+            && testsOf(0, size - 1).isEmpty()
+            && testsOf(0, 1).stream().allMatch(test -> test.partners() == null);
     long second = goesOn ? nextSecond : tile.from(place(1));
     nextSecond = inPasses ? Math.min(tile.to(place(1)), second + SECOND_ROWS) : tile.to(place(1));
     candidates[0][1].slice(numbers, 0, numbers.length, (int) second, (int) nextSecond);
@@ -202,6 +212,10 @@ final class PartnerWalk {
             / (block.shape().ordered() ? 1 : (double) assignments.length / size);
     level = 0;
     return true;
+  }
+
+  private List<TupleTest> testsOf(int first, int later) {
+    return pairTests.get(first * size + later);
   }
 
   private int place(int ofLevel) {
@@ -221,9 +235,9 @@ final class PartnerWalk {
           before.to,
           follows ? row + 1 : 0,
           follows ? Integer.MAX_VALUE : row);
-      PairTests pair = pairTests[level][later];
-      if (after.from < after.to && (idOrder != null || !pair.tests().isEmpty())) {
-        filter(after, row, order[later], pair.tests());
+      List<TupleTest> tests = testsOf(level, later);
+      if (after.from < after.to && (idOrder != null || !tests.isEmpty())) {
+        filter(after, row, order[later], tests);
       }
       if (after.from == after.to) {
         return false;

@@ -32,6 +32,11 @@ public final class Remainder implements Serializable {
     return new Remainder(null, 1);
   }
 
+  /** Whether a checkpoint records the tiles. Tasks must then go by tiles, and not by regions. */
+  public boolean isRecorded() {
+    return done != null;
+  }
+
   /** Of the whole job's work. */
   public double share() {
     return share;

@@ -46,6 +46,12 @@ public final class TaskProgress implements Progress {
     checkCancelled();
   }
 
+  /** Counts some tuples, of which another progress has counted all that were scored. */
+  public void accept(long tuples, TaskProgress searched) {
+    ruledOut(Math.max(0, tuples - (searched.computed.sum() - searched.ruledOut.sum())));
+    accept(tuples);
+  }
+
   @Override
   public void ruledOut(long tuples) {
     ruledOut.add(tuples);

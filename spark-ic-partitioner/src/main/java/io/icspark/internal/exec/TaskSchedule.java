@@ -4,7 +4,6 @@ import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.placement.ChunkIndex;
-import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.placement.resources.WorkerTask;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
@@ -16,6 +15,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -36,13 +36,15 @@ public final class TaskSchedule {
     this.rangeStarts = rangeStarts;
   }
 
-  /** Cuts the worker's share into equal ranges, of which a task can hold one for each slot. */
+  /**
+   * Cuts the worker's share into equal ranges, of which a task can hold one for each slot. Takes
+   * the heap for a row of each read.
+   */
   public static TaskSchedule of(
       Allocation allocation,
       WorkerTask task,
       ChunkIndex index,
-      WorkProfile profile,
-      long leftRows,
+      IntToDoubleFunction heapBytes,
       long blockBytes) {
     List<Range> runs = new ArrayList<>();
     double total = 0;
@@ -51,18 +53,21 @@ public final class TaskSchedule {
         int read = index.readAt(from);
         Range run = new Range(from, Math.min(range.to(), index.positions(read).to()));
         runs.add(run);
-        total += (double) run.length() * index.heapBytes(read, profile, leftRows);
+        total += (double) run.length() * heapBytes.applyAsDouble(read);
         from = run.to();
       }
     }
     // With about a block for each task, a task needs only a few of the ranges.
     double least = Math.floor(1.42 * StrictMath.pow(task.count(), 1.0 / allocation.size()));
-    double rangeBytes =
-        total / Math.max(least, Math.ceil(total * allocation.size() / (double) blockBytes));
+    double fitting =
+        total <= (double) blockBytes
+            ? 1
+            : Math.ceil(total * allocation.size() / (double) blockBytes);
+    double rangeBytes = total / Math.max(least, fitting);
     LongStream.Builder starts = LongStream.builder().add(0);
     double room = rangeBytes;
     for (Range run : runs) {
-      double rowBytes = index.heapBytes(index.readAt(run.from()), profile, leftRows);
+      double rowBytes = heapBytes.applyAsDouble(index.readAt(run.from()));
       for (long row = run.from(); row < run.to(); ) {
         if (room <= 0) {
           starts.add(row);

@@ -53,8 +53,10 @@ public final class TupleCursor {
 
   private final @Nullable TupleTest condition;
 
-  /** The run's rows that pass the condition. */
-  private final int[] run = new int[MAX_RUN];
+  /** The run's rows that pass the condition, from an index on. */
+  private int[] run = new int[MAX_RUN];
+
+  private int runFrom;
 
   private int runLength;
 
@@ -114,9 +116,11 @@ public final class TupleCursor {
   /** Moves to the first tuple of the next run, or to the same run in another ordering. */
   public boolean nextRun() {
     if (partners != null) {
-      runLength = partners.next(run);
+      runLength = partners.next();
+      run = partners.run();
+      runFrom = partners.runStart();
       runSlot = partners.slot();
-      current[runSlot] = run[0];
+      moveTo(0);
       walked = 0;
       return runLength > 0;
     }
@@ -152,20 +156,37 @@ public final class TupleCursor {
     out.resize(runLength);
     out.slot = runSlot;
     System.arraycopy(current, 0, out.tuple, 0, size);
-    System.arraycopy(run, 0, out.rows, 0, runLength);
+    System.arraycopy(run, runFrom, out.rows, 0, runLength);
+  }
+
+  /**
+   * Has a scorer summarise the run in place of listing it, if it varies in a slot from this one on.
+   * Returns false if it cannot.
+   */
+  public boolean summariseRun(RunScorer scorer, int firstSlot, Run out) {
+    int first = run[runFrom];
+    boolean consecutive = partners != null && run[runFrom + runLength - 1] == first + runLength - 1;
+    out.summary =
+        consecutive && runSlot >= firstSlot
+            ? scorer.summary(current, runSlot, first, runLength)
+            : null;
+    out.count = 0;
+    out.slot = runSlot;
+    System.arraycopy(current, 0, out.tuple, 0, size);
+    return out.summary != null;
   }
 
   /** Writes the row that each of the run's tuples has in a slot, from an offset on. */
   public void copyRun(int slot, int[] rows, int offset) {
     if (slot == runSlot) {
-      System.arraycopy(run, 0, rows, offset, runLength);
+      System.arraycopy(run, runFrom, rows, offset, runLength);
     } else {
       Arrays.fill(rows, offset, offset + runLength, current[slot]);
     }
   }
 
   private void moveTo(int index) {
-    current[runSlot] = run[index];
+    current[runSlot] = run[runFrom + index];
   }
 
   /** The block's row at a slot of the current tuple. */

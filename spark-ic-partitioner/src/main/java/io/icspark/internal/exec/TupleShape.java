@@ -2,6 +2,7 @@ package io.icspark.internal.exec;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * What all of a job's blocks have in common.
@@ -15,5 +16,10 @@ public record TupleShape(int size, boolean ordered, long leftRows, List<List<Int
     implements Serializable {
   public boolean isAcross() {
     return columns.size() == 2;
+  }
+
+  /** How often each subset is given out. */
+  public int orderings() {
+    return ordered ? IntStream.rangeClosed(1, size).reduce(1, (a, b) -> a * b) : 1;
   }
 }

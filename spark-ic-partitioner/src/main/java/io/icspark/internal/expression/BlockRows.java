@@ -44,4 +44,10 @@ public interface BlockRows {
   }
 
   void checkCancelled();
+
+  /**
+   * Whether a condition is known to leave each row so few partners that most pairs are never
+   * scored.
+   */
+  boolean hasFewPartners();
 }

@@ -62,6 +62,25 @@ public abstract class VectorMetric implements Ranking {
     return Proxy.NONE;
   }
 
+  /** Whether the merit goes by the Euclidean distance of the prepared rows alone. */
+  public final boolean isEuclidean() {
+    return sum == Sum.SQUARED_DIFFERENCES
+        && (proxy() == Proxy.DISTANCE || proxy() == Proxy.SQUARED_DISTANCE);
+  }
+
+  /**
+   * For a Euclidean metric: at least the squared distance of any pair of this merit or more.
+   * Negative if there is none.
+   */
+  public final double squaredRadius(double merit) {
+    return withRounding(proxy() == Proxy.DISTANCE ? -merit * Math.abs(merit) : -merit);
+  }
+
+  /** A squared distance, with room for all that rounding and underflow can do to one. */
+  public static double withRounding(double squares) {
+    return squares * (1 + 1e-9) + 1e-300;
+  }
+
   /**
    * The score of dense prepared rows of this length, none of them extreme, or null if the tile
    * cannot give it.

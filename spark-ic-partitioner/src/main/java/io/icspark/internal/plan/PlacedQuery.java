@@ -12,12 +12,14 @@ import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.progress.ProgressListener;
 import io.icspark.internal.progress.StageProgress;
+import io.icspark.internal.select.RegionSelector;
 import io.icspark.internal.select.Selection;
 import io.icspark.internal.select.Selector;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
@@ -71,8 +73,7 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
    *
    * @param kernel what computes the scores, for the log
    * @param alsoRead the shuffles that the consumer reads besides the rows'
-   * @param loader what loads the blocks of a query without selections, or null for the design's
-   *     tiles
+   * @param loader what loads the blocks, or null to leave that to the selections
    */
   record Stage<R>(
       String name,
@@ -90,8 +91,13 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
 
   /** The tasks that suit the cluster, however long each takes. */
   Parallelism.Tasks tasks(Stage<?> stage) {
+    boolean sparse =
+        loader(stage) instanceof RegionSelector
+            || query.selections().stream().anyMatch(Selection::isSparse);
     return placement
-        .tasks(expectedTuples() * query.orderings(), stage.profile())
+        .tasks(
+            expectedTuples() * query.orderings(),
+            stage.profile().plus(sparse ? WorkProfile.BY_ROW : WorkProfile.NONE))
         .atLeast(stage.minTasks(), placement.allocation().workers());
   }
 
@@ -108,11 +114,11 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
   <R> JavaRDD<R> run(Stage<R> stage, Remainder remainder) {
     placement.inspections().checkIds();
     Parallelism.Tasks least = tasks(stage);
-    TaskWork<R> tried = work(stage, least);
+    TaskWork<R> tried = work(stage, least, remainder);
     double enumerated = tried.enumerated(placement.tuples());
     double tuples = Double.isNaN(enumerated) ? placement.tuples() : enumerated;
     Parallelism.Tasks tasks = shortened(least, stage, tried, tuples);
-    TaskWork<R> work = tasks.equals(least) ? tried : work(stage, tasks);
+    TaskWork<R> work = tasks.equals(least) ? tried : work(stage, tasks, remainder);
     log(stage, tasks);
     LongAccumulator computed =
         placement.jobs().context().longAccumulator(AccumulatorNames.TUPLES_COMPUTED);
@@ -155,8 +161,9 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
     return tasks.atLeast((int) Math.min(MAX_TASKS, Math.ceil(seconds / duration)), workers);
   }
 
-  private <R> TaskWork<R> work(Stage<R> stage, Parallelism.Tasks tasks) {
-    List<Selector> selectors = new ArrayList<>(Stream.ofNullable(stage.loader()).toList());
+  private <R> TaskWork<R> work(Stage<R> stage, Parallelism.Tasks tasks, Remainder remainder) {
+    List<Selector> selectors = new ArrayList<>(Stream.ofNullable(loader(stage)).toList());
+    selectors.removeIf(loader -> loader instanceof RegionSelector && remainder.isRecorded());
     for (Selection selection : query.selections()) {
       selectors.add(
           selectors.isEmpty()
@@ -178,6 +185,16 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
         taskBytes,
         selectors,
         stage.consumer());
+  }
+
+  private @Nullable Selector loader(Stage<?> stage) {
+    return stage.loader() != null || !query.hasOnlyTests()
+        ? stage.loader()
+        : query.selections().stream()
+            .map(s -> s.regions(placement))
+            .filter(Objects::nonNull)
+            .findFirst()
+            .orElse(null);
   }
 
   private static List<Dependency<?>> alsoRead(Stage<?> stage, TaskWork<?> work) {

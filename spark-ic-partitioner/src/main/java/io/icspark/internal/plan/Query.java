@@ -89,6 +89,11 @@ public record Query(
     return selections.isEmpty() && conditions.isEmpty() && filters.isEmpty();
   }
 
+  /** Whether the selections go by the rows' values alone, and so take any blocks. */
+  boolean hasOnlyTests() {
+    return selections.stream().allMatch(s -> s.step().compareTo(Selection.Step.SIMILARITY) >= 0);
+  }
+
   boolean dependsOnPlacement() {
     return selections.stream().anyMatch(Selection::dependsOnPlacement);
   }

@@ -5,8 +5,12 @@ import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.plan.PlacedQuery.Stage;
 import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.reduce.Reducer;
+import io.icspark.internal.score.RowPoints;
 import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
+import io.icspark.internal.search.prune.Regions;
+import io.icspark.internal.select.RegionSelector;
+import io.icspark.internal.select.Selector;
 import io.icspark.internal.util.Iterators;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -48,8 +52,21 @@ record ScoredStage(
             : PlacedQuery.Timing.measured(scorer.profile().secondsPerTuple()),
         reducer.minTasks(),
         Stream.concat(scorer.dependencies().stream(), reducer.dependencies().stream()).toList(),
-        reducer.loader(),
+        reducer.loader() == null ? regions(reducer) : reducer.loader(),
         consumer(scorer, range, check, reducer));
+  }
+
+  private @Nullable Selector regions(Reducer<?> reducer) {
+    RowPoints points = scorer.points();
+    // A range or a condition may exclude a row's nearest partners.
+    int nearest =
+        range.isUnbounded() && placed.query().selections().isEmpty() ? reducer.nearest() : 0;
+    return points == null || !placed.query().hasOnlyTests()
+        ? null
+        : RegionSelector.of(
+            placed.placement(),
+            points,
+            new Regions.Reach(points.metric().squaredRadius(range.least), nearest));
   }
 
   /** Static, so that the tasks' closure does not hold the placement. */

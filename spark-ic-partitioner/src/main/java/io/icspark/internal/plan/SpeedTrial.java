@@ -10,6 +10,7 @@ import io.icspark.internal.exec.TaskProgress;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.placement.resources.WorkerTask;
+import io.icspark.internal.select.RegionSelector;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -127,15 +128,18 @@ final class SpeedTrial {
             TaskProgress.silent(),
             Remainder.everything(),
             enumerates ? Math.min(blockBytes, SCATTERED_BYTES) : blockBytes);
-    Iterator<Block> blocks = enumerates ? work.selectors().get(0).load(loader) : loader.all();
+    boolean loads =
+        enumerates || work.selectors().stream().anyMatch(RegionSelector.class::isInstance);
+    Iterator<Block> blocks = loads ? work.selectors().get(0).load(loader) : loader.all();
     if (!blocks.hasNext()) {
       return 0;
     }
-    SpeedTrial trial = new SpeedTrial(loader, blocks.next(), duration, harmless);
+    Block first = blocks.next();
+    SpeedTrial trial = new SpeedTrial(loader, first, duration, harmless / first.loadedShare());
     work.consumer()
-        .consume(work.narrowed(Iterators.generate(trial::nextCorner), enumerates ? 1 : 0))
+        .consume(work.narrowed(Iterators.generate(trial::nextCorner), loads ? 1 : 0))
         .forEachRemaining(unused -> {});
-    return Double.isFinite(trial.secondsPerTuple) ? trial.secondsPerTuple : 0;
+    return Double.isFinite(trial.secondsPerTuple) ? trial.secondsPerTuple * first.loadedShare() : 0;
   }
 
   /**

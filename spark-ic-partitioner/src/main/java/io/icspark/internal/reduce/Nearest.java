@@ -1,5 +1,6 @@
 package io.icspark.internal.reduce;
 
+
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.IdLookup;
@@ -140,6 +141,12 @@ public final class Nearest extends RowReducer {
     return profile(k, longRows, pool.bytesPerTask());
   }
 
+  /** A prior may refuse the best. */
+  @Override
+  public int nearest() {
+    return prior == null ? k : 0;
+  }
+
   @Override
   public List<Dependency<?>> dependencies() {
     return known == null ? List.of() : known.dependencies();
@@ -155,7 +162,11 @@ public final class Nearest extends RowReducer {
     TopKHeaps.Filter filter =
         prior == null || known == null ? null : prior.narrow(block, known.reader(), thresholds);
     Arrays.setAll(
-        thresholds, row -> Math.max(thresholds[row], pool.threshold(block.position(row))));
+        thresholds,
+        row ->
+            block.isHalo(row)
+                ? Double.POSITIVE_INFINITY
+                : Math.max(thresholds[row], pool.threshold(block.position(row))));
     TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder(), longRows, filter);
     scored.offerTo(heaps);
     Ids partners = block.ids(block.sideOf(1));

@@ -17,7 +17,7 @@ import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.Objects;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
@@ -82,7 +82,7 @@ public final class PerPair implements Reducer.OfPartials {
     return Iterators.flatMap(
         blocks,
         scored -> {
-          Runs runs = scored.roundedScores();
+          Runs runs = scored.summaries(ordered ? 2 : scored.block().shape().size());
           boolean[] ended = {false};
           Iterator<Lines> batches =
               Iterators.generate(
@@ -230,20 +230,24 @@ public final class PerPair implements Reducer.OfPartials {
 
     private @Nullable Partial partial(int row, double[][] line) {
       // Each is a partner's position and then its number in the block.
+
       long[] partners =
-          IntStream.range(0, line.length)
-              .filter(s -> line[s] != null)
-              .flatMap(s -> IntStream.range(s * SEGMENT, (s + 1) * SEGMENT))
-              .filter(
-                  partner ->
-                      !Summary.isEmpty(line[partner / SEGMENT], partner % SEGMENT * Summary.FIELDS))
-              .mapToLong(partner -> block.position(partner) << Integer.SIZE | partner)
-              .sorted()
-              .toArray();
-      double[] summaries = new double[partners.length * Summary.FIELDS];
-      Ids ids = new Ids(block.id(row).isText(), partners.length);
-      for (int i = 0; i < partners.length; i++) {
+          new long[SEGMENT * (int) Arrays.stream(line).filter(Objects::nonNull).count()];
+      int count = 0;
+      for (int s = 0; s < line.length; s++) {
+        for (int i = 0; line[s] != null && i < SEGMENT; i++) {
+          if (!Summary.isEmpty(line[s], i * Summary.FIELDS)) {
+            partners[count++] = block.position(s * SEGMENT + i) << Integer.SIZE | (s * SEGMENT + i);
+          }
+        }
+      }
+      Arrays.sort(partners, 0, count);
+      int[] positions = new int[count];
+      double[] summaries = new double[count * Summary.FIELDS];
+      Ids ids = new Ids(block.id(row).isText(), count);
+      for (int i = 0; i < count; i++) {
         int partner = (int) partners[i];
+        positions[i] = (int) (partners[i] >>> Integer.SIZE);
         System.arraycopy(
             line[partner / SEGMENT],
             partner % SEGMENT * Summary.FIELDS,
@@ -252,13 +256,11 @@ public final class PerPair implements Reducer.OfPartials {
             Summary.FIELDS);
         ids.set(i, block.ids(0), partner);
       }
-      return partners.length == 0
+      return count == 0
           ? null
           : new Partial(
               block.position(row),
-              Arrays.stream(partners)
-                  .mapToInt(partner -> (int) (partner >>> Integer.SIZE))
-                  .toArray(),
+              positions,
               summaries,
               List.of(Ids.of(1, i -> block.id(row)), ids));
     }

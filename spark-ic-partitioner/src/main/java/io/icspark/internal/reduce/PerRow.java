@@ -33,7 +33,7 @@ public final class PerRow extends RowTotals {
     if (fused == null) {
       forEachRun(
           scored.block(),
-          scored.roundedScores(),
+          scored.summaries(countedSlots(scored.block())),
           (run, slots) -> addRun(run, slots, all, scored.simd()));
     } else {
       fused

@@ -41,6 +41,11 @@ public interface Reducer<P> extends Serializable {
     return null;
   }
 
+  /** How many of each row's best partners it wants, or zero if it may want any. */
+  default int nearest() {
+    return 0;
+  }
+
   /** The fewest tasks that it may run in. */
   default int minTasks() {
     return 1;

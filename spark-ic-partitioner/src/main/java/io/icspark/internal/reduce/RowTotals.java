@@ -29,13 +29,17 @@ public abstract class RowTotals extends RowReducer {
   }
 
   /**
-   * Gives each run of scores, and how many of its first slots it counts for: of ordered tuples and
-   * of two tables, only one.
+   * How many of a tuple's first slots it counts for: of ordered tuples and of two tables, only one.
    */
-  protected static void forEachRun(Block block, Runs runs, ObjIntConsumer<Run> action) {
+  protected static int countedSlots(Block block) {
     TupleShape shape = block.shape();
+    return shape.ordered() || shape.isAcross() ? 1 : shape.size();
+  }
+
+  /** Gives each run of scores with that number. */
+  protected static void forEachRun(Block block, Runs runs, ObjIntConsumer<Run> action) {
     for (Run run = runs.next(); run != null; run = runs.next()) {
-      action.accept(run, shape.ordered() || shape.isAcross() ? 1 : shape.size());
+      action.accept(run, countedSlots(block));
     }
   }
 

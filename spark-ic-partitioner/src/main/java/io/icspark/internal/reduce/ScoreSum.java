@@ -45,7 +45,7 @@ public record ScoreSum() implements Reducer.OfPartials {
             add(fused, total);
             return;
           }
-          Runs runs = scored.roundedScores();
+          Runs runs = scored.summaries(0);
           for (Run run = runs.next(); run != null; run = runs.next()) {
             total.accept(of(run, scored.simd()));
           }
@@ -71,7 +71,8 @@ public record ScoreSum() implements Reducer.OfPartials {
 
   /** The sum of a run's defined values. */
   static double of(Run run, Kernel kernel) {
-    double sum = kernel.sum(run.values, 0, run.count);
+    double sum =
+        run.summary != null ? run.summary[Summary.SUM] : kernel.sum(run.values, 0, run.count);
     return Double.isNaN(sum)
         ? Arrays.stream(run.values, 0, run.count).filter(score -> !Double.isNaN(score)).sum()
         : sum;

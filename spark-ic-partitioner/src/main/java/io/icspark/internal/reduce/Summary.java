@@ -9,7 +9,7 @@ import org.apache.spark.sql.types.StructType;
 final class Summary {
   static final int FIELDS = 4;
   private static final int COUNT = 0;
-  private static final int SUM = 1;
+  static final int SUM = 1;
   private static final int MIN = 2;
   private static final int MAX = 3;
 
@@ -26,7 +26,7 @@ final class Summary {
   }
 
   static double[] of(Run run, Kernel kernel) {
-    double[] whole = kernel.summary(run.values, run.count);
+    double[] whole = run.summary != null ? run.summary : kernel.summary(run.values, run.count);
     if (!Double.isNaN(whole[SUM])) {
       return whole;
     }

@@ -39,6 +39,11 @@ public interface BlockScorer extends RunScorer {
     return merits(new TupleCursor(block(), condition, false));
   }
 
+  /** As {@link ScoredBlock#summaries}, or null if it summarises nothing. */
+  default @Nullable Runs summaries(@Nullable TupleTest condition, int firstSlot) {
+    return null;
+  }
+
   /** The tuples that a cursor walks. */
   default Runs merits(TupleCursor cursor) {
     Run run = new Run(block().shape().size());

@@ -126,6 +126,16 @@ public final class ScoredBlock {
     };
   }
 
+  /**
+   * The same, where a run that varies in a slot from this one on may come as only its {@link
+   * Run#summary}.
+   */
+  public Runs summaries(int firstSlot) {
+    Runs runs =
+        check == null && range.isUnbounded() ? scorer.summaries(condition, firstSlot) : null;
+    return runs == null ? roundedScores() : runs;
+  }
+
   /** Offers each pair to its rows' heaps, or if the pairs are ordered to its first row's. */
   public void offerTo(TopKHeaps heaps) {
     if (kernel != null) {

@@ -8,6 +8,7 @@ import java.io.Serializable;
 import java.util.List;
 import org.apache.spark.Dependency;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.jspecify.annotations.Nullable;
 
 /** Scores blocks, on the executors. Each task has its own copy. */
 public interface Scorer extends Serializable {
@@ -33,5 +34,10 @@ public interface Scorer extends Serializable {
   /** Whether a {@link ShuffleRow} is left out of every tuple. */
   default boolean skips(int side, UnsafeRow row) {
     return false;
+  }
+
+  /** Null unless it goes by the distance between points of a few dimensions. */
+  default @Nullable RowPoints points() {
+    return null;
   }
 }

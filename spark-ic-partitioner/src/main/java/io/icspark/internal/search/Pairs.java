@@ -24,7 +24,7 @@ public class Pairs {
   /** The pairs whose exact merits have been computed one by one. */
   private long rescorings;
 
-  private long scoredInPanels;
+  private long otherScores;
 
   public Pairs(PanelScorer scorer, Rectangle sides, SearchOptions options, Progress progress) {
     this.scorer = scorer;
@@ -47,12 +47,13 @@ public class Pairs {
     return rescorings;
   }
 
-  public final void countScoredInPanels(int count) {
-    scoredInPanels += count;
+  /** Counts the merits that a filter or an index has computed by itself. */
+  public final void countScored(int count) {
+    otherScores += count;
   }
 
   final long scored() {
-    return rescorings + scoredInPanels;
+    return rescorings + otherScores;
   }
 
   /** Writes an area's merits in row-major order. */

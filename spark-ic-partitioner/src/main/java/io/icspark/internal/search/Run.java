@@ -2,6 +2,7 @@ package io.icspark.internal.search;
 
 import io.icspark.internal.kernel.Kernel;
 import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Some tuples that differ in one slot, each with a value: a merit or a score. Its reader may change
@@ -19,6 +20,12 @@ public final class Run {
 
   /** NaN stands for undefined. */
   public double[] values = {};
+
+  /**
+   * For a reader that has allowed it: the values' {@link Kernel#summary}, in place of the rows and
+   * the values.
+   */
+  public double @Nullable [] summary;
 
   public Run(int size) {
     tuple = new int[size];

@@ -7,6 +7,7 @@ import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.table.Input;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -70,6 +71,41 @@ public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, in
                       threshold, t -> t.prepare(placement, tasksPerWorker))));
     }
     return new ConditionSelector(all, rows);
+  }
+
+  /**
+   * Thresholds on the distance of two rows bound that of any two, by the shortest path between
+   * their slots.
+   */
+  @Override
+  public @Nullable RegionSelector regions(Placement placement) {
+    double[][] apart = new double[size][size];
+    Arrays.stream(apart).forEach(line -> Arrays.fill(line, Double.POSITIVE_INFINITY));
+    SimilarityPredicateSelection first = null;
+    for (int i = 0; i < conjuncts.size(); i++) {
+      SimilarityPredicateSelection near = threshold(i);
+      first = first == null && near != null && Double.isFinite(near.radius()) ? near : first;
+      if (near != null
+          && first != null
+          && near.function().equals(first.function())
+          && near.arguments().equals(first.arguments())) {
+        List<Integer> slots = conjuncts.get(i).slots();
+        apart[slots.get(0)][slots.get(1)] = near.radius();
+        apart[slots.get(1)][slots.get(0)] = near.radius();
+      }
+    }
+    for (int via = 0; via < size; via++) {
+      apart[via][via] = 0;
+      for (double[] from : apart) {
+        for (int to = 0; to < size; to++) {
+          from[to] = Math.min(from[to], from[via] + apart[via][to]);
+        }
+      }
+    }
+    return first == null
+        ? null
+        : first.regions(
+            placement, Arrays.stream(apart).flatMapToDouble(Arrays::stream).max().orElseThrow());
   }
 
   /**

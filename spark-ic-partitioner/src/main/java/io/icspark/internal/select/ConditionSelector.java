@@ -131,6 +131,10 @@ record ConditionSelector(List<Conjunct> conjuncts, RowConditions rows) implement
     Arrays.setAll(lists, row -> Arrays.copyOf(lists[row], counts[row]));
     Arrays.stream(lists).forEach(Arrays::sort);
     block.reserve(2L * Integer.BYTES * pairs);
+    // Each row is then in fewer triples than a table would have entries for it.
+    if (Math.pow((double) pairs / block.rows(), 2) < block.rows()) {
+      block.setFewPartners();
+    }
     return Optional.of(lists);
   }
 

@@ -5,10 +5,10 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
-import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -22,33 +22,47 @@ import java.util.stream.Stream;
  * kernel.
  */
 public final class MarkedRows {
-  /** The first row of each run and then the end. Even runs are marked, and may be empty. */
+  /** The first row of each run and then the end. Runs take the marks in turn, and may be empty. */
   private final long[] runStarts;
 
-  private MarkedRows(long[] runStarts) {
+  private final int marks;
+
+  /** Takes a bit for each mark that a tuple's rows have. */
+  private final IntPredicate wanted;
+
+  private MarkedRows(long[] runStarts, int marks, IntPredicate wanted) {
     this.runStarts = runStarts;
+    this.marks = marks;
+    this.wanted = wanted;
   }
 
   /** A block that is not whole is left as it is. */
   public static Block touching(Block block, IntPredicate marked) {
-    if (!block.isWhole()) {
-      return block;
-    }
+    return block.isWhole()
+        ? meeting(block, row -> marked.test(row) ? 0 : 1, 2, MarkedRows::hasFirst)
+        : block;
+  }
+
+  /**
+   * The same for a whole block whose rows each have one of several marks. The test takes a bit for
+   * each mark that a tuple has.
+   */
+  static Block meeting(Block block, IntUnaryOperator markOf, int marks, IntPredicate wanted) {
     List<Tile> tiles = Iterators.toList(block.tiles());
     long[] edges = edges(block, tiles);
     int[] order = new int[block.rows()];
-    long[] runStarts = new long[2 * edges.length - 1];
+    long[] runStarts = new long[marks * (edges.length - 1) + 1];
     int next = 0;
     for (int run = 0; run < runStarts.length - 1; run++) {
-      for (int row = (int) edges[run / 2]; row < edges[run / 2 + 1]; row++) {
-        if (marked.test(row) == (run % 2 == 0)) {
+      for (int row = (int) edges[run / marks]; row < edges[run / marks + 1]; row++) {
+        if (markOf.applyAsInt(row) == run % marks) {
           order[next++] = row;
         }
       }
       runStarts[run + 1] = next;
     }
-    MarkedRows runs = new MarkedRows(runStarts);
-    return block.reordered(order, Iterators.flatMap(tiles.iterator(), t -> runs.narrow(t, 0)));
+    MarkedRows runs = new MarkedRows(runStarts, marks, wanted);
+    return block.reordered(order, Iterators.flatMap(tiles.iterator(), runs::narrow));
   }
 
   /** Where each band starts, and then the end. */
@@ -73,24 +87,24 @@ public final class MarkedRows {
         starts.add(row);
       }
     }
-    MarkedRows runs = new MarkedRows(starts.add(block.rows()).build().toArray());
-    block.narrow(tile -> runs.narrow(tile, 0));
+    MarkedRows runs =
+        new MarkedRows(starts.add(block.rows()).build().toArray(), 2, MarkedRows::hasFirst);
+    block.narrow(runs::narrow);
   }
 
-  /** The tuples that have a marked row in this slot or a later one. */
-  private Iterator<Tile> narrow(Tile tile, int slot) {
-    return Iterators.flatMap(
-        Iterators.range(
-            Sorted.floor(runStarts, tile.from(slot)),
-            Sorted.floor(runStarts, tile.to(slot) - 1) + 1),
-        run -> {
-          Tile part = tile.narrow(slot, runStarts[run], runStarts[run + 1]);
-          if (part != null && run % 2 == 0) {
-            return List.of(part).iterator();
+  private static boolean hasFirst(int met) {
+    return met % 2 == 1;
+  }
+
+  private Iterator<Tile> narrow(Tile tile) {
+    return Iterators.mapNonNull(
+        tile.cutAt(runStarts),
+        part -> {
+          int met = 0;
+          for (int slot = 0; slot < part.size(); slot++) {
+            met |= 1 << (Sorted.floor(runStarts, part.from(slot)) % marks);
           }
-          return part == null || slot == tile.size() - 1
-              ? Collections.emptyIterator()
-              : narrow(part, slot + 1);
+          return wanted.test(met) ? part : null;
         });
   }
 }

@@ -85,12 +85,16 @@ interface PairFunction extends Serializable {
 
     @Override
     public Runs search(Block block, List<Object> values, SearchOptions options, double threshold) {
-      ScoreRange scores =
+      return new PairsScorer(block, metric.pairs(values, block.sides(), block.progress()))
+          .search(passing(threshold));
+    }
+
+    MeritRange passing(double threshold) {
+      return new MeritRange(
+          metric.ranking(),
           lowerIsBetter()
               ? new ScoreRange(Double.NEGATIVE_INFINITY, threshold)
-              : ScoreRange.atLeast(threshold);
-      return new PairsScorer(block, metric.pairs(values, block.sides(), block.progress()))
-          .search(new MeritRange(metric.ranking(), scores));
+              : ScoreRange.atLeast(threshold));
     }
   }
 }

@@ -83,6 +83,11 @@ public interface Selection {
     return this;
   }
 
+  /** What loads only the tuples whose rows lie close together, if it keeps no others. */
+  default @Nullable RegionSelector regions(Placement placement) {
+    return null;
+  }
+
   /** What it reads besides the input. */
   default List<Dataset<Row>> tables() {
     return List.of();

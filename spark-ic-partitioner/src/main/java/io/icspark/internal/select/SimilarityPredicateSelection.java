@@ -1,13 +1,21 @@
 package io.icspark.internal.select;
 
+import static java.util.Objects.requireNonNull;
+
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
+import io.icspark.internal.score.RowPoints;
 import io.icspark.internal.score.column.SearchSettings;
+import io.icspark.internal.search.prune.Regions;
+import io.icspark.internal.table.ShuffleRow;
 import java.io.Serializable;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.BinaryComparison;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -16,6 +24,8 @@ import org.apache.spark.sql.catalyst.expressions.GreaterThanOrEqual;
 import org.apache.spark.sql.catalyst.expressions.LessThan;
 import org.apache.spark.sql.catalyst.expressions.LessThanOrEqual;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.IntegralType;
 import org.jspecify.annotations.Nullable;
 
@@ -110,11 +120,74 @@ public record SimilarityPredicateSelection(
   }
 
   @Override
+  public @Nullable RegionSelector regions(Placement placement) {
+    return regions(placement, radius());
+  }
+
+  /** For tuples whose rows' arguments all lie within a distance of each other. */
+  @Nullable RegionSelector regions(Placement placement, double radius) {
+    if (!(function instanceof PairFunction.OfMetric call) || !Double.isFinite(radius)) {
+      return null;
+    }
+    return RegionSelector.of(
+        placement,
+        new RowPoints(
+            requireNonNull(call.metric().euclidean()),
+            new Arguments(call, arguments, placement.columns())),
+        new Regions.Reach(VectorMetric.withRounding(radius * radius), 0));
+  }
+
+  /**
+   * No pair whose arguments lie further apart passes. Infinite if that is unknown, or if they are
+   * too costly to compute for every row.
+   */
+  double radius() {
+    return function instanceof PairFunction.OfMetric call
+            && call.metric().euclidean() != null
+            && arguments.stream().allMatch(Formula::isCheap)
+        ? Math.sqrt(
+            Math.max(
+                0,
+                requireNonNull(call.metric().euclidean())
+                    .squaredRadius(call.passing(threshold).least)))
+        : Double.POSITIVE_INFINITY;
+  }
+
+  @Override
   public Selector prepare(Placement placement, int tasksPerWorker) {
     RowConditions none = RowConditions.among(List.of(), 2, placement.input().isAcross());
     return new SimilarityPredicateSelector(
         this,
         new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
         new SearchSettings(placement, placement.store().stats().bytesPerRow() / Float.BYTES));
+  }
+
+  /** Computes a row's argument. Each task has its own copy. */
+  private static final class Arguments implements RowPoints.Reader {
+    private final PairFunction.OfMetric call;
+    private final List<Formula> bySide;
+    private final List<List<Integer>> shipped;
+    private transient @Nullable List<UnsafeProjection> projections;
+
+    Arguments(PairFunction.OfMetric call, List<Formula> bySide, List<List<Integer>> shipped) {
+      this.call = call;
+      this.bySide = bySide;
+      this.shipped = shipped;
+    }
+
+    @Override
+    public @Nullable Vector read(int side, UnsafeRow row) {
+      if (projections == null) {
+        projections =
+            IntStream.range(0, shipped.size())
+                .mapToObj(s -> UnsafeProjection.create(bySide.get(s).onRowOf(shipped.get(s))))
+                .toList();
+      }
+      UnsafeRow argument =
+          projections.get(side).apply(ShuffleRow.payload(row, shipped.get(side).size()));
+      return argument.isNullAt(0)
+          ? null
+          : (Vector) call.metric().read(call.types().indexOf(bySide.get(side).type()), argument, 0);
+    }
   }
 }

@@ -76,7 +76,12 @@ class ParallelismTest {
     ChunkIndex index = new ChunkIndex(stats, ChunkIndex.cuts(stats, design, 1), 1 << 20);
     for (int task = 0; task < 48; task++) {
       BitSet used = new BitSet();
-      TaskSchedule.of(design, new WorkerTask(0, task, 48), index, VECTORS, design.rows(), 8 << 20)
+      TaskSchedule.of(
+              design,
+              new WorkerTask(0, task, 48),
+              index,
+              read -> index.heapBytes(read, VECTORS, design.rows()),
+              8 << 20)
           .blocks()
           .forEach(
               block ->

@@ -106,6 +106,7 @@ public final class CompiledFormula implements Serializable {
     boolean tabled =
         size > 2
             && rows.isWhole()
+            && !rows.hasFewPartners()
             && (!sparse
                 || rows.reserve((long) (tables() * BYTES_PER_PAIR * rows.rows() * rows.rows())));
     Loop.Output output =

@@ -1,9 +1,8 @@
 package io.icspark.internal.expression.loop;
 
-import java.util.HashMap;
-import java.util.Map;
+import io.icspark.internal.kernel.Kernel;
+import io.icspark.internal.kernel.PlainKernel;
 import java.util.Objects;
-import java.util.Optional;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.jspecify.annotations.Nullable;
@@ -19,11 +18,16 @@ final class CompiledProgram {
   /** One for all the slots and blocks, so that a random function never repeats its sequence. */
   private @Nullable UnsafeProjection projection;
 
-  private final Map<Integer, Optional<VectorLoop>> vectorLoops = new HashMap<>();
+  private final @Nullable VectorLoop[] vectorLoops = new VectorLoop[SLOTS];
+  private final boolean vectorises;
 
   CompiledProgram(Program program, Loop.Output output) {
     this.program = program;
     this.output = output;
+    vectorises =
+        output == Loop.Output.SCORES
+            && VectorLoop.takes(program)
+            && !(Kernel.get() instanceof PlainKernel);
   }
 
   @SuppressWarnings("EnumOrdinal") // An index into a private array.
@@ -40,11 +44,10 @@ final class CompiledProgram {
 
   /** Null unless the program is a score of plain arithmetic, and this JVM has the SIMD kernel. */
   @Nullable VectorLoop vectorLoop(int slot) {
-    return output != Loop.Output.SCORES
-        ? null
-        : vectorLoops
-            .computeIfAbsent(slot, s -> Optional.ofNullable(VectorLoop.generate(program, s)))
-            .orElse(null);
+    if (vectorises && vectorLoops[slot] == null) {
+      vectorLoops[slot] = VectorLoop.generate(program, slot);
+    }
+    return vectorLoops[slot];
   }
 
   private UnsafeProjection projection() {

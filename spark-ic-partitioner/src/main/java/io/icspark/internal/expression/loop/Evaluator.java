@@ -31,6 +31,7 @@ public final class Evaluator {
   private final double[][] arrays;
   private final int[] offsets;
   private long scored;
+  private final double[] lastScores = new double[2 * Kernel.PADDING];
 
   Evaluator(CompiledProgram program, List<Operand> sources, int rows) {
     this.program = program;
@@ -56,6 +57,30 @@ public final class Evaluator {
   /** For a score: writes one for each tuple of the run, with NaN for null. */
   public void score(int[] tuple, int slot, int[] run, int count, double[] scores) {
     run(tuple, slot, run, count, scores);
+  }
+
+  /**
+   * For a score: the {@link Kernel#summary} of so many consecutive rows in a slot, or null if they
+   * must be scored.
+   */
+  public double @Nullable [] summary(int[] tuple, int slot, int first, int count) {
+    VectorLoop loop = vectorLoop(slot, count);
+    for (int i = 0; i < operands.length && loop != null; i++) {
+      if (!sources[i].isLasting()) {
+        return null;
+      }
+      Values values = sources[i].at(tuple, slot, ascending, 0);
+      if (values.isLazy()) {
+        return null;
+      }
+      arrays[i] = (double[]) values.array;
+      offsets[i] = indexSlots[slot][i] == slot ? first : tuple[indexSlots[slot][i]];
+    }
+    return loop == null ? null : loop.summary(arrays, offsets, count, lastScores);
+  }
+
+  private @Nullable VectorLoop vectorLoop(int slot, int count) {
+    return scored < TUPLES_BEFORE_SIMD || count < MIN_SIMD_RUN ? null : program.vectorLoop(slot);
   }
 
   int run(int[] tuple, int slot, int[] run, int count, Object out) {
@@ -97,12 +122,7 @@ public final class Evaluator {
   /** Returns false if Spark's own code must score the run. */
   private boolean scoreInVectors(int[] tuple, int slot, int[] run, int count, double[] scores) {
     scored += count;
-    VectorLoop loop =
-        scored < TUPLES_BEFORE_SIMD
-                || count < MIN_SIMD_RUN
-                || scores.length < count + Kernel.PADDING
-            ? null
-            : program.vectorLoop(slot);
+    VectorLoop loop = scores.length < count + Kernel.PADDING ? null : vectorLoop(slot, count);
     if (loop == null) {
       return false;
     }
@@ -118,7 +138,7 @@ public final class Evaluator {
                   : gathered[i].take(operands[i], sources[i].isLasting(), run, count);
       arrays[i] = varies && !consecutive ? gathered[i].values : (double[]) operands[i].array;
     }
-    loop.run(arrays, offsets, count, scores);
+    loop.run(arrays, offsets, 0, count, scores);
     return !Double.isNaN(Kernel.get().sum(scores, 0, count));
   }
 

@@ -27,6 +27,7 @@ final class PairTable {
   private final Values[][] lines;
 
   private final boolean symmetric;
+  private final boolean cheap;
 
   /** Takes the operand on the first two slots. */
   PairTable(Formula part, Evaluator evaluator, BlockRows rows) {
@@ -34,6 +35,7 @@ final class PairTable {
     this.evaluator = evaluator;
     this.rows = rows;
     others = new int[rows.rows()];
+    cheap = part.isCheap();
     lines = new Values[2][rows.rows()];
     symmetric = part.tree() instanceof MetricCall && Symmetry.isProven(List.of(part), 2);
   }
@@ -62,7 +64,7 @@ final class PairTable {
           evaluator.run(pair, 1 - fixedSlot, new int[] {other}, 1, line);
           return true;
         },
-        !part.isCheap()
+        !cheap
             ? null
             : () -> {
               rows.checkCancelled();

@@ -2,7 +2,6 @@ package io.icspark.internal.expression.loop;
 
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PlainKernel;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -33,6 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class VectorLoop {
   private static final String VECTOR = "jdk.incubator.vector.DoubleVector";
+  private static final String OPERATORS = "jdk.incubator.vector.VectorOperators";
   private static final int MAX_NODES = 200;
 
   /** The Vector API's method, or the comparison under which a later value loses. */
@@ -57,27 +57,72 @@ public abstract class VectorLoop {
           Sqrt.class,
           "sqrt");
 
+  /** The casts tell JDK 17 each accumulator's exact class, without which it would box them. */
   private static final String TEMPLATE =
       """
+      static final int LANES = %2$s.SPECIES_PREFERRED.length();
+      static final Class EXACT = %2$s.zero(%2$s.SPECIES_PREFERRED).getClass();
+
       public Object generate(Object[] references) {
         return new Arithmetic();
       }
 
       class Arithmetic extends %1$s {
-        public void run(double[][] arrays, int[] offsets, int count, double[] out) {
+        public void run(double[][] arrays, int[] offsets, int from, int to, double[] out) {
           %3$s
-          for (int i = 0; i < count; i += %2$s.SPECIES_PREFERRED.length()) {
-            %4$s.intoArray(out, i);
+          for (int i = from; i < to; i += LANES) {
+            %4$s
+            score.intoArray(out, i - from);
           }
+        }
+
+        public int summarise(double[][] arrays, int[] offsets, int count, double[] summary) {
+          %3$s
+          %2$s sums = %2$s.zero(%2$s.SPECIES_PREFERRED);
+          %2$s least = %2$s.broadcast(%2$s.SPECIES_PREFERRED, Double.POSITIVE_INFINITY);
+          %2$s most = %2$s.broadcast(%2$s.SPECIES_PREFERRED, Double.NEGATIVE_INFINITY);
+          int end = count - count %% LANES;
+          for (int i = 0; i < end; i += LANES) {
+            %4$s
+            sums = (%2$s) score.add(sums);
+            least = (%2$s) score.blend(least, score.compare(%5$s.GT, least));
+            most = (%2$s) score.blend(most, score.compare(%5$s.LT, most));
+          }
+          summary[1] = ((%2$s) EXACT.cast(sums)).reduceLanes(%5$s.ADD);
+          summary[2] = ((%2$s) EXACT.cast(least)).reduceLanes(%5$s.MIN);
+          summary[3] = ((%2$s) EXACT.cast(most)).reduceLanes(%5$s.MAX);
+          return end;
         }
       }
       """;
 
   /**
-   * Reads each operand from its offset on, or only there if it does not vary. It may touch {@link
-   * Kernel#PADDING} values past each end.
+   * Scores a part of a run. Reads each operand from its offset on, or only there if it does not
+   * vary. It may touch {@link Kernel#PADDING} values past each end.
    */
-  public abstract void run(double[][] arrays, int[] offsets, int count, double[] out);
+  public abstract void run(double[][] arrays, int[] offsets, int from, int to, double[] out);
+
+  /**
+   * Writes all of a summary but the count, for as many scores as fill vectors, and returns their
+   * number.
+   */
+  public abstract int summarise(double[][] arrays, int[] offsets, int count, double[] summary);
+
+  /**
+   * The {@link Kernel#summary} of a run, whose scores never leave the registers. Null if one is
+   * NaN.
+   */
+  final double @Nullable [] summary(double[][] arrays, int[] offsets, int count, double[] scratch) {
+    double[] summary = {count, 0, 0, 0};
+    int done = summarise(arrays, offsets, count, summary);
+    run(arrays, offsets, done, count, scratch);
+    for (int i = 0; i < count - done; i++) {
+      summary[1] += scratch[i];
+      summary[2] = Math.min(summary[2], scratch[i]);
+      summary[3] = Math.max(summary[3], scratch[i]);
+    }
+    return Double.isNaN(summary[1]) ? null : summary;
+  }
 
   static boolean takes(Program program) {
     return Trees.nodes(program.body())
@@ -90,16 +135,14 @@ public abstract class VectorLoop {
         && Trees.nodes(program.body()).count() <= MAX_NODES;
   }
 
-  static @Nullable VectorLoop generate(Program program, int slot) {
-    if (Kernel.get() instanceof PlainKernel || !takes(program)) {
-      return null;
-    }
+  static VectorLoop generate(Program program, int slot) {
     Writer writer = new Writer(program, slot);
     StringBuilder result = new StringBuilder(writer.name(program.body()));
     writer.hidden.forEach(value -> result.append(".sub(%1$s.sub(%1$s))".formatted(value)));
+    Writer.declare(writer.inLoop, "score", result.toString());
     String code =
         TEMPLATE.formatted(
-            VectorLoop.class.getName(), VECTOR, writer.beforeLoop, writer.inLoop.append(result));
+            VectorLoop.class.getName(), VECTOR, writer.beforeLoop, writer.inLoop, OPERATORS);
     return (VectorLoop)
         CodeGenerator.compile(
                 new CodeAndComment(code, new CodegenContext().getPlaceHolderToComments()))
@@ -172,8 +215,8 @@ public abstract class VectorLoop {
           declare(
               inLoop,
               next,
-              "%1$s.blend(%2$s, %1$s.compare(jdk.incubator.vector.VectorOperators.%3$s, %2$s))"
-                  .formatted(arguments.get(i), best, METHODS.get(node.getClass())));
+              "%1$s.blend(%2$s, %1$s.compare(%3$s.%4$s, %2$s))"
+                  .formatted(arguments.get(i), best, OPERATORS, METHODS.get(node.getClass())));
           best = next;
         }
       } else {

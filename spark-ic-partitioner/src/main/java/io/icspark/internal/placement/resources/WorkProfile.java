@@ -10,7 +10,8 @@ import java.io.Serializable;
  * @param resultBytes further heap for each row of the first table, such as its best partners
  * @param fixedBytes heap that a task holds whatever its blocks are
  * @param secondsPerTuple on one core; NaN if the user's own code decides it
- * @param shuffledBytes what a task sends on for each row that it touches
+ * @param shuffledBytes what a task sends on for each row that it touches. More tasks would send it
+ *     again.
  */
 public record WorkProfile(
     double copies,
@@ -27,6 +28,12 @@ public record WorkProfile(
 
   /** Rows as objects for the user's function. Strings and boxed numbers grow by this much. */
   public static final WorkProfile DECODED = new WorkProfile(5, 0, Double.NaN, 0);
+
+  /**
+   * For work whose time follows a task's rows more than its tuples. More tasks would repeat it, as
+   * they would an endless result.
+   */
+  public static final WorkProfile BY_ROW = new WorkProfile(0, 0, 0, Double.POSITIVE_INFINITY);
 
   /** The block's own arrays and views. */
   private static final int OVERHEAD_BYTES = 160;

@@ -14,6 +14,7 @@ import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.search.Pairs;
 import io.icspark.internal.search.Progress;
@@ -129,6 +130,11 @@ public final class CalledMetric<V> implements MetricFunction {
   @Override
   public Ranking ranking() {
     return metric.ranking();
+  }
+
+  @Override
+  public @Nullable VectorMetric euclidean() {
+    return metric.euclidean();
   }
 
   @Override

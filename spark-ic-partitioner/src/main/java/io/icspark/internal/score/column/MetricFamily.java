@@ -3,6 +3,7 @@ package io.icspark.internal.score.column;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.Ranking;
+import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
@@ -39,6 +40,11 @@ interface MetricFamily<V> extends Serializable {
    */
   default @Nullable MetricFamily<V> withTarget(double @Nullable [] classes, int size) {
     return classes == null ? this : null;
+  }
+
+  /** The metric, if its values are vectors and it goes by their Euclidean distance alone. */
+  default @Nullable VectorMetric euclidean() {
+    return null;
   }
 
   WorkProfile profile(ColumnStats stats);

@@ -44,7 +44,7 @@ public final class SearchSettings implements Serializable {
     prunes = prunes(session);
   }
 
-  static boolean prunes(SparkSession session) {
+  public static boolean prunes(SparkSession session) {
     return Settings.isOn(session, "spark.icspark.pruning.enabled", true);
   }
 

@@ -86,6 +86,11 @@ public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> 
     return metric.merit(metric.sum().of(pair[0], pair[1]), pair[0], pair[1]);
   }
 
+  @Override
+  public @Nullable VectorMetric euclidean() {
+    return metric.isEuclidean() ? metric : null;
+  }
+
   private Vector[] prepare(List<Vector> values, ColumnStats stats) {
     boolean sparse = stats.isSparse();
     return values.stream()

@@ -41,7 +41,7 @@ public final class PanelFilter implements Filter {
       boolean bounded = at.scorer.bounds(at.row, at.offset, at.from, at.to, sign, values);
       if (!bounded) {
         at.scorer.merits(at.row, at.offset, at.from, at.to, values);
-        pairs.countScoredInPanels(at.to - at.from);
+        pairs.countScored(at.to - at.from);
         for (int j = at.from; sign < 0 && j < at.to; j++) {
           values[j] = -values[j];
         }

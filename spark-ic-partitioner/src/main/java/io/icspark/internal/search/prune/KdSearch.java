@@ -8,6 +8,7 @@ import io.icspark.internal.search.Sink;
 import io.icspark.internal.search.VectorPairs;
 import java.util.Arrays;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds a point's partners in a kd-tree of the other side. In few dimensions, that beats any tile.
@@ -22,7 +23,13 @@ public final class KdSearch implements RowIndex {
   private static final int POINT_COST = 4;
 
   private final VectorPairs pairs;
-  private final NormalizedVectors vectors;
+
+  /**
+   * Null for a Euclidean metric. The trees then hold the rows themselves, and give the reference's
+   * sums.
+   */
+  private final @Nullable NormalizedVectors vectors;
+
   private final KdTree rows;
   private final KdTree columns;
 
@@ -47,7 +54,7 @@ public final class KdSearch implements RowIndex {
 
   public KdSearch(VectorPairs pairs) {
     this.pairs = pairs;
-    vectors = pairs.points();
+    vectors = pairs.metric.isEuclidean() ? null : pairs.points();
     point = new double[pairs.length];
     error = (pairs.length + 16) * 0x1p-48;
     Rectangle sides = pairs.sides;
@@ -59,6 +66,9 @@ public final class KdSearch implements RowIndex {
   private KdTree tree(int from, int to) {
     DenseSums.Rows coordinates =
         (index, out) -> {
+          if (vectors == null) {
+            return pairs.vectors[index].values(pairs.options.kernel(), out);
+          }
           vectors.points().write(index, out);
           return out;
         };
@@ -86,13 +96,21 @@ public final class KdSearch implements RowIndex {
     System.arraycopy(
         (isRow ? rows : columns).points, places[row] * point.length, point, 0, point.length);
     readThreshold(partners);
-    visit(isRow ? columns : rows, 0, partners);
+    if (squaredRadius >= 0) {
+      visit(isRow ? columns : rows, 0, partners);
+    }
     return cost;
   }
 
   private void readThreshold(Sink.Partners partners) {
-    double radius = vectors.radius(row, partners.threshold());
-    squaredRadius = radius < 0 ? -1 : (radius + error) * (radius + error);
+
+    double now = partners.threshold();
+    if (vectors == null) {
+      squaredRadius = pairs.metric.squaredRadius(now);
+    } else {
+      double radius = vectors.radius(row, now);
+      squaredRadius = radius < 0 ? -1 : (radius + error) * (radius + error);
+    }
   }
 
   private void visit(KdTree tree, int node, Sink.Partners partners) {
@@ -120,9 +138,18 @@ public final class KdSearch implements RowIndex {
         squares += (points[at] - point[axis]) * (points[at] - point[axis]);
       }
       if (squares <= squaredRadius && tree.rows[i] >= first && tree.rows[i] != row) {
-        partners.hits().take(tree.rows[i], pairs.merit(row, tree.rows[i]));
+        partners.hits().take(tree.rows[i], merit(tree.rows[i], squares));
         readThreshold(partners);
       }
     }
+  }
+
+  private double merit(int partner, double squares) {
+    if (vectors != null) {
+      return pairs.merit(row, partner);
+    }
+    pairs.countScored(1);
+    // The vectors matter only if one is extreme, and none is, so any will do.
+    return pairs.metric.merit(squares, pairs.vectors[0], pairs.vectors[0]);
   }
 }

@@ -21,7 +21,7 @@ final class KdTree {
   /** For each place in the order, its row and its coordinates. */
   final int[] rows;
 
-  final double[] points;
+  double[] points;
 
   private final int leafSize;
 
@@ -95,6 +95,33 @@ final class KdTree {
       squares += apart * apart;
     }
     return squares * 0.25;
+  }
+
+  /** Between the boxes of two nodes. */
+  double squaredGap(int node, int other) {
+    double squares = 0;
+    for (int a = 2 * node * axes, b = 2 * other * axes, end = a + 2 * axes;
+        a < end;
+        a += 2, b += 2) {
+      double apart = Math.max(0, Math.max(boxes[a] - boxes[b + 1], boxes[b] - boxes[a + 1]));
+      squares += apart * apart;
+    }
+    return squares;
+  }
+
+  /** Between the points at two places. */
+  double squaredDistance(int place, int other) {
+    double squares = 0;
+    for (int axis = 0; axis < axes; axis++) {
+      double apart = points[place * axes + axis] - points[other * axes + axis];
+      squares += apart * apart;
+    }
+    return squares;
+  }
+
+  /** Leaves only the order and the boxes. */
+  void dropPoints() {
+    points = new double[0];
   }
 
   private void build(int node, int from, int to) {

@@ -232,7 +232,7 @@ public final class PrefixSearch implements RowIndex {
         partners.hits().take(partner, metric.merit(0, vectors[row], vectors[partner]));
       }
     }
-    pairs.countScoredInPanels(to - from);
+    pairs.countScored(to - from);
     cost += (long) BOUND_COST * (to - from);
   }
 }
