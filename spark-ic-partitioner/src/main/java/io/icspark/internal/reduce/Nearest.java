@@ -48,6 +48,7 @@ public final class Nearest extends RowReducer {
 
   private final int k;
   private final boolean longRows;
+  private final boolean searches;
   private final Ranking ranking;
   private final List<DataType> idTypes;
   private final PooledThresholds pool;
@@ -79,6 +80,7 @@ public final class Nearest extends RowReducer {
     this.paged = paged;
     longRows = placement.store().stats().bytesPerRow() > LONG_ROW_BYTES;
     ranking = scorer.ranking();
+    searches = scorer.isBuiltIn();
     idTypes = placement.input().idTypes();
     Resources resources = placement.resources();
     long workersPerExecutor = Math.max(1, placement.allocation().workers() / resources.executors());
@@ -138,7 +140,9 @@ public final class Nearest extends RowReducer {
 
   @Override
   public WorkProfile profile() {
-    return profile(k, longRows, pool.bytesPerTask());
+    // Each task of a search prepares its rows, and finds their thresholds, anew.
+    return profile(k, longRows, pool.bytesPerTask())
+        .plus(searches ? WorkProfile.BY_ROW : WorkProfile.NONE);
   }
 
   /** A prior may refuse the best. */

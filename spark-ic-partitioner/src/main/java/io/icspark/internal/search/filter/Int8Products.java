@@ -23,7 +23,9 @@ import java.util.Arrays;
  * for every float64 rounding.
  *
  * <p>A distance also differs from |û − v̂| by at most e(u) + e(v). For near pairs that is far
- * tighter, so it brackets the hits.
+ * tighter, so it brackets the hits. With E for that sum and any t between 0 and 1, it also gives
+ * −|u − v|²/2 ≤ −(1 − t)·|û − v̂|²/2 + E²/2t, which has the kernel's form. That is the bound where
+ * neighbours are known to be near.
  */
 public final class Int8Products extends Int8Filter {
   private static final double ROUNDING = 0x1p-19;
@@ -34,18 +36,30 @@ public final class Int8Products extends Int8Filter {
 
   private final NormalizedVectors vectors;
 
-  /** What is kept of each point. The allowance is that for rounding, in its addend. */
+  /**
+   * What is kept of each point. Its addend has an allowance for rounding, and an excess over the
+   * codes' own proxy.
+   */
   private final float[] terms;
 
   private static final int W = 0;
   private static final int ALLOWANCE = 1;
   private static final int LOSS = 2;
-  private static final int CHANGE_OF_SQUARES = 3;
+  private static final int EXCESS = 3;
+
+  /** Zero for the first bound. */
+  private final double t;
 
   private final double[] point;
   private final double[] wholes;
 
   public Int8Products(Int8Kernel kernel, NormalizedVectors vectors, Rectangle sides, double sign) {
+    this(kernel, vectors, sides, sign, false);
+  }
+
+  /** Takes whether wanted pairs are much closer than their points are to the centre. */
+  Int8Products(
+      Int8Kernel kernel, NormalizedVectors vectors, Rectangle sides, double sign, boolean near) {
     super(kernel, vectors.length(), sides, false, sign);
     this.vectors = vectors;
     point = new double[vectors.length()];
@@ -54,9 +68,10 @@ public final class Int8Products extends Int8Filter {
     double[] ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
     int[] words = new int[depth + TERMS];
-    double lambda = typicalLoss();
+    double lambda = typicalLoss(); // Tightest at a distance of half a point's norm.
+    t = near && vectors.isDistance() ? Math.min(0.5, 4 * lambda) : 0;
     for (int row = 0; row < sides.columnTo(); row++) {
-      double step = encode(row, lambda, words);
+      double step = encode(row, lambda, words) * Math.sqrt(1 - t);
       if (row < sides.rowTo()) {
         // Takes out of each sum what the columns' offset puts in.
         words[depth + INITIAL] =
@@ -88,9 +103,9 @@ public final class Int8Products extends Int8Filter {
     double error = (double) terms[4 * row + W] * terms[4 * column + W] + allowance;
     double middle = bound - error;
     if (vectors.isDistance()) {
-      middle -= sum(row, column, CHANGE_OF_SQUARES) / 2;
+      middle = (middle - sum(row, column, EXCESS)) * (1 / (1 - t));
       double loss = sum(row, column, LOSS);
-      double rounding = 2 * allowance + NormalizedVectors.TINY;
+      double rounding = (t > 0 ? 4 : 2) * allowance + NormalizedVectors.TINY;
       error = rounding + loss * (Math.sqrt(2 * (Math.abs(middle) + rounding)) + loss / 2);
     }
     values.take(row, column, middle - error - 2 * vectors.slack(), middle + error);
@@ -122,13 +137,18 @@ public final class Int8Products extends Int8Filter {
     double step = quantize(row);
     double loss = loss();
     double norm = Math.sqrt(vectors.squares()[row]) + loss;
-    double weight = Math.sqrt((lambda + ROUNDING) * norm * norm + loss * loss / lambda);
+    double weight =
+        Math.sqrt(
+            t > 0
+                ? ROUNDING * norm * norm + loss * loss / t
+                : (lambda + ROUNDING) * norm * norm + loss * loss / lambda);
     terms[4 * row + W] = (float) (weight * (1 + ROUNDING));
     terms[4 * row + ALLOWANCE] = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
     terms[4 * row + LOSS] = (float) (loss * (1 + ROUNDING));
     double squares = step * step * vectors.kernel().dot(wholes, 0, point.length, wholes, 0);
-    terms[4 * row + CHANGE_OF_SQUARES] = (float) (squares - vectors.squares()[row]);
-    double half = vectors.isDistance() ? vectors.squares()[row] / 2 : 0;
+    double excess = (t > 0 ? loss * loss / t : squares - vectors.squares()[row]) / 2;
+    terms[4 * row + EXCESS] = (float) excess;
+    double half = vectors.isDistance() ? (1 - t) * squares / 2 - excess : 0;
     pack(wholes, words);
     setTerm(words, WEIGHT, terms[4 * row + W]);
     setTerm(words, ADDEND, terms[4 * row + ALLOWANCE] - sign * half);

@@ -30,7 +30,7 @@ public final class KdOrderedPairs {
   /** Later components seldom add to the gap between two boxes. */
   private static final int MAX_AXES = 16;
 
-  private static final int MIN_LEAF_SIZE = 384;
+  private static final int MIN_LEAF_SIZE = 256;
 
   /** Every two leaves are compared, so there must not be many more than this. */
   private static final int MAX_LEAVES = 512;
