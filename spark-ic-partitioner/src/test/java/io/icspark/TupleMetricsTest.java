@@ -207,4 +207,24 @@ class TupleMetricsTest {
           .isEqualTo(expected);
     }
   }
+
+  @Test
+  void factoriesGiveTheMetricsOfTheirNames() {
+    assertThat(
+            Stream.of(
+                    Metric.cosineDistance(),
+                    Metric.cumulant(),
+                    Metric.coskewness(),
+                    Metric.mutualInformation(),
+                    Metric.chiSquare(),
+                    Metric.interactionGain())
+                .map(Metric::toString))
+        .containsExactly(
+            "cosine_distance",
+            "cumulant",
+            "coskewness",
+            "mutual_information",
+            "chi_square",
+            "interaction_gain");
+  }
 }

@@ -15,6 +15,7 @@ public final class Benchmarks {
         case "steady" -> SuiteRunner.run(jobs, runner -> new SteadinessSuite(runner).run());
         case "selections" -> SuiteRunner.run(jobs, runner -> new SelectionSuite(runner).run());
         case "cold" -> ColdStartSuite.run();
+        case "heap" -> SmallHeapSuite.run();
         case "minhash" -> MinHashSuite.run();
         case "tile" -> TileBenchmark.run();
         case "python" -> Python.run("score_tiles.py");
@@ -28,7 +29,7 @@ public final class Benchmarks {
         case "network" -> NetworkSuite.run();
         default ->
             throw new IllegalArgumentException(
-                "The suites are speed, cold, minhash, tile, steady, selections, python, designs, thinning, scale,"
+                "The suites are speed, cold, heap, minhash, tile, steady, selections, python, designs, thinning, scale,"
                     + " defaults, partitioner, cluster, long and network");
       }
     }

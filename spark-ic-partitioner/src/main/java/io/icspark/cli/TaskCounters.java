@@ -24,18 +24,11 @@ final class TaskCounters extends SparkListener {
   public synchronized void onTaskEnd(SparkListenerTaskEnd end) {
     Object updates = SparkMethod.TASK_ACCUMULABLES.call(end.taskInfo());
 
-    computed +=
-        end.taskInfo().successful()
-            ? AccumulatorNames.amount(updates, AccumulatorNames.TUPLES_COMPUTED)
-            : 0;
-    ruledOut +=
-        end.taskInfo().successful()
-            ? AccumulatorNames.amount(updates, AccumulatorNames.TUPLES_RULED_OUT)
-            : 0;
-    skipped +=
-        end.taskInfo().successful()
-            ? AccumulatorNames.amount(updates, AccumulatorNames.ROWS_SKIPPED)
-            : 0;
+    if (end.taskInfo().successful()) {
+      computed += AccumulatorNames.amount(updates, AccumulatorNames.TUPLES_COMPUTED);
+      ruledOut += AccumulatorNames.amount(updates, AccumulatorNames.TUPLES_RULED_OUT);
+      skipped += AccumulatorNames.amount(updates, AccumulatorNames.ROWS_SKIPPED);
+    }
     receivedByExecutor.merge(
         end.taskInfo().executorId(),
         AccumulatorNames.amount(updates, AccumulatorNames.ROWS_RECEIVED),

@@ -46,6 +46,27 @@ class CommandsTest {
   }
 
   @Test
+  void findsTheTripleThatDecidesATarget() throws IOException {
+    // The case is the parity of p, q and r, of which no two tell anything.
+    Path snps =
+        write(
+            "snps.csv",
+"""
+name,s,t,u,v,w,x,y,z
+case,0,1,1,0,1,0,0,1
+flat,0,0,0,0,0,0,0,0
+p,0,1,0,1,0,1,0,1
+q,0,0,1,1,0,0,1,1
+r,0,0,0,0,1,1,1,1
+""");
+    String triples = "triples --metric chi_square --id name --at-least 1 --input";
+    assertThat(Run.of(triples, snps, "--target", "case").succeeds().out())
+        .isEqualTo("a,b,c,score\np,q,r,8.0\n");
+    Run.of(triples, snps, "--target", "absent").isRefused("--target absent is not the id of a row");
+    Run.of(triples, snps).isRefused("needs a target");
+  }
+
+  @Test
   void writesZarrAndReplacesIt() {
     for (int run = 0; run < 2; run++) {
       Run.of(

@@ -17,10 +17,12 @@ class ReleasedFlagsTest {
           "--bits hex",
           "--bits packed",
           "--by-columns",
+          "--checkpoint saved",
           "--columns x,y",
           "--decimal comma",
           "--design ic",
           "--encoding UTF-8",
+          "--encoding mixed",
           "--exclude x,y",
           "--format csv",
           "--header",
@@ -47,7 +49,9 @@ class ReleasedFlagsTest {
           "nearest --input in.csv --metric cosine --k 3",
           SCORING_FLAGS,
           "pairs --input in.csv --metric cosine",
-          scoringFlagsAnd("--at-least 0.5", "--at-most 0.5", "--top 3"),
+          scoringFlagsAnd("--at-least 0.5", "--at-most 0.5", "--top 3", "--target case"),
+          "triples --input in.csv --metric coskewness",
+          scoringFlagsAnd("--at-least 0.5", "--at-most 0.5", "--top 3", "--target case"),
           "clusters --input in.csv --metric cosine",
           scoringFlagsAnd("--at-least 0.5", "--at-most 0.5", "--min-rows 3"),
           "plan --rows 100 --workers 3",
@@ -71,7 +75,7 @@ class ReleasedFlagsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "matrix ", "nearest ", "pairs ", "clusters ", "plan "})
+  @ValueSource(strings = {"", "matrix ", "nearest ", "pairs ", "triples ", "clusters ", "plan "})
   void helpHasBothSpellings(String command) {
     assertThat(Run.of(command + "-h").succeeds().out())
         .contains("Usage: icspark " + command)

@@ -35,6 +35,7 @@ class ReleasedFunctionsTest {
       List.of(
           "missing => 'skip'",
           "between => array(0, 1)",
+          "checkpoint => 'target/released'",
           "against => TABLE(released), against_column => 'array(g)'");
 
   static final List<Function> FUNCTIONS =
@@ -107,6 +108,14 @@ class ReleasedFunctionsTest {
       value = {
         "ic_scores | 'id', score_by => 'a.g', size => 3, lower_is_better => true, attach => 'g' | a b c score a_g b_g c_g",
         "ic_nearest | 'id', 'v', 'cosine', 3, attach => array('g') | id neighbor rank score g neighbor_g",
+        "ic_nearest | NULL, 'v', 'pearson', 3, missing => 'pairwise', min_periods => 2 | id neighbor rank score",
+        "ic_scores | 'id', 'v', 'chi_square', size => 3, target => array(0) | a b c score",
+        "ic_scores | 'id', 'v', 'chi_square', target => TABLE(SELECT array(0)) | a b score",
+        "ic_scores | 'id', score_by => \"ic_metric('cosine', a.v, b.v)\" | a b score",
+        "ic_per_pair | 'id', column => 'v', metric => 'coskewness', size => 3 | a b count sum min max",
+        "ic_spanning_tree | 'id', column => 'v', metric => 'cosine', min_rows => 2 | a b score",
+        "ic_histogram | 'id', column => 'v', metric => 'cosine', edges => array(0, 1) | low high count",
+        "ic_softmax_multiply | 'id', column => 'v', metric => 'dot', scale => 2, weights => TABLE(SELECT id, g FROM released) | id value",
         "ic_by_columns | columns => array('g') | id values",
         "ic_from_long | id => 'g', key => 'id', value => 'id' | id values"
       })
@@ -121,7 +130,8 @@ class ReleasedFunctionsTest {
         dot cosine pearson spearman covariance jaccard hamming euclidean sqeuclidean manhattan
         chebyshev minkowski(p=3) braycurtis jensenshannon polynomial(degree=2,gamma=1,coef0=0)
         rbf(gamma=1) laplacian(gamma=1) matern(nu=0.5,length=1) haversine levenshtein
-        levenshtein_similarity jaro_winkler set_jaccard set_overlap""";
+        levenshtein_similarity jaro_winkler set_jaccard set_overlap
+        cosine_distance cumulant coskewness mutual_information chi_square interaction_gain""";
     assertThat(released.split("\\s"))
         .allMatch(text -> Metric.parse(text).toString().startsWith(text.replaceAll("\\(.*", "")));
   }

@@ -6,6 +6,7 @@ import static org.apache.spark.sql.functions.expr;
 import io.icspark.cli.input.TextLines.Line;
 import io.icspark.cli.input.csv.NumberStyle;
 import io.icspark.internal.util.BadInputException;
+import io.icspark.internal.util.Sorted;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.Iterator;
@@ -174,15 +175,7 @@ record MatrixMarketInput(
   }
 
   private int columnOf(long index) {
-    int low = 0;
-    for (int high = columns; high - low > 1; ) {
-      int middle = (low + high) >>> 1;
-      if (entriesBefore(middle, rows, mirror) <= index) {
-        low = middle;
-      } else {
-        high = middle;
-      }
-    }
-    return low;
+    return (int) Sorted.first(1, columns, column -> entriesBefore(column, rows, mirror) > index)
+        - 1;
   }
 }

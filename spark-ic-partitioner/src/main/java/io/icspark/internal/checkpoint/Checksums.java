@@ -67,9 +67,9 @@ public final class Checksums {
     while (rows.hasNext()) {
       InternalRow row = rows.next();
       Arrays.setAll(hashes, i -> hash(columns.get(i).apply(row)));
+      long tied = key < 0 ? LongStream.of(hashes).reduce(0, Mix::hash) : hashes[key];
       for (int i = 0; i < fields.length; i++) {
-        sums[i] +=
-            Mix.hash(key < 0 ? LongStream.of(hashes).reduce(0, Mix::hash) : hashes[key], hashes[i]);
+        sums[i] += Mix.hash(tied, hashes[i]);
       }
       sums[fields.length]++;
     }

@@ -20,6 +20,10 @@ public record TupleShape(int size, boolean ordered, long leftRows, List<List<Int
 
   /** How often each subset is given out. */
   public int orderings() {
+    return orderings(size, ordered);
+  }
+
+  public static int orderings(int size, boolean ordered) {
     return ordered ? IntStream.rangeClosed(1, size).reduce(1, (a, b) -> a * b) : 1;
   }
 }

@@ -1,5 +1,6 @@
 package io.icspark.internal.plan;
 
+import io.icspark.internal.exec.TupleShape;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.expression.Symmetry;
@@ -10,7 +11,6 @@ import io.icspark.internal.table.Input;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -121,7 +121,7 @@ public record Query(
   }
 
   int orderings() {
-    return ordered ? IntStream.rangeClosed(1, input.size()).reduce(1, (a, b) -> a * b) : 1;
+    return TupleShape.orderings(input.size(), ordered);
   }
 
   double expectedFraction(double tuplesPerRow) {
