@@ -91,7 +91,7 @@ TARGET static int bound_pairs(void **parts) {
   for (int32_t *pair = parts[2], *end = pair + 3 * n[1]; pair < end; pair += 3) {
     const int32_t *x = rows + pair[0] * (depth + TERMS), *y = rows + pair[1] * (depth + TERMS);
     words sums = {0};
-    for (intptr_t k = 0; k < last; k += LANES) {
+    UNROLLED for (intptr_t k = 0; k < last; k += LANES) {
       sums = (words)DOT(sums, *(const bytes *)(y + k) + OFFSET, *(const words *)(x + k));
     }
     sums = (words)DOT(sums, *(const bytes *)(y + last) + OFFSET, *(const words *)(x + last) & used);

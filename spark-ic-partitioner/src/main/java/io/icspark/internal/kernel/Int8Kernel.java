@@ -54,8 +54,8 @@ public interface Int8Kernel {
   int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits);
 
   /**
-   * Replaces the bounds of the first few of an area's {@link #hits} by those from other codes, of
-   * which each pair's column is among the rows. Not for minima.
+   * Replaces the bounds of the first few {@link #hits} by those from other codes, of which each
+   * pair's column is among the rows. Not for minima.
    */
-  void bound(Codes codes, Rectangle area, int[] hits, int count);
+  void bound(Codes codes, int[] hits, int count);
 }

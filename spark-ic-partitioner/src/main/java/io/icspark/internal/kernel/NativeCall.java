@@ -1,12 +1,14 @@
 package io.icspark.internal.kernel;
 
+import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /**
  * One call of the {@link NativeLibrary}, on copies of some arrays in memory off the heap. C code
  * that read the heap would hold off the garbage collector, and could cause a false
- * OutOfMemoryError. Each thread has one buffer, so finish with a call before starting the next.
+ * OutOfMemoryError. A thread's calls reuse their buffer, so finish with one before starting the
+ * next.
  *
  * <p>The message is a header of words, and then its <em>parts</em>. The header has the operation,
  * the number of parts, and each part's offset and length in bytes. Part 0 holds the numbers.
@@ -15,6 +17,8 @@ final class NativeCall {
   static final int HEADER_BYTES = 128;
   private static final int ALIGNMENT = 64;
   private static final ThreadLocal<NativeCall> OF_THREAD = ThreadLocal.withInitial(NativeCall::new);
+
+  private static final ThreadLocal<NativeCall> KEEPING = ThreadLocal.withInitial(NativeCall::new);
 
   /** As in library.c. */
   enum Operation {
@@ -29,16 +33,34 @@ final class NativeCall {
   private ByteBuffer message = allocate(1 << 16);
   private int parts;
   private int end;
+  private WeakReference<int[]> kept = new WeakReference<>(null);
 
   private NativeCall() {}
 
-  @SuppressWarnings("EnumOrdinal") // The C code numbers them alike.
   static NativeCall of(Operation operation, int... numbers) {
-    NativeCall call = OF_THREAD.get();
-    call.parts = 0;
-    call.end = HEADER_BYTES;
-    call.message.putInt(0, operation.ordinal());
-    return call.with(numbers, 0, numbers.length);
+    return OF_THREAD.get().start(operation, numbers);
+  }
+
+  /**
+   * A call whose part 1 is an array that never changes, with some words to spare. It is copied only
+   * if the last such call had another.
+   */
+  static NativeCall keeping(int[] values, int spare, Operation operation, int... numbers) {
+    NativeCall call = KEEPING.get().start(operation, numbers);
+    ByteBuffer part = call.add(((long) values.length + spare) * Integer.BYTES);
+    if (!call.kept.refersTo(values)) {
+      part.asIntBuffer().put(values);
+      call.kept = new WeakReference<>(values);
+    }
+    return call;
+  }
+
+  @SuppressWarnings("EnumOrdinal") // The C code numbers them alike.
+  private NativeCall start(Operation operation, int[] numbers) {
+    parts = 0;
+    end = HEADER_BYTES;
+    message.putInt(0, operation.ordinal());
+    return with(numbers, 0, numbers.length);
   }
 
   NativeCall with(int[] values, int from, int count) {

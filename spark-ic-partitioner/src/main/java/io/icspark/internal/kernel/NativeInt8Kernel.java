@@ -2,8 +2,6 @@ package io.icspark.internal.kernel;
 
 import static io.icspark.internal.kernel.Kernel.STRIP;
 
-import java.nio.IntBuffer;
-
 /** The {@link Int8Kernel} in prefilter.c. */
 public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
     implements Int8Kernel {
@@ -51,26 +49,12 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
   }
 
   @Override
-  public void bound(Codes codes, Rectangle area, int[] hits, int count) {
-    // Only the rows that are in some pair are sent. Each has a slot, counted from one.
-    int[] slots = new int[area.height() + area.width()];
-    int[] pairs = new int[3 * count];
-    int stride = codes.depth() + TERMS;
-    NativeCall call = NativeCall.of(NativeCall.Operation.BOUND_PAIRS, codes.depth(), count);
+  public void bound(Codes codes, int[] hits, int count) {
     // The last vector of a row may reach past its terms.
-    IntBuffer rows = call.add(Integer.BYTES * ((long) slots.length * stride + GROUP)).asIntBuffer();
-    for (int at = 0, sent = 0; at < pairs.length; at += 1 + at % 3) {
-      int place = hits[at] - (at % 3 == 0 ? area.rowFrom() : area.columnFrom() - area.height());
-      if (slots[place] == 0) {
-        rows.put(codes.rows(), hits[at] * stride, stride);
-        slots[place] = ++sent;
-      }
-      pairs[at] = slots[place] - 1;
-    }
-    call.with(pairs, 0, pairs.length).run(library);
-    call.part(2).asIntBuffer().get(pairs);
-    for (int at = 2; at < pairs.length; at += 3) {
-      hits[at] = pairs[at];
-    }
+    NativeCall call =
+        NativeCall.keeping(
+            codes.rows(), GROUP, NativeCall.Operation.BOUND_PAIRS, codes.depth(), count);
+    call.with(hits, 0, 3 * count).run(library);
+    call.part(2).asIntBuffer().get(hits, 0, 3 * count);
   }
 }

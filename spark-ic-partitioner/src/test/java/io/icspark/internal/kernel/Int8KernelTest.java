@@ -91,8 +91,8 @@ class Int8KernelTest {
       if (!codes.minima() && area.columnTo() <= area.rowTo()) {
         int[] wanted = expected.stream().flatMap(List::stream).mapToInt(word -> word).toArray();
         int[] given = wanted.clone();
-        reference.bound(codes, area, wanted, expected.size());
-        kernel.bound(codes, area, given, expected.size());
+        reference.bound(codes, wanted, expected.size());
+        kernel.bound(codes, given, expected.size());
         assertThat(asFloats(given)).as("pairs of trial %s", trial).isEqualTo(asFloats(wanted));
         paired += expected.size();
       }

@@ -113,7 +113,7 @@ public final class Float32Filter extends FloatFilter {
   }
 
   @Override
-  void bound(Rectangle area, int[] hits, int count) {
+  void bound(int[] hits, int count) {
     for (int at = 0; at < 3 * count; at += 3) {
       int row = hits[at];
       int column = hits[at + 1];

@@ -25,10 +25,8 @@ abstract class FloatFilter implements Filter {
    */
   abstract int listBounds(Rectangle area, float[] thresholds, int[] out);
 
-  /**
-   * Replaces the bounds of the first few of an area's hits by its own, if it can go pair by pair.
-   */
-  void bound(Rectangle area, int[] hits, int count) {}
+  /** Replaces the bounds of the first few hits by its own, if it can go pair by pair. */
+  void bound(int[] hits, int count) {}
 
   /** In its own units: at most the value of any pair that has this signed merit or more. */
   abstract double valueOf(double signedMerit);

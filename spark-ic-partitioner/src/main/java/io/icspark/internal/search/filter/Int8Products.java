@@ -116,8 +116,8 @@ public final class Int8Products extends Int8Filter {
   }
 
   @Override
-  void bound(Rectangle area, int[] hits, int count) {
-    kernel.bound(codes, area, hits, count);
+  void bound(int[] hits, int count) {
+    kernel.bound(codes, hits, count);
   }
 
   /** The median of e/|u| in a sample, kept within reason. */

@@ -54,7 +54,7 @@ public final class ProjectedFilter extends FloatFilter {
   @Override
   int listBounds(Rectangle area, float[] thresholds, int[] out) {
     secondLooks = projections.listBounds(area, thresholds, out);
-    whole.bound(area, out, secondLooks);
+    whole.bound(out, secondLooks);
     int end = 0;
     for (int at = 0; at < 3 * secondLooks; at += 3) {
       float bound = Float.intBitsToFloat(out[at + 2]);
