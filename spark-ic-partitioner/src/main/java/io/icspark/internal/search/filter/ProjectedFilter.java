@@ -58,10 +58,7 @@ public final class ProjectedFilter extends FloatFilter {
     int end = 0;
     for (int at = 0; at < 3 * secondLooks; at += 3) {
       float bound = Float.intBitsToFloat(out[at + 2]);
-      if (bound >= Math.min(thresholds[out[at]], thresholds[out[at + 1]])) {
-        System.arraycopy(out, at, out, end, 3);
-        end += 3;
-      }
+      if (bound >= thresholds[out[at]] || bound >= thresholds[out[at + 1]]) { out[end++] = out[at]; out[end++] = out[at + 1]; out[end++] = out[at + 2]; }
     }
     return end / 3;
   }

@@ -30,7 +30,7 @@ public final class KdOrderedPairs {
   /** Later components seldom add to the gap between two boxes. */
   private static final int MAX_AXES = 16;
 
-  private static final int MIN_LEAF_SIZE = 256;
+  private static final int MIN_LEAF_SIZE = 384;
 
   /** Every two leaves are compared, so there must not be many more than this. */
   private static final int MAX_LEAVES = 512;
@@ -38,7 +38,7 @@ public final class KdOrderedPairs {
   /**
    * Each leaf first meets its nearest leaves, in these steps, so that all thresholds rise early.
    */
-  private static final List<Integer> FIRST_ROUNDS = List.of(1, 4);
+  private static final List<Integer> FIRST_ROUNDS = List.of(1, 4, 16);
 
   private final VectorPairs pairs;
   private final Projection projection;
