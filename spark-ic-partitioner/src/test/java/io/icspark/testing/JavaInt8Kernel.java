@@ -32,7 +32,7 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
   }
 
   @Override
-  public void bound(Codes codes, Rectangle area, int[] hits, int count) {
+  public void bound(Codes codes, int[] hits, int count) {
     int stride = codes.depth() + TERMS;
     int[] column = new int[GROUP * stride];
     for (int at = 0; at < 3 * count; at += 3) {

@@ -5,9 +5,11 @@ import io.icspark.internal.util.Mix;
 import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +36,7 @@ final class CoveringDesign implements Allocation {
     this.name = name;
     this.families = families;
     this.size = size;
-    weights = new WorkerWeights(families, size).balanced();
+    weights = WorkerWeights.balanced(families, size);
   }
 
   @Override
@@ -89,10 +91,10 @@ final class CoveringDesign implements Allocation {
   @Override
   public Iterator<Tile> tiles(int worker) {
     Split split = new Split();
-    Cells cells = new Cells(families.heldBy(worker));
+
     return Tile.joined(
         Iterators.mapNonNull(
-            Iterators.generate(cells::next),
+            cells(families.heldBy(worker)),
             cell -> {
               split.of(cell);
               return split.tileOf(worker);
@@ -108,41 +110,30 @@ final class CoveringDesign implements Allocation {
     }
     double[] loads = new double[workers()];
     Split split = new Split();
-    Cells cells = new Cells(IntStream.range(0, families.count()).toArray());
-    for (int[] cell = cells.next(); cell != null; cell = cells.next()) {
-      Planner.checkInterrupted();
-      split.addLoads(cell, loads);
-    }
+
+    cells(IntStream.range(0, families.count()).toArray())
+        .forEachRemaining(
+            cell -> {
+              Planner.checkInterrupted();
+              split.addLoads(cell, loads);
+            });
     return Loads.of(loads, false);
   }
 
-  /** Every multiset of d of some ascending families, in lexicographic order. */
-  private final class Cells {
-    private final int[] from;
-    private final int[] picks = new int[size];
-    private final int[] cell = new int[size];
-
-    Cells(int[] from) {
-      this.from = from;
-      picks[size - 1] = -1;
-      Arrays.fill(cell, from.length == 0 ? 0 : from[0]);
-    }
-
-    /** Reuses the array, and returns null at the end. */
-    int @Nullable [] next() {
-      int slot = size - 1;
-      while (slot >= 0 && picks[slot] >= from.length - 1) {
-        slot--;
-      }
-      if (slot < 0) {
-        return null;
-      }
-      for (int pick = picks[slot] + 1; slot < size; slot++) {
-        picks[slot] = pick;
-        cell[slot] = from[pick];
-      }
-      return cell;
-    }
+  /**
+   * Every multiset of d of some ascending families, in lexicographic order. The array is reused.
+   */
+  private Iterator<int[]> cells(int[] from) {
+    // Adding p to item p turns the multisets into a tile's tuples.
+    Tile all =
+        Tile.of(new long[size], LongStream.range(0, size).map(p -> from.length + p).toArray());
+    int[] cell = new int[size];
+    return Iterators.mapNonNull(
+        all == null ? Collections.<long[]>emptyIterator() : all.tuples(),
+        picks -> {
+          Arrays.setAll(cell, p -> from[(int) picks[p] - p]);
+          return cell;
+        });
   }
 
   /** One cell at a time, divided among its holders. */

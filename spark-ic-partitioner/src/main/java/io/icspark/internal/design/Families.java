@@ -11,8 +11,6 @@ import java.util.TreeMap;
 import java.util.function.IntConsumer;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Consecutive ranges of rows, none empty, each with the set of workers that hold it. */
 public final class Families implements Serializable {
@@ -22,9 +20,6 @@ public final class Families implements Serializable {
   private final long[] starts;
   private final long[][] holders;
   private final long[] heldRows;
-
-  /** The transpose of the holders. It is rebuilt on demand, which halves what is broadcast. */
-  private transient BitSet @Nullable [] byWorker;
 
   /** Some rows, not yet numbered, and the workers that hold them. */
   public record HeldRows(long rows, BitSet holders) {}
@@ -114,13 +109,10 @@ public final class Families implements Serializable {
     return holders[family];
   }
 
-  synchronized int[] heldBy(int worker) {
-    if (byWorker == null) {
-      BitSet[] sets = Stream.generate(BitSet::new).limit(workers).toArray(BitSet[]::new);
-      IntStream.range(0, count()).forEach(f -> forEachHolder(f, w -> sets[w].set(f)));
-      byWorker = sets;
-    }
-    return byWorker[worker].stream().toArray();
+  int[] heldBy(int worker) {
+    return IntStream.range(0, count())
+        .filter(family -> (holders[family][worker / Long.SIZE] >>> worker & 1) != 0)
+        .toArray();
   }
 
   long rowsHeldBy(int worker) {

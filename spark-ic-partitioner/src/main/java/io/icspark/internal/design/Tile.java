@@ -52,7 +52,7 @@ public final class Tile {
   }
 
   /** The same tuples in fewer tiles: joins each to the one before if it continues its last slot. */
-  static Iterator<Tile> joined(Iterator<Tile> tiles) {
+  public static Iterator<Tile> joined(Iterator<Tile> tiles) {
     return Iterators.joinAdjacent(
         tiles, (before, next) -> next.continues(before) ? new Tile(before.from, next.to) : null);
   }

@@ -46,39 +46,17 @@ public final class TaskSchedule {
       ChunkIndex index,
       IntToDoubleFunction heapBytes,
       long blockBytes) {
-    List<Range> runs = new ArrayList<>();
-    double total = 0;
-    for (Range range : allocation.share(task.worker())) {
-      for (long from = range.from(); from < range.to(); ) {
-        int read = index.readAt(from);
-        Range run = new Range(from, Math.min(range.to(), index.positions(read).to()));
-        runs.add(run);
-        total += (double) run.length() * heapBytes.applyAsDouble(read);
-        from = run.to();
-      }
-    }
+    List<Range> share = allocation.share(task.worker());
+    double total = index.heapBytes(share, heapBytes);
     // With about a block for each task, a task needs only a few of the ranges.
     double least = Math.floor(1.42 * StrictMath.pow(task.count(), 1.0 / allocation.size()));
     double fitting =
         total <= (double) blockBytes
             ? 1
             : Math.ceil(total * allocation.size() / (double) blockBytes);
-    double rangeBytes = total / Math.max(least, fitting);
-    LongStream.Builder starts = LongStream.builder().add(0);
-    double room = rangeBytes;
-    for (Range run : runs) {
-      double rowBytes = heapBytes.applyAsDouble(index.readAt(run.from()));
-      for (long row = run.from(); row < run.to(); ) {
-        if (room <= 0) {
-          starts.add(row);
-          room = rangeBytes;
-        }
-        long taken = Math.min(run.to() - row, (long) Math.ceil(room / rowBytes));
-        room -= (double) taken * rowBytes;
-        row += taken;
-      }
-    }
-    return new TaskSchedule(allocation, task, starts.build().toArray());
+    LongStream starts = index.cut(share, heapBytes, total / Math.max(least, fitting));
+    return new TaskSchedule(
+        allocation, task, LongStream.concat(LongStream.of(0), starts).toArray());
   }
 
   /** The task's tiles, block by block. */

@@ -165,14 +165,16 @@ public final class TupleCursor {
    */
   public boolean summariseRun(RunScorer scorer, int firstSlot, Run out) {
     int first = run[runFrom];
-    boolean consecutive = partners != null && run[runFrom + runLength - 1] == first + runLength - 1;
-    out.summary =
-        consecutive && runSlot >= firstSlot
-            ? scorer.summary(current, runSlot, first, runLength)
-            : null;
-    out.count = 0;
-    out.slot = runSlot;
-    System.arraycopy(current, 0, out.tuple, 0, size);
+    boolean summarisable =
+        runSlot >= firstSlot
+            && partners != null
+            && run[runFrom + runLength - 1] == first + runLength - 1;
+    out.summary = summarisable ? scorer.summary(current, runSlot, first, runLength) : null;
+    if (out.summary != null) {
+      out.count = 0;
+      out.slot = runSlot;
+      System.arraycopy(current, 0, out.tuple, 0, size);
+    }
     return out.summary != null;
   }
 

@@ -6,8 +6,10 @@ import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.placement.shuffle.BucketStats;
 import io.icspark.internal.util.Sorted;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -102,6 +104,43 @@ public final class ChunkIndex implements Serializable {
    */
   public double heapBytes(int read, WorkProfile profile, long leftRows) {
     return profile.heapBytes(bytesPerRow(read), readStarts[read] < leftRows ? 0 : 1);
+  }
+
+  /** The heap of some rows, given that of a row of each read. */
+  public double heapBytes(List<Range> rows, IntToDoubleFunction rowBytes) {
+    return byRead(rows).stream()
+        .mapToDouble(run -> (double) run.length() * rowBytes.applyAsDouble(readAt(run.from())))
+        .sum();
+  }
+
+  /** Where each part but the first starts, if some rows are cut into parts of that much heap. */
+  public LongStream cut(List<Range> rows, IntToDoubleFunction rowBytes, double partBytes) {
+    LongStream.Builder starts = LongStream.builder();
+    double room = partBytes;
+    for (Range run : byRead(rows)) {
+      double each = rowBytes.applyAsDouble(readAt(run.from()));
+      for (long row = run.from(); row < run.to(); ) {
+        if (room <= 0) {
+          starts.add(row);
+          room = partBytes;
+        }
+        long taken = Math.min(run.to() - row, (long) Math.ceil(room / each));
+        room -= (double) taken * each;
+        row += taken;
+      }
+    }
+    return starts.build();
+  }
+
+  private List<Range> byRead(List<Range> rows) {
+    List<Range> runs = new ArrayList<>();
+    for (Range range : rows) {
+      for (long from = range.from(), to; from < range.to(); from = to) {
+        to = Math.min(range.to(), positions(readAt(from)).to());
+        runs.add(new Range(from, to));
+      }
+    }
+    return runs;
   }
 
   /** For the position past the last row, this is the number of chunks. */

@@ -8,6 +8,7 @@ import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
 import io.icspark.internal.compat.Frames;
 import io.icspark.internal.placement.resources.Jobs;
+import io.icspark.internal.placement.shuffle.RowNumbers;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Table;
 import io.icspark.internal.util.BadInputException;
@@ -15,7 +16,6 @@ import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Lookahead;
 import java.io.Serializable;
 import java.util.Iterator;
-import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -23,7 +23,6 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.RowOrdering;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -31,8 +30,8 @@ import org.apache.spark.sql.types.StructType;
 /**
  * Makes a row of each id, with its values in ascending order of their keys.
  *
- * <p>The distinct keys are sorted and numbered where they lie, and joined back to the cells. The
- * cells are then shuffled by id, and sorted by id and position.
+ * <p>The distinct keys are sorted and numbered, and joined back to the cells. The cells are then
+ * shuffled by id, and sorted by id and position.
  */
 public final class LongTable {
   // The fields of a cell, once it has its position.
@@ -44,9 +43,6 @@ public final class LongTable {
   private final Table table;
   private final int key;
   private final int value;
-
-  /** How many keys one partition of the sorted keys has, and their size. */
-  private record KeyCount(long keys, long bytes) implements Serializable {}
 
   public LongTable(Table table, String keyName, String valueName) {
     this.table = table;
@@ -76,10 +72,10 @@ public final class LongTable {
         "icspark fromLong",
         new StructType().add("id", table.idType(), false).add("values", Values.TYPE, false),
         new DeferredRDD<>(
-            session.sparkContext(), () -> jobs.run("align the values by key", () -> plan(jobs))));
+            session.sparkContext(), () -> jobs.run("align the values by key", this::plan)));
   }
 
-  private JavaRDD<InternalRow> plan(Jobs jobs) {
+  private JavaRDD<InternalRow> plan() {
     // Shuffled once, so that the keys and the cells come from one evaluation.
     Dataset<Row> cells =
         Frames.shared(
@@ -90,10 +86,21 @@ public final class LongTable {
                     Table.at(value).cast(DataTypes.DoubleType).as("value"))
                 .repartition(col("id")));
     String keyName = table.schema().fields()[key].name();
-    JavaRDD<InternalRow> keys = Frames.rows(cells.select("key").distinct().orderBy("key"));
-    List<KeyCount> counts =
-        jobs.collect("count the keys", keys.mapPartitions(rows -> count(rows, keyName)));
-    long length = counts.stream().mapToLong(KeyCount::keys).sum();
+    Dataset<Row> keys =
+        RowNumbers.tableOf(cells.select("key").distinct().orderBy("key"), null)
+            .data()
+            .selectExpr("key", "int(id) AS position", "string(key) AS text");
+    // A key's text, its value and the rest of its row take about the same space.
+    Row found =
+        keys.selectExpr("count(*)", "count(key)", "nvl(sum(3 * (8 + octet_length(text))), 0)")
+            .first();
+    long length = found.getLong(0);
+    if (found.getLong(1) < length) {
+      throw new BadInputException(
+          "The key column '%s' holds a null; give that row a key, or filter it out", keyName);
+    }
+    boolean small =
+        found.getLong(2) <= cells.sparkSession().sessionState().conf().autoBroadcastJoinThreshold();
     if (length > Values.MAX_LENGTH) {
       throw new BadInputException(
           "fromLong takes up to %s distinct keys, but column '%s' has %s; use fewer or coarser keys",
@@ -101,54 +108,12 @@ public final class LongTable {
     }
     Dataset<Row> sorted =
         cells
-            .join(numbered(keys, counts), new String[] {"key"}, "left")
+            .join(small ? broadcast(keys) : keys, new String[] {"key"}, "left")
             .select("id", "position", "value", "text")
             .repartition(col("id"))
             .sortWithinPartitions("id", "position");
     Assembler assembler = new Assembler(table.idName(), table.idType(), keyName, (int) length);
     return Frames.rows(sorted).mapPartitions(assembler::rows);
-  }
-
-  private static Iterator<KeyCount> count(Iterator<InternalRow> keys, String keyName) {
-    long count = 0;
-    long bytes = 0;
-    for (; keys.hasNext(); count++) {
-      UnsafeRow key = (UnsafeRow) keys.next();
-      if (key.isNullAt(0)) {
-        throw new BadInputException(
-            "The key column '%s' holds a null; give that row a key, or filter it out", keyName);
-      }
-      bytes += key.getSizeInBytes();
-    }
-    return List.of(new KeyCount(count, bytes)).iterator();
-  }
-
-  /** Each key with its position, and its text for errors. */
-  private Dataset<Row> numbered(JavaRDD<InternalRow> keys, List<KeyCount> counts) {
-    int[] starts = new int[counts.size()];
-    for (int i = 1; i < starts.length; i++) {
-      starts[i] = starts[i - 1] + (int) counts.get(i - 1).keys();
-    }
-    DataType type = table.type(key);
-    JavaRDD<InternalRow> rows =
-        keys.mapPartitionsWithIndex(
-            (partition, sorted) -> {
-              int[] next = {starts[partition]};
-              return Iterators.mapNonNull(
-                  sorted,
-                  row -> new GenericInternalRow(new Object[] {row.get(0, type), next[0]++}));
-            },
-            false);
-    SparkSession session = table.data().sparkSession();
-    StructType schema = new StructType().add("key", type).add("position", DataTypes.IntegerType);
-    Dataset<Row> numbered =
-        Catalyst.dataFrame(session, "keys", schema, rows.rdd())
-            .withColumn("text", col("key").cast(DataTypes.StringType));
-    // The position and the text about double each row.
-    long bytes = 2 * counts.stream().mapToLong(KeyCount::bytes).sum();
-    return bytes <= session.sessionState().conf().autoBroadcastJoinThreshold()
-        ? broadcast(numbered)
-        : numbered;
   }
 
   /** Turns sorted cells into rows of this many values. */

@@ -4,9 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
-import io.icspark.internal.compat.TaskRDD;
 import io.icspark.internal.placement.resources.Jobs;
-import io.icspark.internal.placement.shuffle.BucketReader;
 import io.icspark.internal.placement.shuffle.Router;
 import io.icspark.internal.placement.shuffle.RowShuffle;
 import io.icspark.internal.table.ShuffleRow;
@@ -169,21 +167,13 @@ public final class WideTable {
     String description = "read and shuffle the columns";
     JavaRDD<UnsafeRow> pieces = jobs.run(description, () -> pieces(table, width, splitter));
     RowShuffle shuffle = RowShuffle.write(jobs, description, List.of(pieces), router, List.of());
-    BucketReader reader = shuffle.buckets();
+
     int buckets = router.buckets();
     long bySize = shuffle.stats().bytes(0, buckets) / BYTES_PER_TASK;
     int tasks = (int) Math.min(buckets, Math.max(bySize, jobs.context().defaultParallelism()));
-    return TaskRDD.of(
-        jobs.context(),
-        List.of(shuffle.dependency()),
+    return shuffle.read(
         tasks,
-        task -> List.of(),
-        task -> {
-          int from = buckets * task / tasks;
-          int to = buckets * (task + 1) / tasks;
-          return join(
-              reader.read(from, to), names, router.firstColumn(from), router.firstColumn(to));
-        });
+        (rows, from, to) -> join(rows, names, router.firstColumn(from), router.firstColumn(to)));
   }
 
   private static JavaRDD<UnsafeRow> pieces(Dataset<?> table, int width, Splitter splitter) {

@@ -36,7 +36,7 @@ public interface BlockScorer extends RunScorer {
    * @param anyOrder whether any one order of its rows will do for a tuple that is wanted only once
    */
   default Runs merits(@Nullable TupleTest condition, boolean anyOrder) {
-    return merits(new TupleCursor(block(), condition, false));
+    return runs(new TupleCursor(block(), condition, false), this, Integer.MAX_VALUE);
   }
 
   /** As {@link ScoredBlock#summaries}, or null if it summarises nothing. */
@@ -44,15 +44,20 @@ public interface BlockScorer extends RunScorer {
     return null;
   }
 
-  /** The tuples that a cursor walks. */
-  default Runs merits(TupleCursor cursor) {
+  /**
+   * The tuples that a cursor walks, with a scorer's values. It may summarise the runs that vary in
+   * a slot from the given one on.
+   */
+  default Runs runs(TupleCursor cursor, RunScorer values, int firstSlot) {
     Run run = new Run(block().shape().size());
     return () -> {
       if (!cursor.nextRun()) {
         return null;
       }
-      cursor.copyRun(run);
-      score(run.tuple, run.slot, run.rows, run.count, run.values);
+      if (!cursor.summariseRun(values, firstSlot, run)) {
+        cursor.copyRun(run);
+        values.score(run.tuple, run.slot, run.rows, run.count, run.values);
+      }
       return run;
     };
   }

@@ -33,13 +33,8 @@ public final class TopKHeaps {
 
   /**
    * Takes the rows' starting thresholds, and a number for each of the block's rows that orders
-   * their ids.
+   * their ids. A filter needs each merit at once.
    */
-  public TopKHeaps(int k, double[] thresholds, long[] idOrder, boolean keepsCandidates) {
-    this(k, thresholds, idOrder, keepsCandidates, null);
-  }
-
-  /** The same with a filter, which needs each merit at once. */
   public TopKHeaps(
       int k,
       double[] thresholds,

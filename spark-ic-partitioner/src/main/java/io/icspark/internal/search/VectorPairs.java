@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Pairs of vectors, all prepared for one metric, of one length, and all dense or all sparse. */
@@ -76,7 +77,7 @@ public final class VectorPairs extends Pairs {
           () ->
               manhattan
                   ? new Int8Manhattan(int8, panels.vectors, sides, options.kernel(), sign)
-                  : new Int8Products(int8, normalized.get(), sides, sign));
+                  : new Int8Products(int8, normalized.get(), sides, sign, /* near= */ false));
     }
     if (hasPoints() && !manhattan && Float32Filter.fits(length)) {
       filters.add(() -> new Float32Filter(normalized.get(), sign));
@@ -107,6 +108,17 @@ public final class VectorPairs extends Pairs {
     Projection projection =
         hasPoints() ? requireNonNull(options.pruning()).projection(this, ownership, sink) : null;
     return projection == null ? null : new KdOrderedPairs(this, projection, sink);
+  }
+
+  /** With any of some other rows. It is not counted as scoring. */
+  public double bestMerit(int row, int[] others) {
+    double[] merits = new double[others.length];
+    exact.meritsWith(row, others, others.length, merits);
+    return IntStream.range(0, others.length)
+        .filter(i -> others[i] != row && !Double.isNaN(merits[i]))
+        .mapToDouble(i -> merits[i])
+        .max()
+        .orElse(Double.NEGATIVE_INFINITY);
   }
 
   /** A covariance needs two values. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.RowConditions;
+import io.icspark.internal.expression.RowFunction;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.Placement;
@@ -24,7 +25,6 @@ import org.apache.spark.sql.catalyst.expressions.GreaterThanOrEqual;
 import org.apache.spark.sql.catalyst.expressions.LessThan;
 import org.apache.spark.sql.catalyst.expressions.LessThanOrEqual;
 import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.IntegralType;
 import org.jspecify.annotations.Nullable;
@@ -129,11 +129,20 @@ public record SimilarityPredicateSelection(
     if (!(function instanceof PairFunction.OfMetric call) || !Double.isFinite(radius)) {
       return null;
     }
+    List<RowFunction> bySide = arguments(placement);
+    List<List<Integer>> shipped = placement.columns();
+    RowPoints.Reader reader =
+        (side, row) -> {
+          UnsafeRow argument =
+              bySide.get(side).asRow(ShuffleRow.payload(row, shipped.get(side).size()));
+          return argument.isNullAt(0)
+              ? null
+              : (Vector)
+                  call.metric().read(call.types().indexOf(bySide.get(side).type()), argument, 0);
+        };
     return RegionSelector.of(
         placement,
-        new RowPoints(
-            requireNonNull(call.metric().euclidean()),
-            new Arguments(call, arguments, placement.columns())),
+        new RowPoints(requireNonNull(call.metric().euclidean()), reader),
         new Regions.Reach(VectorMetric.withRounding(radius * radius), 0));
   }
 
@@ -158,36 +167,14 @@ public record SimilarityPredicateSelection(
     RowConditions none = RowConditions.among(List.of(), 2, placement.input().isAcross());
     return new SimilarityPredicateSelector(
         this,
+        arguments(placement),
         new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
         new SearchSettings(placement, placement.store().stats().bytesPerRow() / Float.BYTES));
   }
 
-  /** Computes a row's argument. Each task has its own copy. */
-  private static final class Arguments implements RowPoints.Reader {
-    private final PairFunction.OfMetric call;
-    private final List<Formula> bySide;
-    private final List<List<Integer>> shipped;
-    private transient @Nullable List<UnsafeProjection> projections;
-
-    Arguments(PairFunction.OfMetric call, List<Formula> bySide, List<List<Integer>> shipped) {
-      this.call = call;
-      this.bySide = bySide;
-      this.shipped = shipped;
-    }
-
-    @Override
-    public @Nullable Vector read(int side, UnsafeRow row) {
-      if (projections == null) {
-        projections =
-            IntStream.range(0, shipped.size())
-                .mapToObj(s -> UnsafeProjection.create(bySide.get(s).onRowOf(shipped.get(s))))
-                .toList();
-      }
-      UnsafeRow argument =
-          projections.get(side).apply(ShuffleRow.payload(row, shipped.get(side).size()));
-      return argument.isNullAt(0)
-          ? null
-          : (Vector) call.metric().read(call.types().indexOf(bySide.get(side).type()), argument, 0);
-    }
+  private List<RowFunction> arguments(Placement placement) {
+    return IntStream.range(0, placement.columns().size())
+        .mapToObj(side -> new RowFunction(arguments.get(side), placement.columns().get(side)))
+        .toList();
   }
 }

@@ -4,6 +4,7 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RowFunction;
 import io.icspark.internal.score.column.SearchSettings;
 import io.icspark.internal.search.Runs;
 import io.icspark.internal.util.Iterators;
@@ -14,7 +15,6 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,10 @@ import org.jspecify.annotations.Nullable;
  * if it is too large to hold, or if it is costly and Spark might never compute it.
  */
 record SimilarityPredicateSelector(
-    SimilarityPredicateSelection selection, Selector guards, SearchSettings settings)
+    SimilarityPredicateSelection selection,
+    List<RowFunction> arguments,
+    Selector guards,
+    SearchSettings settings)
     implements Selector {
   /** How many of a row's partners in each tile are tried against the guards. */
   private static final int PROBES = 128;
@@ -53,19 +56,13 @@ record SimilarityPredicateSelector(
     IntStream.Builder regular = IntStream.builder();
     BitSet irregular = unreached(block, tiles);
     long bytes = 0;
-    List<UnsafeProjection> arguments =
-        IntStream.range(0, block.shape().columns().size())
-            .mapToObj(
-                side ->
-                    UnsafeProjection.create(
-                        selection.arguments().get(side).onRowOf(block.columns(side))))
-            .toList();
+
     for (int row = 0; row < block.rows(); row++) {
       block.checkCancelled();
       UnsafeRow argument =
           irregular.get(row) ? null : evaluate(arguments.get(block.side(row)), block.payload(row));
       if (argument == null || !argument.isNullAt(0)) {
-        DataType type = selection.arguments().get(block.side(row)).type();
+        DataType type = arguments.get(block.side(row)).type();
         int size = argument == null ? 0 : argument.getSizeInBytes();
         Object value =
             argument == null || size > limit / MIN_VALUES
@@ -128,9 +125,9 @@ record SimilarityPredicateSelector(
   }
 
   /** Null if it fails. The condition then raises that error, if Spark would get so far. */
-  private static @Nullable UnsafeRow evaluate(UnsafeProjection argument, UnsafeRow payload) {
+  private static @Nullable UnsafeRow evaluate(RowFunction argument, UnsafeRow payload) {
     try {
-      return argument.apply(payload);
+      return argument.asRow(payload);
     } catch (Exception failure) { // Spark's own exceptions are checked, but undeclared.
       return null;
     }

@@ -5,15 +5,16 @@ import io.icspark.internal.design.Stripes;
 import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.BlockLoader;
+import io.icspark.internal.placement.ChunkIndex;
 import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.RowCopies;
 import io.icspark.internal.placement.RowReader;
 import io.icspark.internal.placement.resources.WorkerTask;
 import io.icspark.internal.util.Iterators;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -104,18 +105,15 @@ record StripeLoader(BlockLoader loader, RowCopies copies) {
 
   /** Cuts rows into ranges that each fill at most half of a task's memory. */
   private List<Range> cut(ChunkStore store, Range rows) {
-    List<Range> ranges = new ArrayList<>();
-    for (long from = rows.from(), to = from; from < rows.to(); from = to) {
-      for (double room = (double) loader.blockBytes() / 2; room > 0 && to < rows.to(); ) {
-        int read = store.index().readAt(to);
-        double rowBytes = loader.profile().heapBytes(store.index().bytesPerRow(read), 0);
-        long end = Math.min(rows.to(), store.index().positions(read).to());
-        long taken = Math.min(end - to, (long) Math.ceil(room / rowBytes));
-        room -= (double) taken * rowBytes;
-        to += taken;
-      }
-      ranges.add(new Range(from, to));
-    }
-    return ranges;
+    ChunkIndex index = store.index();
+    LongStream cuts =
+        index.cut(
+            List.of(rows),
+            read -> loader.profile().heapBytes(index.bytesPerRow(read), 0),
+            (double) loader.blockBytes() / 2);
+    long[] ends = LongStream.concat(cuts, LongStream.of(rows.to())).toArray();
+    return IntStream.range(0, rows.length() == 0 ? 0 : ends.length)
+        .mapToObj(i -> new Range(i == 0 ? rows.from() : ends[i - 1], ends[i]))
+        .toList();
   }
 }

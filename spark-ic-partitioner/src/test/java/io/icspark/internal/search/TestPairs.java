@@ -95,7 +95,8 @@ final class TestPairs {
             k,
             thresholds.clone(),
             LongStream.range(0, pairs.sides.columnTo()).toArray(),
-            k % 4 > 0);
+            k % 4 > 0,
+            null);
     TopKSink.fill(pairs, areas.iterator(), heaps, range, allowed);
     return IntStream.range(0, heaps.rows())
         .mapToObj(

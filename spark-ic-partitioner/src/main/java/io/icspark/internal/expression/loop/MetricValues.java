@@ -4,6 +4,7 @@ import io.icspark.internal.expression.BlockRows;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.MetricCall;
 import io.icspark.internal.expression.MetricFunction;
+import io.icspark.internal.expression.RowFunction;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.ScoreTile;
@@ -13,7 +14,6 @@ import io.icspark.internal.util.BadInputException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataTypes;
 
@@ -70,22 +70,19 @@ final class MetricValues {
   }
 
   private int[] read(int argument, int side, List<Object> values) {
-    UnsafeProjection projection =
-        UnsafeProjection.create(call.children().get(argument).onRowOf(rows.columns(side)));
+    RowFunction function = new RowFunction(call.children().get(argument), rows.columns(side));
     int[] own = new int[rows.rows()];
     for (int row = 0; row < own.length; row++) {
       rows.checkCancelled();
-      own[row] =
-          rows.side(row) == side ? add(argument, projection, rows.payload(row), values) : NULL;
+      own[row] = rows.side(row) == side ? add(argument, function, rows.payload(row), values) : NULL;
       allRegular &= own[row] >= 0 || rows.side(row) != side;
     }
     return own;
   }
 
-  private int add(
-      int argument, UnsafeProjection projection, UnsafeRow payload, List<Object> values) {
+  private int add(int argument, RowFunction function, UnsafeRow payload, List<Object> values) {
     try {
-      UnsafeRow given = projection.apply(payload);
+      UnsafeRow given = function.asRow(payload);
       if (given.isNullAt(0)) {
         return NULL;
       }

@@ -2,7 +2,6 @@ package io.icspark.internal.placement.shuffle;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
-import io.icspark.internal.compat.TaskRDD;
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.ShuffleRow;
@@ -55,16 +54,13 @@ public final class RowNumbers {
     int partitions = Math.max(1, jobs.run(description, rows::getNumPartitions));
     RowShuffle shuffle =
         RowShuffle.write(jobs, description, List.of(rows), new InInputOrder(partitions), List.of());
-    BucketReader buckets = shuffle.buckets();
-    return TaskRDD.of(
-        jobs.context(),
-        List.of(shuffle.dependency()),
+    BucketStats stats = shuffle.stats();
+    return shuffle.read(
         partitions,
-        task -> List.of(),
-        task -> {
-          long[] next = {buckets.stats().start(task)};
+        (placed, from, to) -> {
+          long[] next = {stats.start(from)};
           return Iterators.mapNonNull(
-              buckets.read(task, task + 1),
+              placed,
               row -> {
                 UnsafeRow payload = ShuffleRow.payload(row, last + 1);
                 payload.setLong(last, next[0]++);

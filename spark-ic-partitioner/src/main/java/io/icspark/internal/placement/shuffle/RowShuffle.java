@@ -7,6 +7,7 @@ import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.placement.resources.Resources;
 import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
+import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -80,22 +81,35 @@ public record RowShuffle(
 
   /** For each side, every row once, verified, wherever Spark likes to run the tasks. */
   public List<JavaRDD<UnsafeRow>> scan(Jobs jobs, int workers) {
-    BucketReader reader = buckets;
     int count = bucketsPerSide();
     int tasks = ShuffleSizing.scanTasks(count, workers, Resources.of(jobs.session()));
     return IntStream.range(0, sides())
-        .mapToObj(
-            side ->
-                TaskRDD.<UnsafeRow>of(
-                    jobs.context(),
-                    List.of(dependency),
-                    tasks,
-                    task -> List.of(),
-                    task ->
-                        reader.read(
-                            side * count + (int) ((long) count * task / tasks),
-                            side * count + (int) ((long) count * (task + 1) / tasks))))
+        .mapToObj(side -> read(side * count, count, tasks, (rows, from, to) -> rows))
         .toList();
+  }
+
+  /** Gives what a task makes of the rows of some buckets. */
+  public interface Body<T> extends Serializable {
+    Iterator<T> run(Iterator<UnsafeRow> rows, int fromBucket, int toBucket);
+  }
+
+  /** Tasks that each read a run of all the buckets. They are no more than the buckets. */
+  public <T> JavaRDD<T> read(int tasks, Body<T> body) {
+    return read(0, stats().buckets(), tasks, body);
+  }
+
+  private <T> JavaRDD<T> read(int first, long count, int tasks, Body<T> body) {
+    BucketReader reader = buckets;
+    return TaskRDD.of(
+        dependency.rdd().context(),
+        List.of(dependency),
+        tasks,
+        task -> List.of(),
+        task -> {
+          int from = first + (int) (count * task / tasks);
+          int to = first + (int) (count * (task + 1) / tasks);
+          return body.run(reader.read(from, to), from, to);
+        });
   }
 
   private static JavaPairRDD<Integer, UnsafeRow> route(

@@ -1,5 +1,6 @@
 package io.icspark.internal.score.column;
 
+import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
@@ -63,13 +64,8 @@ public record PairsScorer(Block block, Pairs pairs) implements BlockScorer, Bloc
 
   /** The tiles, with those side by side joined, since the kernel is faster on wide ones. */
   private Iterator<Rectangle> areas() {
-    return Iterators.joinAdjacent(
-        Iterators.mapNonNull(
-            block.tiles(),
-            t -> new Rectangle((int) t.from(0), (int) t.to(0), (int) t.from(1), (int) t.to(1))),
-        (a, b) ->
-            a.rowFrom() == b.rowFrom() && a.rowTo() == b.rowTo() && a.columnTo() == b.columnFrom()
-                ? new Rectangle(a.rowFrom(), a.rowTo(), a.columnFrom(), b.columnTo())
-                : null);
+    return Iterators.mapNonNull(
+        Tile.joined(block.tiles()),
+        t -> new Rectangle((int) t.from(0), (int) t.to(0), (int) t.from(1), (int) t.to(1)));
   }
 }

@@ -7,7 +7,6 @@ import io.icspark.internal.exec.TupleTest;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Scorer;
-import io.icspark.internal.search.Run;
 import io.icspark.internal.search.Runs;
 import org.jspecify.annotations.Nullable;
 
@@ -31,23 +30,12 @@ public interface UserScorer extends Scorer {
 
       @Override
       public Runs merits(@Nullable TupleTest condition, boolean anyOrder) {
-        return merits(new TupleCursor(block, condition, inAnyOrder));
+        return runs(new TupleCursor(block, condition, inAnyOrder), this, Integer.MAX_VALUE);
       }
 
       @Override
       public Runs summaries(@Nullable TupleTest condition, int firstSlot) {
-        TupleCursor cursor = new TupleCursor(block, condition, inAnyOrder);
-        Run run = new Run(block.shape().size());
-        return () -> {
-          if (!cursor.nextRun()) {
-            return null;
-          }
-          if (!cursor.summariseRun(scores, firstSlot, run)) {
-            cursor.copyRun(run);
-            scores.score(run.tuple, run.slot, run.rows, run.count, run.values);
-          }
-          return run;
-        };
+        return runs(new TupleCursor(block, condition, inAnyOrder), scores, firstSlot);
       }
 
       @Override

@@ -53,12 +53,8 @@ public final class Int8Products extends Int8Filter {
   private final double[] point;
   private final double[] wholes;
 
-  public Int8Products(Int8Kernel kernel, NormalizedVectors vectors, Rectangle sides, double sign) {
-    this(kernel, vectors, sides, sign, false);
-  }
-
   /** Takes whether wanted pairs are much closer than their points are to the centre. */
-  Int8Products(
+  public Int8Products(
       Int8Kernel kernel, NormalizedVectors vectors, Rectangle sides, double sign, boolean near) {
     super(kernel, vectors.length(), sides, false, sign);
     this.vectors = vectors;

@@ -100,7 +100,7 @@ public final class Pruning {
             .toArray();
     double[][] rowPoints = projection.of(vectors, rows);
     double[][] columnPoints = projection.of(vectors, columns);
-    double[][] wholeColumns = points(pairs, columns);
+
     int used =
         Projection.filtersPairs(pairs)
             ? rowPoints[0].length
@@ -110,9 +110,7 @@ public final class Pruning {
       double threshold = sink.threshold(rows[i]);
       // A row that has no threshold yet will end with about that of its best partner in the sample.
       double merit =
-          threshold > Double.NEGATIVE_INFINITY
-              ? threshold
-              : bestMerit(pairs, rows[i], columns, wholeColumns);
+          threshold > Double.NEGATIVE_INFINITY ? threshold : pairs.bestMerit(rows[i], columns);
       double radius = vectors.radius(rows[i], merit) + projection.error();
       for (double[] column : columnPoints) {
         double squares = 0;
@@ -123,20 +121,6 @@ public final class Pruning {
       }
     }
     return (double) inReach / rows.length / columns.length;
-  }
-
-  private static double bestMerit(
-      VectorPairs pairs, int row, int[] columns, double[][] columnPoints) {
-    NormalizedVectors vectors = pairs.points();
-    double[] point = points(pairs, new int[] {row})[0];
-    double best = Double.NEGATIVE_INFINITY;
-    for (int j = 0; j < columns.length; j++) {
-      double proxy = vectors.kernel().dot(point, 0, point.length, columnPoints[j], 0);
-      proxy -=
-          vectors.isDistance() ? (vectors.squares()[row] + vectors.squares()[columns[j]]) / 2 : 0;
-      best = proxy > best && row != columns[j] ? proxy : best;
-    }
-    return vectors.meritOf(best, -1);
   }
 
   /** So many indices, evenly spaced, from a fraction of the first gap on. */
