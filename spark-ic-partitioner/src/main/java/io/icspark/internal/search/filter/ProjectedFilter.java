@@ -58,7 +58,11 @@ public final class ProjectedFilter extends FloatFilter {
     int end = 0;
     for (int at = 0; at < 3 * secondLooks; at += 3) {
       float bound = Float.intBitsToFloat(out[at + 2]);
-      if (bound >= thresholds[out[at]] || bound >= thresholds[out[at + 1]]) { out[end++] = out[at]; out[end++] = out[at + 1]; out[end++] = out[at + 2]; }
+      if (bound >= thresholds[out[at]] || bound >= thresholds[out[at + 1]]) {
+        out[end++] = out[at];
+        out[end++] = out[at + 1];
+        out[end++] = out[at + 2];
+      }
     }
     return end / 3;
   }
