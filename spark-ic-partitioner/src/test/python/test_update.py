@@ -47,8 +47,8 @@ def test_an_update_equals_a_full_run_and_scores_little(table, points, tmp_path, 
 
 
 @pytest.mark.release
-@pytest.mark.parametrize(("rows", "k"), [(0, 2), (3, 4), (20, 6)])
-def test_lists_may_be_absent_or_short_or_made_with_a_larger_k(table, points, rows, k):
+@pytest.mark.parametrize(("rows", "k"), [(0, 2), (3, 4), (20, 2), (20, 6)])
+def test_lists_may_be_absent_or_short_or_made_with_another_k(table, points, rows, k):
     scores = Tuples.pairs(table.where("id < 25"), "id").scoreTiles("v", np.inner)
     previous = nearest(points, range(rows), k) if rows else []
     assert updated(scores, previous, 4) == nearest(points, range(25), 4)
@@ -60,7 +60,7 @@ def test_bad_lists_are_refused(table, points):
     previous = nearest(points, range(20), 2)
     with pytest.raises(IllegalArgumentException, match="previous has no column 'neighbor'"):
         scores.updateNearest(table, 2)
-    with pytest.raises(Exception, match="previous was made with a smaller k"):
-        updated(scores, previous, 3)
+    with pytest.raises(IllegalArgumentException, match="previous was made with a smaller k"):
+        scores.updateNearest(scores.nearest(2), 3)
     with pytest.raises(Exception, match="The ranks of id 0 in previous are not 1 to 1"):
         updated(scores, previous[1:], 2)

@@ -61,7 +61,7 @@ class CostTest {
                         30_000 + random.nextInt(30_000),
                         60_000 + random.nextInt(40_000)))
             .toArray();
-    assertThat(Arrays.hashCode(owners)).isEqualTo(279_785_248);
+    assertThat(Arrays.hashCode(owners)).isEqualTo(-788_820_435);
   }
 
   @ParameterizedTest

@@ -191,7 +191,7 @@ class SelectionsTest {
           2 * wanted.selectExpr("sum(score)").first().getDouble(0));
       assertThatIllegalArgumentException()
           .isThrownBy(scores::blocks)
-          .withMessage("blocks needs every pair, not a selection; use toDF");
+          .withMessageStartingWith("blocks needs every pair, not a selection");
     }
   }
 

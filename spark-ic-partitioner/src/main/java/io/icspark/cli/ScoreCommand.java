@@ -24,6 +24,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.storage.StorageLevel;
+import org.apache.spark.util.ShutdownHookManager;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -164,8 +165,11 @@ abstract class ScoreCommand implements Callable<Integer> {
         outputs.commit();
         session.summarise(size() == 2 ? "pairs" : "triples", tables, cost, writer);
       } finally {
-        result.unpersist();
-        pairs.unpersist();
+        // A Spark that a signal is stopping answers further requests with stack traces.
+        if (!ShutdownHookManager.inShutdown()) {
+          result.unpersist();
+          pairs.unpersist();
+        }
       }
     }
     return 0;
