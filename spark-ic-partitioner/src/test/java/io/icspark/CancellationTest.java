@@ -35,13 +35,13 @@ class CancellationTest {
   @Test
   @Tag("release")
   void stopsInsideAThresholdSearch() {
-    cancel(unpruned().atMost(0), "ThresholdStrips.next");
+    cancel(unpruned().atMost(0), "Search.visit");
   }
 
   @Test
   @Tag("release")
   void stopsInsideASearchForNeighbors() {
-    cancel(unpruned().nearest(1), "NearestStrips");
+    cancel(unpruned().nearest(1), "Search.visit");
   }
 
   @Test
@@ -101,9 +101,12 @@ class CancellationTest {
 
   private static void cancel(Dataset<Row> result, BooleanSupplier inLoop) {
     CompletableFuture<Long> job = CompletableFuture.supplyAsync(result::count);
-    LocalCluster.await("the loop to run", inLoop);
-
-    SPARK.sparkContext().cancelAllJobs();
+    try {
+      LocalCluster.await("the loop to run", inLoop);
+    } finally {
+      // Otherwise a failure here would leave the later tests no core.
+      SPARK.sparkContext().cancelAllJobs();
+    }
     LocalCluster.await(
         "the cores to be free", () -> !isRunning("org.apache.spark.scheduler.Task.run"));
 
