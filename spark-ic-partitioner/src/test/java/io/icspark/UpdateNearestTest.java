@@ -117,7 +117,7 @@ class UpdateNearestTest {
             pairs -> pairs.within("g").score("concat(v[0], v[1])", Metric.levenshtein()),
             pairs -> pairs.sample(0.2, 1).score("v", Metric.euclidean()),
             pairs -> pairs.where("a.g + b.g IN (SELECT 0)").score("v", Metric.euclidean()),
-            pairs -> pairs.score(function).lowerIsBetter());
+            pairs -> pairs.ordered().score(function).lowerIsBetter());
     questions.forEach(question -> checkDays(SPARK, 5, question));
   }
 
