@@ -48,7 +48,8 @@ class JoinsTest {
           "1 >= levenshtein(lower(b.s), lower(a.s))",
           "size(array_intersect(a.items, b.items)) > 1",
           "abs(a.x - b.x) < 0.01",
-          "size(array_intersect(sequence(a.k, a.k + 40, 4), sequence(b.k, b.k + 40, 4))) > 9",
+          // With a step, sequence may throw, and so Spark 4 would keep it out of the join.
+          "size(array_intersect(sequence(a.k, a.k + 10), sequence(b.k, b.k + 10))) > 9",
           "(a.k + b.k = 77 or a.s is null and b.k = 5)",
           "a.k * b.k % 97 = (select max(id) from range(4))");
   private static final List<String> OUTPUTS =
