@@ -7,7 +7,6 @@ import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.util.Iterators;
 import java.io.IOException;
 import java.io.Serializable;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -26,11 +25,11 @@ import org.apache.parquet.example.data.simple.SimpleGroup;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.ParquetReader;
 import org.apache.parquet.hadoop.ParquetWriter;
-import org.apache.parquet.hadoop.example.ExampleParquetWriter;
+import org.apache.parquet.hadoop.api.WriteSupport;
 import org.apache.parquet.hadoop.example.GroupReadSupport;
+import org.apache.parquet.hadoop.example.GroupWriteSupport;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
-import org.apache.parquet.hadoop.util.HadoopOutputFile;
 import org.apache.parquet.io.api.Binary;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.MessageTypeParser;
@@ -74,15 +73,11 @@ record Piece(String name, long[] tiles) implements Serializable {
                 "icspark", 0, TaskType.MAP, task.partitionId(), (int) task.taskAttemptId()));
     FileOutputCommitter committer = new FileOutputCommitter(directory.child(run), attempt);
     String file = "part-" + task.partitionId() + "-" + task.taskAttemptId() + ".parquet";
-    // The writer reads this when it closes, by which time the tiles are known.
-    Map<String, String> footer = new HashMap<>();
+    GroupWriteSupport.setSchema(SCHEMA, settings);
     committer.setupTask(attempt);
     try (ParquetWriter<Group> writer =
-        ExampleParquetWriter.builder(
-                HadoopOutputFile.fromPath(new Path(committer.getWorkPath(), file), settings))
+        new WriterBuilder(new Path(committer.getWorkPath(), file), remainder)
             .withConf(settings)
-            .withType(SCHEMA)
-            .withExtraMetaData(footer)
             .withDictionaryEncoding(false)
             .withRowGroupSize(ROW_GROUP_BYTES)
             .withMinRowCountForPageSizeCheck(1)
@@ -96,11 +91,6 @@ record Piece(String name, long[] tiles) implements Serializable {
                 .append("key", partial.key())
                 .append("bytes", Binary.fromConstantByteArray(partial.toBytes())));
       }
-      footer.put(
-          TILES,
-          LongStream.of(Tile.encode(remainder.taken()))
-              .mapToObj(Long::toString)
-              .collect(Collectors.joining(" ")));
     }
     committer.commitTask(attempt);
     return new Piece(run + "/" + file, Tile.encode(remainder.taken()));
@@ -143,5 +133,32 @@ record Piece(String name, long[] tiles) implements Serializable {
               ? null
               : Partial.fromBytes(row.getLong("key", 0), row.getBinary("bytes", 0).getBytes());
         });
+  }
+
+  /** Writes the tiles into the footer as the file closes, since only then are they known. */
+  private static final class WriterBuilder extends ParquetWriter.Builder<Group, WriterBuilder> {
+    private final Remainder remainder;
+
+    WriterBuilder(Path file, Remainder remainder) {
+      super(file);
+      this.remainder = remainder;
+    }
+
+    @Override
+    protected WriterBuilder self() {
+      return this;
+    }
+
+    @Override
+    protected WriteSupport<Group> getWriteSupport(Configuration settings) {
+      return new GroupWriteSupport() {
+        @Override
+        public FinalizedWriteContext finalizeWrite() {
+          LongStream tiles = LongStream.of(Tile.encode(remainder.taken()));
+          return new FinalizedWriteContext(
+              Map.of(TILES, tiles.mapToObj(Long::toString).collect(Collectors.joining(" "))));
+        }
+      };
+    }
   }
 }
