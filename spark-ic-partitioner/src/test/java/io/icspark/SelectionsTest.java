@@ -191,7 +191,8 @@ class SelectionsTest {
           2 * wanted.selectExpr("sum(score)").first().getDouble(0));
       assertThatIllegalArgumentException()
           .isThrownBy(scores::blocks)
-          .withMessageStartingWith("blocks needs every pair, not a selection");
+          .withMessage(
+              "blocks needs every pair, not a selection such as where or between; leave that out, or use toDF or perRow");
     }
   }
 
