@@ -159,9 +159,15 @@ final class PartnerWalk {
         level += narrowLater() ? 1 : 0;
       } else {
         int count = Math.min(TupleCursor.MAX_RUN, own.to - own.from);
-        run = otherTests.isEmpty() ? own.rows : tested;
-        runStart = otherTests.isEmpty() ? own.from : 0;
-        System.arraycopy(own.rows, own.from, tested, 0, otherTests.isEmpty() ? 0 : count);
+        if (otherTests.isEmpty()) {
+          run = own.rows;
+          runStart = own.from;
+        } else {
+          // The tests drop rows in place, so they get a copy.
+          System.arraycopy(own.rows, own.from, tested, 0, count);
+          run = tested;
+          runStart = 0;
+        }
         own.from += count;
         for (int i = 0; i < otherTests.size() && count > 0; i++) {
           count = otherTests.get(i).keep(tuple, slot(), run, count);

@@ -230,7 +230,6 @@ public final class PerPair implements Reducer.OfPartials {
 
     private @Nullable Partial partial(int row, double[][] line) {
       // Each is a partner's position and then its number in the block.
-
       long[] partners =
           new long[SEGMENT * (int) Arrays.stream(line).filter(Objects::nonNull).count()];
       int count = 0;

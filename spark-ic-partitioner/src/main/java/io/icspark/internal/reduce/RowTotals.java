@@ -38,8 +38,9 @@ public abstract class RowTotals extends RowReducer {
 
   /** Gives each run of scores with that number. */
   protected static void forEachRun(Block block, Runs runs, ObjIntConsumer<Run> action) {
+    int slots = countedSlots(block);
     for (Run run = runs.next(); run != null; run = runs.next()) {
-      action.accept(run, countedSlots(block));
+      action.accept(run, slots);
     }
   }
 

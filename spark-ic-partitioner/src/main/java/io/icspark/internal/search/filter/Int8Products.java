@@ -64,7 +64,8 @@ public final class Int8Products extends Int8Filter {
     double[] ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
     int[] words = new int[depth + TERMS];
-    double lambda = typicalLoss(); // Tightest at a distance of half a point's norm.
+    double lambda = typicalLoss();
+    // This t is tightest at a distance of half a point's norm.
     t = near && vectors.isDistance() ? Math.min(0.5, 4 * lambda) : 0;
     for (int row = 0; row < sides.columnTo(); row++) {
       double step = encode(row, lambda, words) * Math.sqrt(1 - t);

@@ -29,9 +29,9 @@ public final class ProjectedFilter extends FloatFilter {
       projections = new Float32Filter(projected, 1);
       whole = new Float32Filter(points, 1);
     } else {
-      projections = new Int8Products(int8, projected, sides, 1, true);
+      projections = new Int8Products(int8, projected, sides, 1, /* near= */ true);
       Rectangle onlyRows = new Rectangle(0, points.size(), points.size(), points.size());
-      whole = new Int8Products(int8, points, onlyRows, 1, true);
+      whole = new Int8Products(int8, points, onlyRows, 1, /* near= */ true);
     }
   }
 

@@ -103,7 +103,6 @@ public final class KdSearch implements RowIndex {
   }
 
   private void readThreshold(Sink.Partners partners) {
-
     double now = partners.threshold();
     if (vectors == null) {
       squaredRadius = pairs.metric.squaredRadius(now);
