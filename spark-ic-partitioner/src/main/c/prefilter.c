@@ -1,7 +1,7 @@
 // Finds the pairs of int8 rows whose bound reaches a threshold. The JVM has no byte dot product.
 // Int8Kernel.java describes the layout and the arithmetic.
 
-enum { GROUP = 48, WIDTH = VECTORS * LANES };
+enum { GROUP = 48, SEGMENT = 16, WIDTH = VECTORS * LANES };
 enum { INITIAL, SCALE, WEIGHT, ADDEND, TERMS };  // The words that follow a row's codes.
 
 struct search {
@@ -10,7 +10,60 @@ struct search {
   int depth, height, column_from, column_to;
   int lead;  // A pair counts only if its row plus this is below its column.
   bool minima;
+  int32_t *starts;  // Room for the two 16-bit sums with which each row starts each segment.
 };
+
+#define ONES BROADCAST(0x01010101)
+#define EACH_SUM UNROLLED for (int i = 0; i < ROWS; i++) UNROLLED for (int v = 0; v < VECTORS; v++)
+
+#ifdef WIDEN
+// Adding each segment in 16 bits halves the multiplications. Those sums wrap around, and fit only
+// without the part that the columns' offset adds. So each starts at minus that part.
+TARGET static void find_starts(const struct search *s) {
+  int32_t *start = s->starts;
+  for (intptr_t row = 0; row < s->height + ROWS; row++) {
+    for (const int32_t *x = s->rows + row * (s->depth + TERMS), *last = x + s->depth; x < last;) {
+      halves part = {0};
+      for (const int32_t *end = x + SMALLER(SEGMENT, last - x); x < end; x++) {
+        part -= (halves)PAIRS((bytes){0} + OFFSET, BROADCAST(*x));
+      }
+      *start++ = s->minima ? 0 : ((words)part)[0];
+    }
+  }
+}
+
+INLINED void sum_codes(const struct search *s, bool minima, int row, const int32_t *x,
+                       const int32_t *y, words sums[ROWS][VECTORS]) {
+  const intptr_t stride = s->depth + TERMS, segments = (s->depth + SEGMENT - 1) / SEGMENT;
+  EACH_SUM sums[i][v] = BROADCAST(0);
+  for (const int32_t *start = s->starts + row * segments, *last = x + s->depth; x < last; start++) {
+    halves parts[ROWS][VECTORS];
+    EACH_SUM parts[i][v] = (halves)BROADCAST(start[i * segments]);
+    for (const int32_t *end = x + SMALLER(SEGMENT, last - x); x < end; x++, y += GROUP) {
+      EACH_SUM {
+        words a = ((const words *)y)[v], b = BROADCAST(x[i * stride]);
+        parts[i][v] += (halves)(minima ? PAIRS(MINIMA(a, b), ONES) : PAIRS(a, b));
+      }
+    }
+    EACH_SUM sums[i][v] += WIDEN(parts[i][v]);
+  }
+}
+#else
+static void find_starts(const struct search *s) {}
+
+INLINED void sum_codes(const struct search *s, bool minima, int row, const int32_t *x,
+                       const int32_t *y, words sums[ROWS][VECTORS]) {
+  const intptr_t stride = s->depth + TERMS;
+  EACH_SUM sums[i][v] = BROADCAST(x[i * stride + s->depth + INITIAL]);
+  for (const int32_t *end = x + s->depth; x < end; x++, y += GROUP) {
+    EACH_SUM {
+      words a = ((const words *)y)[v], b = BROADCAST(x[i * stride]);
+      sums[i][v] = minima ? (words)UNSIGNED_DOT(sums[i][v], MINIMA(a, b), ONES)
+                          : (words)DOT(sums[i][v], a, b);
+    }
+  }
+}
+#endif
 
 // Scores one tile, and appends (row, column, bound) for each hit. Returns the new end of the hits.
 INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, int32_t *hits) {
@@ -18,27 +71,16 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
   const int32_t *x = s->rows + row * stride;
   const int32_t *y = s->columns + column / GROUP * GROUP * stride + column % GROUP;
   words sums[ROWS][VECTORS];
-  UNROLLED for (int i = 0; i < ROWS; i++) {
-    UNROLLED for (int v = 0; v < VECTORS; v++) {
-      sums[i][v] = BROADCAST(x[i * stride + s->depth + INITIAL]);
-    }
-  }
-  for (const int32_t *end = x + s->depth; x < end; x++, y += GROUP) {
-    UNROLLED for (int i = 0; i < ROWS; i++) {
-      UNROLLED for (int v = 0; v < VECTORS; v++) {
-        words a = ((const words *)y)[v], b = BROADCAST(x[i * stride]);
-        sums[i][v] = minima ? (words)UNSIGNED_DOT(sums[i][v], MINIMA(a, b), BROADCAST(0x01010101))
-                            : (words)DOT(sums[i][v], a, b);
-      }
-    }
-  }
+  sum_codes(s, minima, row, x, y, sums);
+  x += s->depth;
+  y += (intptr_t)s->depth * GROUP;
 
   floats bounds[ROWS][VECTORS];
-  uint64_t reached[ROWS];
-  unsigned rows_with_hits = 0;
+  // As few masks as possible, since each loop over one's bits ends in a mispredicted branch.
+  enum { ROWS_PER_MASK = 64 / WIDTH };
+  uint64_t reached[ROWS / ROWS_PER_MASK] = {0}, any = 0;
   UNROLLED for (int i = 0; i < ROWS; i++) {
     const int32_t *terms = x + i * stride;
-    reached[i] = 0;
     UNROLLED for (int v = 0; v < VECTORS; v++) {
       floats product =
           __builtin_convertvector(sums[i][v], floats) * ((const floats *)(y + SCALE * GROUP))[v];
@@ -47,20 +89,21 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
       bounds[i][v] = FMA(product, SPREAD(terms[SCALE]), rest) + SPREAD(terms[ADDEND]);
       floats threshold =
           LOWER(SPREAD(s->row_thresholds[row + i]), ((const floats *)(s->column_thresholds + column))[v]);
-      reached[i] |= (uint64_t)REACHES(bounds[i][v], threshold) << (v * LANES);
+      uint64_t lanes = REACHES(bounds[i][v], threshold);
+      reached[i / ROWS_PER_MASK] |= lanes << (i % ROWS_PER_MASK * WIDTH + v * LANES);
     }
-    rows_with_hits |= (unsigned)(reached[i] != 0) << i;
+    any |= (uint64_t)(reached[i / ROWS_PER_MASK] != 0) << i / ROWS_PER_MASK;
   }
 
-  for (; rows_with_hits != 0; rows_with_hits &= rows_with_hits - 1) {
-    int i = __builtin_ctz(rows_with_hits);
-    for (uint64_t left = reached[i]; left != 0; left &= left - 1) {
-      int j = __builtin_ctzll(left);
-      if (row + i < s->height && column + j >= s->column_from && column + j < s->column_to &&
-          row + i + s->lead < column + j) {
-        *hits++ = row + i;
-        *hits++ = column + j;
-        *hits++ = ((words)bounds[i][j / LANES])[j % LANES];
+  for (; any != 0; any &= any - 1) {
+    int mask = __builtin_ctzll(any);
+    for (uint64_t left = reached[mask]; left != 0; left &= left - 1) {
+      unsigned at = mask * ROWS_PER_MASK * WIDTH + __builtin_ctzll(left);
+      int i = row + at / WIDTH, j = column + at % WIDTH;
+      if (i < s->height && j >= s->column_from && j < s->column_to && i + s->lead < j) {
+        *hits++ = i;
+        *hits++ = j;
+        *(real *)hits++ = ((real *)bounds)[at];
       }
     }
   }
@@ -71,7 +114,8 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
 TARGET static int find_hits(void **parts) {
   const int32_t *n = parts[0];
   const struct search *s = &(struct search){parts[1], parts[2], parts[3], parts[4], n[0], n[1],
-                                            n[2],     n[3],     n[4],     n[5]};
+                                            n[2],     n[3],     n[4],     n[5],     parts[6]};
+  find_starts(s);
   int32_t *hits = parts[5], *end = hits;
   for (int column = s->column_from / WIDTH * WIDTH; column < s->column_to; column += WIDTH) {
     for (int row = 0; row < s->height && row + s->lead < column + WIDTH; row += ROWS) {

@@ -42,7 +42,8 @@ enum { LANES = 8, ROWS = 4, VECTORS = 3, LEVELS = 127, OFFSET = 128 };
 // Two products are added in 16 bits, which saturate unless 2 × (LEVELS + OFFSET) × LEVELS fits.
 enum { LANES = 8, ROWS = 4, VECTORS = 2, LEVELS = 90, OFFSET = 90 };
 #define PAIRS(a, b) _mm256_maddubs_epi16((__m256i)(a), (__m256i)(b))
-#define DOT(sum, a, b) ((sum) + (words)_mm256_madd_epi16(PAIRS(a, b), _mm256_set1_epi16(1)))
+#define WIDEN(a) ((words)_mm256_madd_epi16((__m256i)(a), _mm256_set1_epi16(1)))
+#define DOT(sum, a, b) ((sum) + WIDEN(PAIRS(a, b)))
 #endif
 #define MINIMA(a, b) _mm256_min_epu8((__m256i)(a), (__m256i)(b))
 #define FMA _mm256_fmadd_ps
@@ -87,6 +88,7 @@ enum { DOUBLE_VECTORS = 4 };
 // Java aligns its arrays to no more than a word.
 typedef float real __attribute__((may_alias));
 typedef uint8_t bytes __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
+typedef uint16_t halves __attribute__((vector_size(4 * LANES)));
 typedef int32_t words __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef float floats __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 enum { DOUBLE_LANES = LANES / 2 };

@@ -1,7 +1,10 @@
 package io.icspark.testing;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Rectangle;
+import java.util.Arrays;
 import java.util.List;
 
 /** What {@link Int8Kernel} describes, pair by pair. It stands in for any instruction set. */
@@ -17,6 +20,10 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
 
   @Override
   public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
+    for (int row = area.rowFrom(); !codes.minima() && row < area.rowTo(); row++) {
+      assertThat(largestHalfNorm(codes.rows(), row * (codes.depth() + TERMS), codes.depth()))
+          .isLessThanOrEqualTo(halfNorm());
+    }
     int end = 0;
     for (int row = area.rowFrom(); row < area.rowTo(); row++) {
       for (int column = area.columnFrom(); column < area.columnTo(); column++) {
@@ -67,6 +74,16 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
         Math.fma(term(xs, x + WEIGHT), term(ys, y + WEIGHT * GROUP), term(ys, y + ADDEND * GROUP));
     return Math.fma(sum * term(ys, y + SCALE * GROUP), term(xs, x + SCALE), rest)
         + term(xs, x + ADDEND);
+  }
+
+  /** Of the signed codes in some words. */
+  private static double largestHalfNorm(int[] words, int from, int depth) {
+    int[] squares = new int[2 * (depth / SEGMENT + 1)];
+    for (int k = 0; k < 4 * depth; k++) {
+      byte code = (byte) (words[from + k / 4] >> (k % 4 * 8));
+      squares[k / 4 / SEGMENT * 2 + k % 4 / 2] += code * code;
+    }
+    return Math.sqrt(Arrays.stream(squares).max().orElseThrow());
   }
 
   private static float term(int[] words, int index) {

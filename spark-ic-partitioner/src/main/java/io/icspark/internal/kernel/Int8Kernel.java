@@ -10,15 +10,22 @@ import org.jspecify.annotations.Nullable;
  * rows lie one after another, followed by room for {@link Kernel#STRIP} more. The columns lie in
  * whole groups of {@link #GROUP}, with word k of a group's column j at {@code k * GROUP + j}.
  *
- * <p>A pair's <em>sum</em> is the row's {@link #INITIAL} plus the products of its signed codes and
- * the column's, to each of which {@link #offset} has been added. With {@code minima}, all codes are
- * unsigned and the smaller of two stands in for their product. The pair's bound, in float32, is
+ * <p>A pair's <em>sum</em> is that of the products of the row's signed codes and the column's. The
+ * column's are stored with {@link #offset} added, and the row's {@link #INITIAL} takes out what
+ * that adds to a sum. With {@code minima}, all codes are unsigned and the smaller of two stands in
+ * for their product. The pair's bound, in float32, is
  *
  * <pre>fma(sum × column scale, row scale, fma(row weight, column weight, column addend))
  *     + row addend</pre>
  */
 public interface Int8Kernel {
   int GROUP = Kernel.PADDING;
+
+  /**
+   * So many words are a segment. Its <em>halves</em> are their first two codes, and their last two.
+   */
+  int SEGMENT = 16;
+
   int INITIAL = 0;
   int SCALE = 1;
   int WEIGHT = 2;
@@ -39,6 +46,14 @@ public interface Int8Kernel {
 
   /** The largest size of a signed code. */
   int levels();
+
+  /**
+   * The largest norm that {@link #hits} allows half a segment of signed codes. A kernel with fewer
+   * levels than a byte adds in 16 bits, which the product of two halves must then fit.
+   */
+  default double halfNorm() {
+    return levels() < Byte.MAX_VALUE ? Math.sqrt(Short.MAX_VALUE) : Double.POSITIVE_INFINITY;
+  }
 
   /** Zero, or at least {@link #levels}: x86 multiplies signed bytes only by unsigned ones. */
   int offset();

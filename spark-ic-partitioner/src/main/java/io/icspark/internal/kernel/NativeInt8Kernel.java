@@ -39,6 +39,7 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
             .with(thresholds, row, height)
             .with(thresholds, column, width);
     call.add(3L * Integer.BYTES * area.height() * area.width());
+    call.add((long) Integer.BYTES * height * (codes.depth() / SEGMENT + 1));
     int count = call.run(library);
     call.part(5).asIntBuffer().get(hits, 0, 3 * count);
     for (int hit = 0; hit < count; hit++) {

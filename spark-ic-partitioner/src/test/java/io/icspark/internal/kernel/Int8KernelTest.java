@@ -12,6 +12,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -108,34 +109,64 @@ class Int8KernelTest {
 
   /** Arrays of the least lengths allowed. Many codes are extreme, where a sum might saturate. */
   private static Int8Kernel.Codes randomCodes(Int8Kernel kernel, Rectangle area, Random random) {
-    int depth = 1 + random.nextInt(30);
+    int depth = 1 + random.nextInt(40);
     boolean minima = random.nextInt(3) == 0;
     int stride = depth + TERMS;
     int[] rows = new int[(area.rowTo() + Kernel.STRIP) * stride];
     int[] columns = new int[(area.columnTo() + GROUP - 1) / GROUP * GROUP * stride];
-    int low = minima ? 0 : -kernel.levels();
-    int high = minima ? 255 : kernel.levels();
     int offset = minima ? 0 : kernel.offset();
-    Arrays.setAll(rows, i -> randomWord(i % stride - depth, low, high, random));
-    Arrays.setAll(
-        columns, i -> randomWord(i / GROUP % stride - depth, low + offset, high + offset, random));
+    // Rows that equal columns, or their negatives, give the largest sums that the norms allow.
+    int[][] pool =
+        Stream.generate(() -> randomCodes(kernel, depth, minima, random))
+            .limit(12)
+            .toArray(int[][]::new);
+    for (int row = 0; row < rows.length / stride; row++) {
+      int[] codes = pool[random.nextInt(pool.length)];
+      int sign = minima || random.nextBoolean() ? 1 : -1;
+      for (int k = 0; k < stride; k++) {
+        rows[row * stride + k] = k < depth ? word(codes, k, sign, 0) : randomTerm(random);
+      }
+      rows[row * stride + depth + Int8Kernel.INITIAL] = -offset * sign * Arrays.stream(codes).sum();
+    }
+    for (int column = 0; column < columns.length / stride; column++) {
+      int[] codes = pool[random.nextInt(pool.length)];
+      for (int k = 0; k < stride; k++) {
+        columns[(column / GROUP * stride + k) * GROUP + column % GROUP] =
+            k < depth ? word(codes, k, 1, offset) : randomTerm(random);
+      }
+    }
     return new Int8Kernel.Codes(rows, columns, depth, minima);
   }
 
-  private static int randomWord(int term, int low, int high, Random random) {
-    if (term >= 0) {
-      float value = random.nextInt(200) == 0 ? Float.NaN : (float) random.nextGaussian();
-      return term == Int8Kernel.INITIAL
-          ? random.nextInt(-9999, 9999)
-          : Float.floatToRawIntBits(value);
-    }
-    int word = 0;
-    for (int i = 0; i < 4; i++) {
+  /** Sets codes in random order, for as long as their halves' norms allow. */
+  private static int[] randomCodes(Int8Kernel kernel, int depth, boolean minima, Random random) {
+    int low = minima ? 0 : -kernel.levels();
+    int high = minima ? 255 : kernel.levels();
+    int[] codes = new int[4 * depth];
+    int[] squares = new int[2 * depth];
+    for (int attempt = 0; attempt < 12 * depth; attempt++) {
+      int k = random.nextInt(codes.length);
       int code =
           random.nextBoolean() ? random.nextInt(low, high + 1) : random.nextBoolean() ? low : high;
-      word = word << 8 | (code & 255);
+      int half = k / 4 / Int8Kernel.SEGMENT * 2 + k % 4 / 2;
+      int changed = squares[half] + code * code - codes[k] * codes[k];
+      if (minima || Math.sqrt(changed) <= kernel.halfNorm()) {
+        codes[k] = code;
+        squares[half] = changed;
+      }
     }
-    return word;
+    return codes;
+  }
+
+  private static int word(int[] codes, int k, int sign, int offset) {
+    return IntStream.range(0, 4)
+        .map(i -> ((sign * codes[4 * k + i] + offset) & 255) << 8 * i)
+        .sum();
+  }
+
+  private static int randomTerm(Random random) {
+    return Float.floatToRawIntBits(
+        random.nextInt(200) == 0 ? Float.NaN : (float) random.nextGaussian());
   }
 
   private static List<List<Integer>> hits(

@@ -3,6 +3,7 @@ package io.icspark.internal.search.filter;
 import static io.icspark.internal.kernel.Int8Kernel.ADDEND;
 import static io.icspark.internal.kernel.Int8Kernel.INITIAL;
 import static io.icspark.internal.kernel.Int8Kernel.SCALE;
+import static io.icspark.internal.kernel.Int8Kernel.SEGMENT;
 import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 import static io.icspark.internal.kernel.Int8Kernel.WEIGHT;
 
@@ -155,13 +156,34 @@ public final class Int8Products extends Int8Filter {
   /** Leaves the codes in {@link #wholes} and u − û in {@link #point}, and returns the step. */
   private double quantize(int row) {
     vectors.points().write(row, point);
-    double step = (float) (vectors.kernel().largestSize(point, 0, point.length) / kernel.levels());
+    double least = vectors.kernel().largestSize(point, 0, point.length) / kernel.levels();
+    // Rounding 32 codes adds less than 3 to their norm. Without columns, none goes through hits().
+    double allowed = codes.columns().length == 0 ? Double.POSITIVE_INFINITY : kernel.halfNorm() - 3;
+    double step =
+        (float) (Double.isFinite(allowed) ? Math.max(least, largestHalfNorm() / allowed) : least);
     double inverse = step < MIN_STEP ? 0 : 1 / step;
     for (int k = 0; k < point.length; k++) {
       wholes[k] = (point[k] * inverse + ROUNDER) - ROUNDER;
     }
     vectors.kernel().addScaled(wholes, 0, point.length, -step, point, 0);
     return step;
+  }
+
+  private double largestHalfNorm() {
+    double most = 0;
+    for (int from = 0; from < point.length; from += 4 * SEGMENT) {
+      double first = 0;
+      double second = 0;
+      for (int k = from; k < Math.min(point.length, from + 4 * SEGMENT); k++) {
+        if (k % 4 < 2) {
+          first += point[k] * point[k];
+        } else {
+          second += point[k] * point[k];
+        }
+      }
+      most = Math.max(most, Math.max(first, second));
+    }
+    return Math.sqrt(most);
   }
 
   private double loss() {
