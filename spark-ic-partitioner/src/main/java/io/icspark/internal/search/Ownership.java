@@ -65,6 +65,12 @@ public final class Ownership {
     return held[bandOf[row]][bandOf[partner]] && row != partner;
   }
 
+  /** Whether it holds two distinct rows, where row i is row {@code order[i]} here. */
+  public PairTest reordered(int[] order) {
+    int[] bands = Arrays.stream(order).map(row -> bandOf[row]).toArray();
+    return (row, partner) -> held[bands[row]][bands[partner]];
+  }
+
   public long pairs() {
     return pairs;
   }

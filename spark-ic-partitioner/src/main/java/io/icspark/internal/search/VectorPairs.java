@@ -107,7 +107,7 @@ public final class VectorPairs extends Pairs {
   protected @Nullable KdOrderedPairs inKdOrder(Ownership ownership, Sink sink) {
     Projection projection =
         hasPoints() ? requireNonNull(options.pruning()).projection(this, ownership, sink) : null;
-    return projection == null ? null : new KdOrderedPairs(this, projection, sink);
+    return projection == null ? null : new KdOrderedPairs(this, projection, ownership, sink);
   }
 
   /** With any of some other rows. It is not counted as scoring. */

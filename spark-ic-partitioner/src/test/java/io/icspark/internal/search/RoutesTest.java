@@ -193,9 +193,9 @@ class RoutesTest {
             pairs,
             Collections.emptyIterator(),
             new MeritRange(pairs.metric, new ScoreRange(0, 0.5)));
-    Projection projection =
-        Pruning.always().projection(pairs, Ownership.of(List.of(pairs.sides), 384), sink);
-    Filter filter = new KdOrderedPairs(pairs, projection, sink).filters().get(0).get();
+    Ownership all = Ownership.of(List.of(pairs.sides), 384);
+    Projection projection = Pruning.always().projection(pairs, all, sink);
+    Filter filter = new KdOrderedPairs(pairs, projection, all, sink).filters().get(0).get();
     double[] thresholds = new double[384 + 2 * Kernel.PADDING];
     Arrays.fill(thresholds, -0.5);
     Rectangle area = new Rectangle(0, 100, 100, 200);

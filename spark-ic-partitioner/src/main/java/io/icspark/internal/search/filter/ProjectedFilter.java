@@ -4,6 +4,7 @@ import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.PairTest;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,15 +17,22 @@ public final class ProjectedFilter extends FloatFilter {
 
   private final FloatFilter projections;
   private final FloatFilter whole;
+  private final PairTest wanted;
   private int secondLooks;
 
-  /** Both sets of points have the same slack. */
+  /**
+   * Both sets of points have the same slack.
+   *
+   * @param wanted the pairs that fail it are never listed, which spares them the second look
+   */
   public ProjectedFilter(
       NormalizedVectors points,
       NormalizedVectors projected,
       Rectangle sides,
+      PairTest wanted,
       @Nullable Int8Kernel int8) {
     super(points.size(), 1);
+    this.wanted = wanted;
     if (int8 == null || !Int8Filter.fits(points.length(), points.size())) {
       projections = new Float32Filter(projected, 1);
       whole = new Float32Filter(points, 1);
@@ -53,7 +61,13 @@ public final class ProjectedFilter extends FloatFilter {
 
   @Override
   int listBounds(Rectangle area, float[] thresholds, int[] out) {
-    secondLooks = projections.listBounds(area, thresholds, out);
+    int listed = projections.listBounds(area, thresholds, out);
+    secondLooks = 0;
+    for (int at = 0; at < 3 * listed; at += 3) {
+      out[3 * secondLooks] = out[at];
+      out[3 * secondLooks + 1] = out[at + 1];
+      secondLooks += wanted.test(out[at], out[at + 1]) ? 1 : 0;
+    }
     whole.bound(out, secondLooks);
     int end = 0;
     for (int at = 0; at < 3 * secondLooks; at += 3) {

@@ -3,6 +3,8 @@ package io.icspark.internal.search.prune;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.Filter;
 import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.Ownership;
+import io.icspark.internal.search.PairTest;
 import io.icspark.internal.search.Sink;
 import io.icspark.internal.search.VectorPairs;
 import io.icspark.internal.search.filter.ProjectedFilter;
@@ -23,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * A block's pairs with the rows in the order of a kd-tree on their {@link Projection}s, so that
  * whole pairs of leaves are out of reach.
  *
- * <p>In that order, the pairs that a task owns are scattered. So it searches all the block's pairs,
- * and keeps only those that it owns of what it finds.
+ * <p>In that order, the pairs that a task owns are scattered. So all the block's pairs go through
+ * its first filter, and it keeps only those that it owns.
  */
 public final class KdOrderedPairs {
   /** Later components seldom add to the gap between two boxes. */
@@ -43,6 +45,7 @@ public final class KdOrderedPairs {
   private final VectorPairs pairs;
   private final Projection projection;
   private final Sink sink;
+  private final Ownership ownership;
   private final double[][] projected;
   private final int[] order;
   private final List<Leaf> rows;
@@ -65,7 +68,8 @@ public final class KdOrderedPairs {
     }
   }
 
-  public KdOrderedPairs(VectorPairs pairs, Projection projection, Sink sink) {
+  public KdOrderedPairs(VectorPairs pairs, Projection projection, Ownership ownership, Sink sink) {
+    this.ownership = ownership;
     this.pairs = pairs;
     this.projection = projection;
     this.sink = sink;
@@ -108,8 +112,9 @@ public final class KdOrderedPairs {
               projected[0].length,
               (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
               error);
+      PairTest owned = ownership.reordered(order);
       filters.add(
-          0, () -> new ProjectedFilter(whole, shortened, pairs.sides, pairs.options.int8()));
+          0, () -> new ProjectedFilter(whole, shortened, pairs.sides, owned, pairs.options.int8()));
     }
     return filters;
   }
