@@ -88,14 +88,12 @@ final class Parameters {
         stage.getOrDefault(stage.metric()));
   }
 
-  /** A numbered table's {@code id} and {@code features}, and then some other columns. */
-  static Dataset<Row> features(MetricParams stage, Table table, Column... others) {
-    Stream<Column> own =
-        Stream.of(
+  /** A numbered table's {@code id} and {@code features}. */
+  static Dataset<Row> features(MetricParams stage, Table table) {
+    return Table.byPosition(table.data())
+        .select(
             Table.at(table.idColumn()).as("id"),
             Table.at(table.column(stage.getOrDefault(stage.featuresCol()))).as("features"));
-    return Table.byPosition(table.data())
-        .select(Stream.concat(own, Stream.of(others)).toArray(Column[]::new));
   }
 
   /** The user's rows in their order, with a column from a table of their numbers and values. */

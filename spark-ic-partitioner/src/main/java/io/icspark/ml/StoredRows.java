@@ -4,7 +4,6 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.placement.shuffle.RowNumbers;
-import java.util.function.BiFunction;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.DefaultParamsReader;
@@ -43,13 +42,7 @@ final class StoredRows {
     }
   }
 
-  static final class Reader<M> extends MLReader<M> {
-    private final BiFunction<M, Dataset<Row>, M> withRows;
-
-    Reader(BiFunction<M, Dataset<Row>, M> withRows) {
-      this.withRows = withRows;
-    }
-
+  static final class Reader<M extends KNNModel<M>> extends MLReader<M> {
     @Override
     public M load(String path) {
       Dataset<Row> rows = sparkSession().read().parquet(new Path(path, "data").toString());
@@ -62,7 +55,7 @@ final class StoredRows {
       // A copy, since saving over the same path deletes it before the rows are read.
       Dataset<Row> copy = RowNumbers.tableOf(rows, null).data().select("id", "features", "label");
       new Jobs(sparkSession()).run("load the model's rows", copy::count);
-      return withRows.apply(new DefaultParamsReader<M>().session(sparkSession()).load(path), copy);
+      return new DefaultParamsReader<M>().session(sparkSession()).load(path).withRows(copy);
     }
   }
 }
