@@ -93,11 +93,28 @@ public record Listing(List<DataType> idTypes, boolean few, List<AttachedColumn> 
 
   @Override
   public Reducer<Partial> storable() {
-    return storedAs(rows -> Partial.ofTuples(rows, idTypes), some -> some.tuples(idTypes, null));
+    return new Stored(this);
   }
 
   @Override
   public JavaRDD<InternalRow> merge(JavaRDD<InternalRow> rows, int cores) {
     return rows;
+  }
+
+  private record Stored(Listing listing) implements OfPartials {
+    @Override
+    public WorkProfile profile() {
+      return listing.profile();
+    }
+
+    @Override
+    public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
+      return Partial.ofTuples(listing.reduce(blocks), listing.idTypes);
+    }
+
+    @Override
+    public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
+      return partials.flatMap(some -> some.tuples(listing.idTypes, null));
+    }
   }
 }

@@ -12,7 +12,6 @@ import io.icspark.internal.search.Runs;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.util.Iterators;
-import io.icspark.internal.util.Lookahead;
 import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -107,24 +106,15 @@ public final class PerPair implements Reducer.OfPartials {
         partials,
         cores,
         position -> (int) (position % cores),
-        sorted -> {
-          Lookahead<Partial> all = new Lookahead<>(sorted);
-          return Iterators.flatMap(
-              Iterators.generate(() -> all.hasCurrent() ? nextRow(all) : null), this::finish);
-        });
+        sorted ->
+            Iterators.flatMap(Iterators.joinAdjacent(sorted, PerPair::combine), this::finish));
   }
 
-  private static Partial nextRow(Lookahead<Partial> partials) {
-    Partial row = partials.current();
-    for (partials.advance();
-        partials.hasCurrent() && partials.current().key() == row.key();
-        partials.advance()) {
-      row = combine(row, partials.current());
+  /** Null if they are of different rows. */
+  private static @Nullable Partial combine(Partial one, Partial other) {
+    if (one.key() != other.key()) {
+      return null;
     }
-    return row;
-  }
-
-  private static Partial combine(Partial one, Partial other) {
     int[] partners = Sorted.union(one.numbers(), other.numbers());
     double[] summaries = Summary.empty(partners.length);
     Ids ids = new Ids(one.ids().get(0).get(0).isText(), partners.length);

@@ -61,47 +61,11 @@ public interface Reducer<P> extends Serializable {
     return null;
   }
 
-  /** This reducer, with its output turned into partials and back. */
-  default Reducer<Partial> storedAs(
-      Conversion<Iterator<P>, Partial> save, Conversion<Partial, P> restore) {
-    return new Converted<>(this, save, restore);
-  }
-
   /** One whose own partials can be stored. */
   interface OfPartials extends Reducer<Partial> {
     @Override
     default Reducer<Partial> storable() {
       return this;
-    }
-  }
-
-  /** Runs in a task. */
-  interface Conversion<A, B> extends Serializable {
-    Iterator<B> apply(A given);
-  }
-
-  /** What {@link #storedAs} gives. */
-  record Converted<P>(
-      Reducer<P> reducer, Conversion<Iterator<P>, Partial> save, Conversion<Partial, P> restore)
-      implements OfPartials {
-    @Override
-    public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
-      return save.apply(reducer.reduce(blocks));
-    }
-
-    @Override
-    public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
-      return reducer.merge(partials.flatMap(restore::apply), cores);
-    }
-
-    @Override
-    public WorkProfile profile() {
-      return reducer.profile();
-    }
-
-    @Override
-    public List<Dependency<?>> dependencies() {
-      return reducer.dependencies();
     }
   }
 

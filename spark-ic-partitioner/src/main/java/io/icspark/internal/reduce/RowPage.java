@@ -9,8 +9,9 @@ import java.util.List;
  * What is known so far of the rows at some consecutive positions of the first table: up to {@code
  * width} values for each, which may come with a partner's id each.
  *
- * <p>As a {@link Partial}, its key is the page's number. Its numbers are each listed row's place in
- * the page and count of values, and its ids are those of the rows and then those of the partners.
+ * <p>As a {@link Partial}, its key is the page's first position. Its numbers are each listed row's
+ * place in the page and count of values, and its ids are those of the rows and then those of the
+ * partners.
  */
 final class RowPage {
   /** The rows in a page, and what each may hold. */
@@ -53,14 +54,14 @@ final class RowPage {
   }
 
   /** The listed rows, after which the page is empty. */
-  Partial drain(long number) {
+  Partial drain(long firstPosition) {
     int total = 0;
     for (int i = 0; i < size; i++) {
       total += counts[listed[i]];
     }
     Partial packed =
         new Partial(
-            number,
+            firstPosition,
             new int[2 * size],
             new double[total],
             List.of(

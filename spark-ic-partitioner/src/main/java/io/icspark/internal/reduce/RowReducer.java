@@ -21,7 +21,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
  * {@link RowPage}, and are combined in each task and again after one shuffle. Both steps sort and
  * spill, so memory holds only one page at a time.
  */
-abstract class RowReducer implements Reducer<Partial> {
+abstract class RowReducer implements Reducer.OfPartials {
   final RowPage.Shape shape;
   private final long rows;
 
@@ -83,7 +83,7 @@ abstract class RowReducer implements Reducer<Partial> {
               page.counts[row] = count;
             }
           }
-          return page.size == 0 ? null : page.drain(first / shape.rows());
+          return page.size == 0 ? null : page.drain(first);
         });
   }
 
@@ -94,13 +94,9 @@ abstract class RowReducer implements Reducer<Partial> {
         .map(
             run -> {
               int[] numbers = new int[2 * run.ids().get(0).size()];
-              Arrays.setAll(
-                  numbers, i -> i % 2 == 0 ? (int) (run.key() % shape.rows()) + i / 2 : 0);
+              Arrays.setAll(numbers, i -> i % 2 == 0 ? i / 2 : 0);
               return new Partial(
-                  run.key() / shape.rows(),
-                  numbers,
-                  run.values(),
-                  List.of(run.ids().get(0), new Ids(false, 0)));
+                  run.key(), numbers, run.values(), List.of(run.ids().get(0), new Ids(false, 0)));
             });
   }
 
@@ -114,29 +110,19 @@ abstract class RowReducer implements Reducer<Partial> {
   public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
     int reducers = (int) Math.max(1, Math.min(cores, rows));
     return Partial.shuffle(
-        partials,
+        partials.flatMap(this::repaged),
         reducers,
-        page -> Partial.reducerOf(page * shape.rows(), rows, reducers),
+        first -> Partial.reducerOf(first, rows, reducers),
         sorted -> Iterators.flatMap(combineByPage(sorted, /* leaving= */ false), this::finish));
   }
 
-  /**
-   * The size of a page depends on the cluster, so a stored one has its first position as its key.
-   */
-  @Override
-  public Reducer<Partial> storable() {
-    return storedAs(
-        pages ->
-            Iterators.mapNonNull(
-                pages,
-                page ->
-                    new Partial(
-                        page.key() * shape.rows(), page.numbers(), page.values(), page.ids())),
-        this::repaged);
-  }
-
+  /** A checkpoint may hold pages of another size, since that depends on the cluster. */
   private Iterator<Partial> repaged(Partial stored) {
     int[] numbers = stored.numbers();
+    if (stored.key() % shape.rows() == 0
+        && IntStream.range(0, numbers.length / 2).allMatch(i -> numbers[2 * i] < shape.rows())) {
+      return List.of(stored).iterator();
+    }
     int[] starts = new int[numbers.length / 2];
     Arrays.setAll(starts, i -> i == 0 ? 0 : starts[i - 1] + numbers[2 * i - 1]);
     Map<Long, List<Integer>> byPage =
@@ -156,7 +142,7 @@ abstract class RowReducer implements Reducer<Partial> {
                           stored,
                           i,
                           starts[i]));
-          return page.drain(own.getKey());
+          return page.drain(own.getKey() * shape.rows());
         });
   }
 
@@ -168,14 +154,14 @@ abstract class RowReducer implements Reducer<Partial> {
           if (!partials.hasCurrent()) {
             return null;
           }
-          long number = partials.current().key();
-          for (; partials.hasCurrent() && partials.current().key() == number; partials.advance()) {
+          long first = partials.current().key();
+          for (; partials.hasCurrent() && partials.current().key() == first; partials.advance()) {
             add(page, partials.current());
           }
           if (leaving) {
-            beforeShuffle(page, number * shape.rows());
+            beforeShuffle(page, first);
           }
-          return page.drain(number);
+          return page.drain(first);
         });
   }
 

@@ -35,7 +35,7 @@ import org.apache.spark.sql.types.StructType;
  * ClustersInOneTask} then puts those together if the rows fit its memory, and otherwise {@link
  * ClustersByJoins} does.
  */
-public final class Clusters implements Reducer<byte[]> {
+public final class Clusters implements Reducer.OfPartials {
   /** A place in a forest, and the headers of its lists. */
   private static final int BYTES_PER_ROW = 64;
 
@@ -69,15 +69,8 @@ public final class Clusters implements Reducer<byte[]> {
   }
 
   @Override
-  public Iterator<byte[]> reduce(Iterator<ScoredBlock> blocks) {
-    return Edge.encode(Iterators.flatMap(blocks, this::edges));
-  }
-
-  @Override
-  public Reducer<Partial> storable() {
-    return storedAs(
-        arrays -> Iterators.mapNonNull(arrays, Edge::toPartial),
-        some -> Edge.encode(Edge.of(some)));
+  public Iterator<Partial> reduce(Iterator<ScoredBlock> blocks) {
+    return Edge.toPartials(Iterators.flatMap(blocks, this::edges));
   }
 
   private Iterator<Edge> edges(ScoredBlock scored) {
@@ -114,10 +107,11 @@ public final class Clusters implements Reducer<byte[]> {
   }
 
   @Override
-  public JavaRDD<InternalRow> merge(JavaRDD<byte[]> partials, int cores) {
+  public JavaRDD<InternalRow> merge(JavaRDD<Partial> partials, int cores) {
     // A random score may come out otherwise in a retry, and then the job must not mix the two.
     VerifiedOutput edges =
-        VerifiedOutput.of(placement.jobs(), "find the clusters' pairs", partials, cores);
+        VerifiedOutput.of(
+            placement.jobs(), "find the clusters' pairs", partials.map(Partial::toBytes), cores);
     long rows = placement.allocation().rows();
     long taskBytes = placement.resources().taskBytes();
     double idBytes = placement.idBytes() * placement.input().tables().size();

@@ -4,8 +4,7 @@ import io.icspark.internal.reduce.Partial;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Ids;
 import io.icspark.internal.util.Iterators;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 
@@ -15,7 +14,7 @@ import java.util.List;
  */
 record Edge(long a, long b, double merit) {
   static final int BYTES = 2 * Long.BYTES + Double.BYTES;
-  private static final int PER_ARRAY = 2048;
+  private static final int PER_PARTIAL = 2048;
 
   /** The rows may be the same one. */
   static Edge link(long a, long b) {
@@ -26,37 +25,29 @@ record Edge(long a, long b, double merit) {
     return Double.isNaN(merit);
   }
 
-  static Iterator<byte[]> encode(Iterator<Edge> edges) {
-    ByteBuffer out = ByteBuffer.allocate(PER_ARRAY * BYTES);
+  /** A partial has some edges' merits, with their positions as two columns of ids. */
+  static Iterator<Partial> toPartials(Iterator<Edge> all) {
     return Iterators.generate(
         () -> {
-          for (out.clear(); out.hasRemaining() && edges.hasNext(); ) {
-            Edge edge = edges.next();
-            out.putLong(edge.a).putLong(edge.b).putDouble(edge.merit);
+          List<Edge> edges = new ArrayList<>();
+          while (edges.size() < PER_PARTIAL && all.hasNext()) {
+            edges.add(all.next());
           }
-          return out.position() == 0 ? null : Arrays.copyOf(out.array(), out.position());
+          return edges.isEmpty()
+              ? null
+              : new Partial(
+                  0,
+                  new int[0],
+                  edges.stream().mapToDouble(Edge::merit).toArray(),
+                  List.of(
+                      Ids.of(edges.size(), i -> Id.ofNumber(edges.get(i).a)),
+                      Ids.of(edges.size(), i -> Id.ofNumber(edges.get(i).b))));
         });
   }
 
+  /** Takes the bytes of such a partial. */
   static Iterator<Edge> decode(byte[] bytes) {
-    ByteBuffer in = ByteBuffer.wrap(bytes);
-    return Iterators.generate(
-        () -> in.hasRemaining() ? new Edge(in.getLong(), in.getLong(), in.getDouble()) : null);
-  }
-
-  /** As a checkpoint stores them: the merits, with the positions as two columns of ids. */
-  static Partial toPartial(byte[] bytes) {
-    List<Edge> edges = Iterators.toList(decode(bytes));
-    return new Partial(
-        0,
-        new int[0],
-        edges.stream().mapToDouble(Edge::merit).toArray(),
-        List.of(
-            Ids.of(edges.size(), i -> Id.ofNumber(edges.get(i).a)),
-            Ids.of(edges.size(), i -> Id.ofNumber(edges.get(i).b))));
-  }
-
-  static Iterator<Edge> of(Partial stored) {
+    Partial stored = Partial.fromBytes(0, bytes);
     return Iterators.mapNonNull(
         Iterators.range(0, stored.values().length),
         i ->
