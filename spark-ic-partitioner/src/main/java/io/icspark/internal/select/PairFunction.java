@@ -1,17 +1,14 @@
 package io.icspark.internal.select;
 
-import io.icspark.internal.exec.Block;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.MetricCall;
 import io.icspark.internal.expression.MetricFunction;
 import io.icspark.internal.metric.MeritRange;
+import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.ScoreRange;
-import io.icspark.internal.score.column.PairsScorer;
-import io.icspark.internal.search.Runs;
-import io.icspark.internal.search.SearchOptions;
-import io.icspark.internal.util.BadInputException;
 import java.io.Serializable;
 import java.util.List;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.DataType;
 import org.jspecify.annotations.Nullable;
@@ -29,9 +26,7 @@ interface PairFunction extends Serializable {
   static @Nullable Call in(Formula formula) {
     if (formula.tree() instanceof MetricCall call) {
       return formula.children().size() == 2
-          ? new Call(
-              new OfMetric(call.metric(), formula.children().stream().map(Formula::type).toList()),
-              formula.children())
+          ? new Call(new OfMetric(call.metric()), formula.children())
           : null;
     }
     return SparkFunction.in(formula);
@@ -42,23 +37,33 @@ interface PairFunction extends Serializable {
 
   boolean lowerIsBetter();
 
-  /**
-   * Reads a row's argument, which is not null. Returns null for an <em>irregular</em> value, on
-   * which the kernel and the function might disagree by more than rounding.
-   */
-  @Nullable Object read(UnsafeRow argument, DataType type);
-
-  /** A value that does not match the block's first is irregular too. */
-  boolean match(Object first, Object value);
+  /** The metric that gives the same values, for arguments of these types. */
+  MetricFunction metric(SparkSession session, List<DataType> types);
 
   /**
-   * At least the pairs that pass an inclusive threshold. Takes a regular value for each of the
-   * block's rows, of which there is at least one.
+   * Whether the metric and the function agree on a row's argument, up to rounding. Takes it as
+   * stored, and as the metric has read it.
    */
-  Runs search(Block block, List<Object> values, SearchOptions options, double threshold);
+  default boolean isRegular(UnsafeRow argument, Object value) {
+    return true;
+  }
 
-  /** A call of ic_metric, on arguments of these types. */
-  record OfMetric(MetricFunction metric, List<DataType> types) implements PairFunction {
+  /** How far the function's rounding may take a pair of some regular values past the threshold. */
+  default double slack(List<Object> values, double threshold) {
+    return 0;
+  }
+
+  /** The merits that pass an inclusive threshold. */
+  static MeritRange passing(Ranking ranking, double threshold) {
+    return new MeritRange(
+        ranking,
+        ranking.lowerIsBetter()
+            ? new ScoreRange(Double.NEGATIVE_INFINITY, threshold)
+            : ScoreRange.atLeast(threshold));
+  }
+
+  /** A call of ic_metric. */
+  record OfMetric(MetricFunction metric) implements PairFunction {
     @Override
     public String label() {
       return metric.text();
@@ -70,31 +75,8 @@ interface PairFunction extends Serializable {
     }
 
     @Override
-    public @Nullable Object read(UnsafeRow argument, DataType type) {
-      try {
-        return metric.read(types.indexOf(type), argument, 0);
-      } catch (BadInputException e) {
-        return null;
-      }
-    }
-
-    @Override
-    public boolean match(Object first, Object value) {
-      return metric.match(first, value);
-    }
-
-    @Override
-    public Runs search(Block block, List<Object> values, SearchOptions options, double threshold) {
-      return new PairsScorer(block, metric.pairs(values, block.sides(), block.progress()))
-          .search(passing(threshold));
-    }
-
-    MeritRange passing(double threshold) {
-      return new MeritRange(
-          metric.ranking(),
-          lowerIsBetter()
-              ? new ScoreRange(Double.NEGATIVE_INFINITY, threshold)
-              : ScoreRange.atLeast(threshold));
+    public MetricFunction metric(SparkSession session, List<DataType> types) {
+      return metric;
     }
   }
 }

@@ -10,7 +10,6 @@ import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.RowPoints;
-import io.icspark.internal.score.column.SearchSettings;
 import io.icspark.internal.search.prune.Regions;
 import io.icspark.internal.table.ShuffleRow;
 import java.io.Serializable;
@@ -26,6 +25,7 @@ import org.apache.spark.sql.catalyst.expressions.LessThan;
 import org.apache.spark.sql.catalyst.expressions.LessThanOrEqual;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.IntegralType;
 import org.jspecify.annotations.Nullable;
 
@@ -35,11 +35,16 @@ import org.jspecify.annotations.Nullable;
  * are left.
  *
  * @param arguments the function's argument from a row of each table
+ * @param types those of the arguments, in the order of the call
  * @param threshold inclusive, on the side of the worse scores
  * @param guards the conjuncts that Spark tests before this one
  */
 public record SimilarityPredicateSelection(
-    PairFunction function, List<Formula> arguments, double threshold, List<Formula> guards)
+    PairFunction function,
+    List<Formula> arguments,
+    List<DataType> types,
+    double threshold,
+    List<Formula> guards)
     implements Selection, Serializable {
   /** The most that any of the metrics needs, in multiples of the stored bytes. */
   static final int COPIES = 8;
@@ -100,6 +105,7 @@ public record SimilarityPredicateSelection(
             .sorted(Comparator.comparing(argument -> argument.slots().get(0)))
             .map(Formula::onFirstSlots)
             .toList(),
+        List.of(first.type(), second.type()),
         threshold,
         List.copyOf(guards));
   }
@@ -137,8 +143,7 @@ public record SimilarityPredicateSelection(
               bySide.get(side).asRow(ShuffleRow.payload(row, shipped.get(side).size()));
           return argument.isNullAt(0)
               ? null
-              : (Vector)
-                  call.metric().read(call.types().indexOf(bySide.get(side).type()), argument, 0);
+              : (Vector) call.metric().read(types.indexOf(bySide.get(side).type()), argument, 0);
         };
     return RegionSelector.of(
         placement,
@@ -158,7 +163,7 @@ public record SimilarityPredicateSelection(
             Math.max(
                 0,
                 requireNonNull(call.metric().euclidean())
-                    .squaredRadius(call.passing(threshold).least)))
+                    .squaredRadius(PairFunction.passing(call.metric().ranking(), threshold).least)))
         : Double.POSITIVE_INFINITY;
   }
 
@@ -169,7 +174,7 @@ public record SimilarityPredicateSelection(
         this,
         arguments(placement),
         new ConditionSelection(guards, none, 2).prepare(placement, tasksPerWorker),
-        new SearchSettings(placement, placement.store().stats().bytesPerRow() / Float.BYTES));
+        function.metric(placement.input().session(), types));
   }
 
   private List<RowFunction> arguments(Placement placement) {

@@ -4,9 +4,11 @@ import io.icspark.internal.design.Tile;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.MetricFunction;
 import io.icspark.internal.expression.RowFunction;
-import io.icspark.internal.score.column.SearchSettings;
+import io.icspark.internal.score.column.PairsScorer;
 import io.icspark.internal.search.Runs;
+import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -21,14 +23,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Splits a block in two: the pairs of regular values that may pass the threshold, and every pair
- * with an irregular one. A pair with a null passes no threshold. A value also counts as irregular
- * if it is too large to hold, or if it is costly and Spark might never compute it.
+ * with an <em>irregular</em> one, on which the metric and the function might disagree by more than
+ * rounding. A pair with a null passes no threshold. A value also counts as irregular if it is too
+ * large to hold, or if it is costly and Spark might never compute it.
  */
 record SimilarityPredicateSelector(
     SimilarityPredicateSelection selection,
     List<RowFunction> arguments,
     Selector guards,
-    SearchSettings settings)
+    MetricFunction metric)
     implements Selector {
   /** How many of a row's partners in each tile are tried against the guards. */
   private static final int PROBES = 128;
@@ -64,12 +67,8 @@ record SimilarityPredicateSelector(
       if (argument == null || !argument.isNullAt(0)) {
         DataType type = arguments.get(block.side(row)).type();
         int size = argument == null ? 0 : argument.getSizeInBytes();
-        Object value =
-            argument == null || size > limit / MIN_VALUES
-                ? null
-                : selection.function().read(argument, type);
-        if (value != null
-            && (values.isEmpty() || selection.function().match(values.get(0), value))) {
+        Object value = argument == null || size > limit / MIN_VALUES ? null : read(argument, type);
+        if (value != null && (values.isEmpty() || metric.match(values.get(0), value))) {
           values.add(value);
           regular.add(row);
           bytes += size;
@@ -133,9 +132,22 @@ record SimilarityPredicateSelector(
     }
   }
 
+  /** Null if the value is irregular. */
+  private @Nullable Object read(UnsafeRow argument, DataType type) {
+    try {
+      Object value = metric.read(selection.types().indexOf(type), argument, 0);
+      return selection.function().isRegular(argument, value) ? value : null;
+    } catch (BadInputException e) {
+      return null;
+    }
+  }
+
   private Block candidates(Block block, List<Object> values) {
+    double slack = selection.function().slack(values, selection.threshold());
+    double threshold = selection.threshold() + (metric.ranking().lowerIsBetter() ? slack : -slack);
     Runs found =
-        selection.function().search(block, values, settings.options(block), selection.threshold());
+        new PairsScorer(block, metric.pairs(values, block.sides(), block.progress()))
+            .search(PairFunction.passing(metric.ranking(), threshold));
     return block.withOnly(
         Iterators.flatMap(
             Iterators.generate(found::next),

@@ -83,16 +83,11 @@ public final class CalledMetric<V> implements MetricFunction {
     Metrics.Named named = Metrics.parse(given.get(0).eval(null).toString());
     List<Expression> values = given.subList(1, given.size());
     named.requireSize(values.size());
-    DataType known =
-        values.stream()
-            .map(Expression::dataType)
-            .filter(type -> !(type instanceof NullType))
-            .findFirst()
-            .orElse(null);
-    if (known == null || values.stream().anyMatch(value -> value.dataType() instanceof NullType)) {
+    List<DataType> types = values.stream().map(Expression::dataType).toList();
+    if (types.stream().anyMatch(NullType.class::isInstance)) {
       return new Literal(null, DataTypes.DoubleType);
     }
-    SparkSession session = SparkSession.active();
+
     List<String> names = values.stream().map(Expression::sql).toList();
     require(
         !named.text().equals("haversine")
@@ -105,6 +100,12 @@ public final class CalledMetric<V> implements MetricFunction {
                                 : List.of(value.sql()))),
         "haversine takes the latitude first, but was given %s; swap them, or rename columns whose names mislead",
         names);
+    return new MetricCall(of(SparkSession.active(), named, names, types), Scala.seq(values));
+  }
+
+  /** For arguments of these types, which an error calls by these names. */
+  public static MetricFunction of(
+      SparkSession session, Metrics.Named named, List<String> names, List<DataType> types) {
     List<Table> tables =
         IntStream.range(0, names.size())
             .mapToObj(
@@ -113,13 +114,13 @@ public final class CalledMetric<V> implements MetricFunction {
                         Catalyst.empty(
                             session,
                             new StructType()
-                                .add(names.get(i), values.get(i).dataType())
+                                .add(names.get(i), types.get(i))
                                 .add("id of " + names.get(i), DataTypes.LongType)),
                         1))
             .toList();
     ColumnScoring<?> scoring =
         (ColumnScoring<?>) named.metric().on(new Input(tables, tables.size()), names);
-    return new MetricCall(new CalledMetric<>(named.text(), scoring, session), Scala.seq(values));
+    return new CalledMetric<>(named.text(), scoring, session);
   }
 
   @Override
