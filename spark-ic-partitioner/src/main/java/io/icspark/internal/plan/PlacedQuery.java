@@ -74,6 +74,7 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
    * @param kernel what computes the scores, for the log
    * @param alsoRead the shuffles that the consumer reads besides the rows'
    * @param loader what loads the blocks, or null to leave that to the selections
+   * @param regions those within which the consumer finds all that it wants, or null
    */
   record Stage<R>(
       String name,
@@ -83,16 +84,17 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
       int minTasks,
       List<Dependency<?>> alsoRead,
       @Nullable Selector loader,
+      @Nullable RegionSelector regions,
       BlockConsumer<R> consumer) {
     Stage(String name, WorkProfile profile, Timing timing, BlockConsumer<R> consumer) {
-      this(name, "none", profile, timing, 1, List.of(), null, consumer);
+      this(name, "none", profile, timing, 1, List.of(), null, null, consumer);
     }
   }
 
   /** The tasks that suit the cluster, however long each takes. */
-  Parallelism.Tasks tasks(Stage<?> stage) {
+  Parallelism.Tasks tasks(Stage<?> stage, Remainder remainder) {
     boolean sparse =
-        loader(stage) instanceof RegionSelector
+        regions(stage, remainder) != null
             || query.selections().stream().anyMatch(Selection::isSparse);
     return placement
         .tasks(
@@ -113,7 +115,7 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
 
   <R> JavaRDD<R> run(Stage<R> stage, Remainder remainder) {
     placement.inspections().checkIds();
-    Parallelism.Tasks least = tasks(stage);
+    Parallelism.Tasks least = tasks(stage, remainder);
     TaskWork<R> tried = work(stage, least, remainder);
     double enumerated = tried.enumerated(placement.tuples());
     double tuples = Double.isNaN(enumerated) ? placement.tuples() : enumerated;
@@ -162,8 +164,8 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
   }
 
   private <R> TaskWork<R> work(Stage<R> stage, Parallelism.Tasks tasks, Remainder remainder) {
-    List<Selector> selectors = new ArrayList<>(Stream.ofNullable(loader(stage)).toList());
-    selectors.removeIf(loader -> loader instanceof RegionSelector && remainder.isRecorded());
+    Selector loader = stage.loader() == null ? regions(stage, remainder) : stage.loader();
+    List<Selector> selectors = new ArrayList<>(Stream.ofNullable(loader).toList());
     for (Selection selection : query.selections()) {
       selectors.add(
           selectors.isEmpty()
@@ -187,11 +189,16 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
         stage.consumer());
   }
 
-  private @Nullable Selector loader(Stage<?> stage) {
-    return stage.loader() != null || !query.hasOnlyTests()
-        ? stage.loader()
-        : query.selections().stream()
-            .map(s -> s.regions(placement))
+  /**
+   * Null if the tasks must go by tiles: for a checkpoint, which records them, or for a selection
+   * that makes its own.
+   */
+  private @Nullable RegionSelector regions(Stage<?> stage, Remainder remainder) {
+    return remainder.isRecorded() || !query.hasOnlyTests()
+        ? null
+        : Stream.concat(
+                Stream.ofNullable(stage.regions()),
+                query.selections().stream().map(s -> s.regions(placement)))
             .filter(Objects::nonNull)
             .findFirst()
             .orElse(null);

@@ -1,5 +1,6 @@
 package io.icspark.internal.plan;
 
+import io.icspark.internal.exec.Remainder;
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.metric.MeritRange;
 import io.icspark.internal.plan.PlacedQuery.Stage;
@@ -10,7 +11,6 @@ import io.icspark.internal.score.ScoredBlock;
 import io.icspark.internal.score.Scorer;
 import io.icspark.internal.search.prune.Regions;
 import io.icspark.internal.select.RegionSelector;
-import io.icspark.internal.select.Selector;
 import io.icspark.internal.util.Iterators;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -32,14 +32,14 @@ record ScoredStage(
     boolean listed) {
   <P> JavaRDD<InternalRow> reduce(Reducer<P> reducer) {
     Stage<P> stage = stage(reducer);
-    return reducer.merge(placed.run(stage), placed.tasks(stage).cores());
+    return reducer.merge(placed.run(stage), placed.tasks(stage, Remainder.everything()).cores());
   }
 
   JavaRDD<InternalRow> resume(Reducer<Partial> reducer, ResumableRun run) {
     Stage<Partial> stage = stage(reducer);
     return reducer.merge(
         run.complete(placed, (inPieces, remainder) -> inPieces.run(stage, remainder)),
-        placed.tasks(stage).cores());
+        placed.tasks(stage, Remainder.everything()).cores());
   }
 
   private <P> Stage<P> stage(Reducer<P> reducer) {
@@ -52,16 +52,17 @@ record ScoredStage(
             : PlacedQuery.Timing.measured(scorer.profile().secondsPerTuple()),
         reducer.minTasks(),
         Stream.concat(scorer.dependencies().stream(), reducer.dependencies().stream()).toList(),
-        reducer.loader() == null ? regions(reducer) : reducer.loader(),
+        reducer.loader(),
+        regions(reducer),
         consumer(scorer, range, check, reducer));
   }
 
-  private @Nullable Selector regions(Reducer<?> reducer) {
+  private @Nullable RegionSelector regions(Reducer<?> reducer) {
     RowPoints points = scorer.points();
     // A range or a condition may exclude a row's nearest partners.
     int nearest =
         range.isUnbounded() && placed.query().selections().isEmpty() ? reducer.nearest() : 0;
-    return points == null || !placed.query().hasOnlyTests()
+    return points == null
         ? null
         : RegionSelector.of(
             placed.placement(),

@@ -10,7 +10,6 @@ import io.icspark.internal.exec.TaskProgress;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.Parallelism;
 import io.icspark.internal.placement.resources.WorkerTask;
-import io.icspark.internal.select.RegionSelector;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -128,8 +127,7 @@ final class SpeedTrial {
             TaskProgress.silent(),
             Remainder.everything(),
             enumerates ? Math.min(blockBytes, SCATTERED_BYTES) : blockBytes);
-    boolean loads =
-        enumerates || work.selectors().stream().anyMatch(RegionSelector.class::isInstance);
+    boolean loads = !work.selectors().isEmpty() && work.selectors().get(0).makesOwnBlocks();
     Iterator<Block> blocks = loads ? work.selectors().get(0).load(loader) : loader.all();
     if (!blocks.hasNext()) {
       return 0;

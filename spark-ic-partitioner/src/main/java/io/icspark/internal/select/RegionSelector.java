@@ -76,6 +76,11 @@ public record RegionSelector(RowPoints points, Regions.Reach reach) implements S
   }
 
   @Override
+  public boolean makesOwnBlocks() {
+    return true;
+  }
+
+  @Override
   public Iterator<Block> load(BlockLoader loader) {
     int axes = axes(loader);
     if (axes == 0) {

@@ -28,6 +28,11 @@ public interface Selector extends Serializable {
     return Double.NaN;
   }
 
+  /** Whether {@link #load} does more than narrow the design's blocks. */
+  default boolean makesOwnBlocks() {
+    return !Double.isNaN(enumerated(1));
+  }
+
   /** The shuffles that it reads besides the rows'. */
   default List<Dependency<?>> dependencies() {
     return List.of();
