@@ -1,6 +1,7 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.expression.Symmetry;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.util.BadInputException;

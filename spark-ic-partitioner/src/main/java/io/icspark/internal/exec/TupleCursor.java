@@ -1,6 +1,7 @@
 package io.icspark.internal.exec;
 
 import io.icspark.internal.design.Tile;
+import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.search.Run;
 import io.icspark.internal.util.Iterators;
 import java.util.ArrayList;

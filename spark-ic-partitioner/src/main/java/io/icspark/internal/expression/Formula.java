@@ -200,8 +200,14 @@ public record Formula(Expression tree) implements Serializable {
 
   /** The columns that it reads from the row in a slot, ascending. */
   public List<Integer> columns(int slot) {
-    return references()
-        .filter(column -> slotOf(column) == slot)
+    return columns(List.of(this), List.of(slot));
+  }
+
+  /** The columns that any of some formulas reads from the rows in some slots. */
+  public static List<Integer> columns(List<Formula> formulas, List<Integer> slots) {
+    return formulas.stream()
+        .flatMap(Formula::references)
+        .filter(column -> slots.contains(slotOf(column)))
         .map(Formula::columnOf)
         .distinct()
         .sorted()

@@ -68,11 +68,6 @@ public record SqlExpression(ResolvedExpression resolved) {
                 ((StructType) tuples.fields()[0].dataType()).fieldNames()[0]));
   }
 
-  /** The columns that it reads from the row in a slot. */
-  public List<Integer> columns(int slot) {
-    return parts().flatMap(part -> part.columns(slot).stream()).distinct().toList();
-  }
-
   /** Its expressions as the user wrote them, which only a query plan may be able to evaluate. */
   public Stream<Formula> parts() {
     return resolved.trees().map(tree -> Formula.bound(tree, resolved.inputs()));

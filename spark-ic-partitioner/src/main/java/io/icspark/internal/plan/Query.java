@@ -58,6 +58,19 @@ public record Query(
         .flatMap(parts -> parts);
   }
 
+  /** For each table, these columns and those that it selects by. */
+  List<List<Integer>> columnsRead(List<List<Integer>> columns) {
+    List<Formula> formulas =
+        Stream.concat(conditions.stream().flatMap(SqlExpression::parts), filters.stream()).toList();
+    return input.bySide(
+        side ->
+            Stream.of(
+                    columns.get(side).stream(),
+                    selections.stream().flatMap(s -> s.columns(input, side).stream()),
+                    Formula.columns(formulas, input.slotsOf(side)).stream())
+                .flatMap(some -> some));
+  }
+
   Query pinning(List<List<Integer>> columns) {
     return new Query(input, selections, ordered, conditions, filters, columns, limit);
   }

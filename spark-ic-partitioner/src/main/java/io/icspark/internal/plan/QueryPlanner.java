@@ -139,23 +139,7 @@ public record QueryPlanner(Query query, PlacementCache placements) {
    * that need no others then share one evaluation of the input.
    */
   public QueryPlanner pinning(List<List<Integer>> columns) {
-    return new QueryPlanner(query.pinning(columnsRead(columns)), placements);
-  }
-
-  /** For each table, these columns and those that it selects by. */
-  List<List<Integer>> columnsRead(List<List<Integer>> columns) {
-    return input()
-        .bySide(
-            side ->
-                Stream.of(
-                        columns.get(side).stream(),
-                        columnsOf(query, side),
-                        input().slotsOf(side).stream()
-                            .flatMap(
-                                slot ->
-                                    query.conditions().stream()
-                                        .flatMap(c -> c.columns(slot).stream())))
-                    .flatMap(some -> some));
+    return new QueryPlanner(query.pinning(query.columnsRead(columns)), placements);
   }
 
   QueryPlanner limiting(Arrangement.Limit limit) {
@@ -237,20 +221,7 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     Query first = inside.selecting(true);
     SqlExpression listed = needs.listed();
     List<List<Integer>> columns =
-        input()
-            .bySide(
-                side ->
-                    Stream.of(
-                            needs.columns().get(side).stream(),
-                            columnsOf(first, side),
-                            input().slotsOf(side).stream()
-                                .flatMap(
-                                    slot ->
-                                        Stream.concat(
-                                            outside.stream().flatMap(c -> c.columns(slot).stream()),
-                                            query.filters().stream()
-                                                .flatMap(f -> f.columns(slot).stream()))))
-                        .flatMap(some -> some));
+        first.withConditions(outside, query.filters()).columnsRead(needs.columns());
     Dataset<Row> list =
         new ListedTuples(outside, listed, query.needsSymmetry(), needs.checksListed())
             .of(
@@ -274,20 +245,15 @@ public record QueryPlanner(Query query, PlacementCache placements) {
     Selection lowest = selected.selections().isEmpty() ? null : selected.selections().get(0);
     return placements.place(
         input(),
-        input()
-            .bySide(
-                side ->
-                    Stream.of(
-                            columns.get(side).stream(),
-                            columnsOf(selected, side),
-                            pinned == null ? Stream.<Integer>empty() : pinned.get(side).stream())
-                        .flatMap(some -> some)),
+        selected.columnsRead(
+            pinned == null
+                ? columns
+                : input()
+                    .bySide(
+                        side ->
+                            Stream.concat(columns.get(side).stream(), pinned.get(side).stream()))),
         pinned == null ? wanted : RowConditions.NONE,
         lowest == null ? Arrangement.Plain.DESIGN : query.limit().apply(lowest.arrangement()),
         selected::expectedFraction);
-  }
-
-  private Stream<Integer> columnsOf(Query selected, int side) {
-    return selected.selections().stream().flatMap(s -> s.columns(input(), side).stream());
   }
 }

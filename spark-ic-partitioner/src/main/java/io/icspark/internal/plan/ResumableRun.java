@@ -57,7 +57,7 @@ record ResumableRun(Checkpoint checkpoint, ScoredQuery scored, Reduction reducti
     facts.put("the result", reduction.call());
     facts.put("the number of rows in a tuple", Integer.toString(input.size()));
     facts.put("the question", "'" + scored.question() + "'");
-    List<List<Integer>> read = scored.planner().columnsRead(scored.columns(List.of()));
+    List<List<Integer>> read = query.columnsRead(scored.columns(List.of()));
     for (int side = 0; side < input.tables().size(); side++) {
       int id = input.tables().get(side).idColumn();
       List<Integer> columns =

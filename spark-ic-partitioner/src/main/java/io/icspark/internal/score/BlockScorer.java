@@ -1,9 +1,9 @@
 package io.icspark.internal.score;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.exec.TupleCursor;
 import io.icspark.internal.exec.TupleTest;
+import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.Run;

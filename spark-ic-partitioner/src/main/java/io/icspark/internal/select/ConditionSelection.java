@@ -29,9 +29,7 @@ public record ConditionSelection(List<Formula> conjuncts, RowConditions rows, in
 
   @Override
   public List<Integer> columns(Input input, int side) {
-    return input.slotsOf(side).stream()
-        .flatMap(slot -> conjuncts.stream().flatMap(conjunct -> conjunct.columns(slot).stream()))
-        .toList();
+    return Formula.columns(conjuncts, input.slotsOf(side));
   }
 
   @Override

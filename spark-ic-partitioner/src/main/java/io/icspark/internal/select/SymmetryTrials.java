@@ -1,9 +1,9 @@
 package io.icspark.internal.select;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.Formula;
+import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.util.Mix;
@@ -25,10 +25,7 @@ public record SymmetryTrials(List<Formula> conjuncts, SymmetryCheck check)
 
   @Override
   public List<Integer> columns(Input input, int side) {
-    return IntStream.range(0, input.size())
-        .boxed()
-        .flatMap(slot -> conjuncts.stream().flatMap(c -> c.columns(slot).stream()))
-        .toList();
+    return Formula.columns(conjuncts, input.slotsOf(side));
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.icspark.internal.catalyst.function;
 import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.Plans;
+import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
@@ -220,7 +221,7 @@ record Call(
             .flatMap(
                 value ->
                     value instanceof SqlExpression sql
-                        ? input().slotsOf(side).stream().flatMap(slot -> sql.columns(slot).stream())
+                        ? Formula.columns(sql.parts().toList(), input().slotsOf(side)).stream()
                         : Stream.empty()));
   }
 

@@ -1,5 +1,6 @@
 package io.icspark.internal.expression.loop;
 
+import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.expression.loop.Loop.Checks;
 import io.icspark.internal.kernel.Kernel;
 import java.util.Arrays;
@@ -12,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * A formula on one block's tuples. A <em>run</em> is some tuples that differ in one slot: the other
  * slots' rows are in {@code tuple}, and that slot's are the first {@code count} of {@code run}.
  */
-public final class Evaluator {
+public final class Evaluator implements RunScorer {
   // From experiment: the SIMD loop repays its compiling on so many tuples, and its set-up on runs
   // this long.
   private static final long TUPLES_BEFORE_SIMD = 200_000;
@@ -54,15 +55,13 @@ public final class Evaluator {
     return run(tuple, slot, run, count, run);
   }
 
-  /** For a score: writes one for each tuple of the run, with NaN for null. */
+  /** For a score, which is NaN for null. */
+  @Override
   public void score(int[] tuple, int slot, int[] run, int count, double[] scores) {
     run(tuple, slot, run, count, scores);
   }
 
-  /**
-   * For a score: the {@link Kernel#summary} of so many consecutive rows in a slot, or null if they
-   * must be scored.
-   */
+  @Override
   public double @Nullable [] summary(int[] tuple, int slot, int first, int count) {
     VectorLoop loop = vectorLoop(slot, count);
     for (int i = 0; i < operands.length && loop != null; i++) {

@@ -1,8 +1,8 @@
 package io.icspark.internal.score.function;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.exec.TupleCursor;
+import io.icspark.internal.expression.RunScorer;
 import java.util.AbstractList;
 import java.util.Arrays;
 import java.util.List;

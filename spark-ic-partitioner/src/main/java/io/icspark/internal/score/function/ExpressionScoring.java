@@ -1,13 +1,11 @@
 package io.icspark.internal.score.function;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.RunScorer;
 import io.icspark.internal.exec.SymmetryCheck;
 import io.icspark.internal.expression.Formula;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.expression.Symmetry;
 import io.icspark.internal.expression.loop.CompiledFormula;
-import io.icspark.internal.expression.loop.Evaluator;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
@@ -27,7 +25,7 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
   @Override
   public List<List<Integer>> columns(Input input) {
     return input.bySide(
-        side -> input.slotsOf(side).stream().flatMap(slot -> expression.columns(slot).stream()));
+        side -> Formula.columns(expression.parts().toList(), input.slotsOf(side)).stream());
   }
 
   @Override
@@ -88,30 +86,8 @@ public record ExpressionScoring(SqlExpression expression, boolean lowerIsBetter)
       implements UserScorer {
     @Override
     public BlockScorer open(Block block) {
-      RunScorer scores =
-          new RunScorer() {
-            private @Nullable Evaluator evaluator;
-
-            /**
-             * Made at its first use, when the block's conditions have shown how many pairs it
-             * needs.
-             */
-            private Evaluator evaluator() {
-              evaluator = evaluator == null ? formula.on(block) : evaluator;
-              return evaluator;
-            }
-
-            @Override
-            public void score(int[] tuple, int slot, int[] run, int count, double[] out) {
-              evaluator().score(tuple, slot, run, count, out);
-            }
-
-            @Override
-            public double @Nullable [] summary(int[] tuple, int slot, int first, int count) {
-              return evaluator().summary(tuple, slot, first, count);
-            }
-          };
-      return scoredBy(block, scores, inAnyOrder);
+      // Only once the block's conditions have been made is it known how many pairs the score needs.
+      return new UserBlock(block, ranking(), inAnyOrder, () -> formula.on(block));
     }
   }
 }

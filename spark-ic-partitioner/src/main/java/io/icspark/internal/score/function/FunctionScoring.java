@@ -41,7 +41,7 @@ public record FunctionScoring<T>(
 
   @Override
   public BlockScorer open(Block block) {
-    return scoredBy(block, decoder.decode(block).scoredBy(function));
+    return new UserBlock(block, ranking(), false, () -> decoder.decode(block).scoredBy(function));
   }
 
   @Override

@@ -7,7 +7,7 @@ import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.struct;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.exec.RunScorer;
+import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.ChunkCache;
 import io.icspark.internal.placement.ChunkStore;
@@ -87,7 +87,7 @@ final class ListedScorer implements UserScorer {
                         () -> requireNonNull(block.listedValue(rows[1], rows[0])));
           }
         };
-    return scoredBy(block, listed);
+    return new UserBlock(block, ranking(), false, () -> listed);
   }
 
   private double onDiagonal(Id id) {

@@ -1,4 +1,4 @@
-package io.icspark.internal.exec;
+package io.icspark.internal.expression;
 
 import io.icspark.internal.kernel.Kernel;
 import org.jspecify.annotations.Nullable;
