@@ -1,5 +1,6 @@
 package io.icspark.internal.design;
 
+import io.icspark.internal.util.Iterators;
 import io.icspark.internal.util.Sorted;
 import java.io.Serializable;
 import java.math.BigInteger;
@@ -25,8 +26,16 @@ public interface Allocation extends Serializable {
   /** The tuples that a worker owns, in an order that never changes. */
   Iterator<Tile> tiles(int worker);
 
-  /** The worker whose tiles hold the tuple. */
-  int workerOf(long[] ascending);
+  /**
+   * The worker whose tiles hold the tuple, or -1. A design that serves lists of tuples finds it
+   * faster.
+   */
+  default int workerOf(long[] ascending) {
+    return IntStream.of(workersOf(ascending[0]))
+        .filter(w -> Iterators.toList(tiles(w)).stream().anyMatch(tile -> tile.contains(ascending)))
+        .findFirst()
+        .orElse(-1);
+  }
 
   /** How many tuples each worker owns. */
   Loads loads();

@@ -3,7 +3,6 @@ package io.icspark.internal.design;
 import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
@@ -160,19 +159,6 @@ public final class Grouped implements Allocation {
   public double work(Tile tile) {
     AssignedPart assigned = partOf(tile.from(0));
     return tile.count() * (assigned == null ? 1 : assigned.density());
-  }
-
-  /** Returns -1 for rows of different parts. */
-  @Override
-  public int workerOf(long[] ascending) {
-    AssignedPart assigned = partOf(ascending[0]);
-    if (assigned == null) {
-      return -1;
-    }
-    long[] inner = Arrays.stream(ascending).map(assigned.part()::rowInPart).toArray();
-    return inner[size - 1] < 0
-        ? -1
-        : assigned.workers().get(assigned.part().design().workerOf(inner));
   }
 
   @Override

@@ -2,9 +2,11 @@ package io.icspark.internal.design;
 
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntToLongFunction;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /** The rows at {@code from <= position < to}. */
 public record Range(long from, long to) implements Serializable {
@@ -22,6 +24,13 @@ public record Range(long from, long to) implements Serializable {
     return IntStream.range(0, parts)
         .mapToObj(part -> new Range(start.applyAsLong(part), start.applyAsLong(part + 1)))
         .toList();
+  }
+
+  /** Cuts it into ranges of a length, of which the last may be shorter. */
+  public Iterator<Range> parts(long length) {
+    return LongStream.iterate(from, start -> start < to, start -> start + length)
+        .mapToObj(start -> new Range(start, Math.min(to, start + length)))
+        .iterator();
   }
 
   public boolean contains(long position) {

@@ -61,11 +61,6 @@ public record Stripes(List<Range> stripes) implements Allocation {
   }
 
   @Override
-  public int workerOf(long[] ascending) {
-    throw new IllegalStateException("Stripes own no tuples");
-  }
-
-  @Override
   public Loads loads() {
     return Loads.of(new double[workers()], false);
   }

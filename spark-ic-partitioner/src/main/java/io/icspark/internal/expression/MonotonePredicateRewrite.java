@@ -1,5 +1,7 @@
 package io.icspark.internal.expression;
 
+import static io.icspark.internal.util.Sorted.inOrder;
+
 import io.icspark.internal.compat.Trees;
 import io.icspark.internal.util.Sorted;
 import java.util.List;
@@ -102,10 +104,5 @@ public final class MonotonePredicateRewrite {
             inOrder(Double.doubleToLongBits(sign * to)),
             bits -> !passes.test(sign * Double.longBitsToDouble(inOrder(bits))));
     return sign * Double.longBitsToDouble(inOrder(firstFailing - 1));
-  }
-
-  /** Turns the bits of doubles into longs in the same order, and back. */
-  private static long inOrder(long bits) {
-    return bits ^ ((bits >> 63) >>> 1);
   }
 }

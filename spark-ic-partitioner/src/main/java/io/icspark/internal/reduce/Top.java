@@ -1,5 +1,6 @@
 package io.icspark.internal.reduce;
 
+import io.icspark.internal.design.Range;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.resources.WorkProfile;
@@ -151,17 +152,18 @@ public final class Top implements Reducer.OfPartials {
 
   private Iterator<Partial> partials(List<Entry> bestFirst) {
     return Iterators.mapNonNull(
-        Iterators.range(0, (bestFirst.size() + perPartial - 1) / perPartial),
+        new Range(0, bestFirst.size()).parts(perPartial),
         part -> {
-          List<Entry> some =
-              bestFirst.subList(
-                  part * perPartial, Math.min(bestFirst.size(), (part + 1) * perPartial));
+          List<Entry> some = bestFirst.subList((int) part.from(), (int) part.to());
           List<Ids> ids =
               IntStream.range(0, idTypes.size())
                   .mapToObj(slot -> Ids.of(some.size(), i -> some.get(i).ids[slot]))
                   .toList();
           return new Partial(
-              part, new int[0], some.stream().mapToDouble(Entry::merit).toArray(), ids);
+              part.from() / perPartial,
+              new int[0],
+              some.stream().mapToDouble(Entry::merit).toArray(),
+              ids);
         });
   }
 

@@ -1,5 +1,6 @@
 package io.icspark.internal.search;
 
+import io.icspark.internal.util.Sorted;
 import java.util.Arrays;
 
 /**
@@ -91,10 +92,9 @@ final class CandidateLists {
       entry = child;
     }
     lowerBounds[base + entry] = lower;
-    long least = lowerBounds[base];
+
     topK.thresholds[row] =
-        Math.max(
-            topK.thresholds[row], Double.longBitsToDouble(least ^ (least >> 63 & Long.MAX_VALUE)));
+        Math.max(topK.thresholds[row], Double.longBitsToDouble(Sorted.inOrder(lowerBounds[base])));
   }
 
   /** Drops the candidates that are below the threshold, and returns how many are left. */
@@ -123,7 +123,6 @@ final class CandidateLists {
 
   /** An integer that orders as the number does. */
   private static long sortable(double number) {
-    long bits = Double.doubleToRawLongBits(number + 0.0); // Never minus zero.
-    return bits ^ (bits >> 63 & Long.MAX_VALUE);
+    return Sorted.inOrder(Double.doubleToRawLongBits(number + 0.0)); // Never minus zero.
   }
 }

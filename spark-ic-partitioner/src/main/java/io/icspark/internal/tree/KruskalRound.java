@@ -118,23 +118,13 @@ final class KruskalRound {
   Iterator<Partial> run(Iterator<Partial> sorted) {
     Lookahead<Partial> given = new Lookahead<>(sorted);
     readRows(given);
-    Iterator<UnsafeRow> known =
-        Iterators.flatMap(
-            Iterators.generate(
-                () -> {
-                  Partial part = given.hasCurrent() ? given.current() : null;
-                  if (part != null) {
-                    given.advance();
-                  }
-                  return part;
-                }),
-            this::edgesOf);
+    Iterator<UnsafeRow> known = Iterators.flatMap(given.rest(), this::edgesOf);
     Iterator<UnsafeRow> events =
         Sorting.sort(
             Iterators.concat(known, this::expiries),
             EVENT,
             4 * Runtime.getRuntime().maxMemory(),
-            event -> descending(event.getDouble(0)),
+            event -> ~Sorted.inOrder(Double.doubleToLongBits(event.getDouble(0))),
             Comparator.<UnsafeRow>comparingLong(event -> event.getLong(1))
                 .thenComparingInt(event -> event.getInt(2)));
     return Iterators.concat(Iterators.generate(() -> nextWaiting(events)), this::outcome);
@@ -250,12 +240,6 @@ final class KruskalRound {
     writer.write(1, (long) Math.min(a, b) << Integer.SIZE | Math.max(a, b));
     writer.write(2, expiring);
     return writer.getRow();
-  }
-
-  /** A long that ascends as the weight descends. */
-  private static long descending(double weight) {
-    long bits = Double.doubleToLongBits(weight);
-    return ~(bits ^ (bits >> 63 & Long.MAX_VALUE));
   }
 
   /** Goes on until some edges have had to wait, and returns them. Null at the end. */

@@ -2,6 +2,7 @@ package io.icspark.internal.util;
 
 import java.util.Iterator;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Shows an iterator's current value without copying it, although the iterator may reuse it. */
@@ -24,5 +25,10 @@ public final class Lookahead<T> {
 
   public void advance() {
     current = values.hasNext() ? values.next() : null;
+  }
+
+  /** The current value and those after it. This must not be used any more. */
+  public Iterator<T> rest() {
+    return Iterators.concat(Stream.ofNullable(current).iterator(), () -> values);
   }
 }

@@ -36,6 +36,11 @@ public final class Sorted {
     return low - 1;
   }
 
+  /** Turns the bits of doubles into longs in the same order, and back. */
+  public static long inOrder(long bits) {
+    return bits ^ (bits >> 63 >>> 1);
+  }
+
   /** Of two ascending arrays, either of which may be returned. */
   public static int[] union(int[] x, int[] y) {
     if (Arrays.equals(x, y)) {

@@ -1,5 +1,6 @@
 package io.icspark.internal.reduce.matrix;
 
+import io.icspark.internal.design.Range;
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.BlockLoader;
 import io.icspark.internal.kernel.Kernel;
@@ -83,6 +84,7 @@ final class WholeRows implements Reducer<InternalRow>, Selector {
     return (int) Math.ceil((double) layout.height() / (double) sink.maxRowsPerTask(layout));
   }
 
+  /** Both interfaces have a default. */
   @Override
   public List<Dependency<?>> dependencies() {
     return List.of();
@@ -98,24 +100,17 @@ final class WholeRows implements Reducer<InternalRow>, Selector {
     long end = Math.min(layout.height(), units * (own + 1) / tasks * unit);
     int[] columns = layout.columnOrder().value();
     return Iterators.flatMap(
-        LongStream.iterate(
-                units * own / tasks * unit, from -> from < end, from -> from + rowsPerBlock)
-            .iterator(),
-        from ->
+        new Range(units * own / tasks * unit, end).parts(rowsPerBlock),
+        rows ->
             Iterators.mapNonNull(
-                IntStream.iterate(
-                        0, first -> first < columns.length, first -> first + columnsPerBlock)
-                    .iterator(),
-                first ->
+                new Range(0, columns.length).parts(columnsPerBlock),
+                some ->
                     loader.across(
-                        LongStream.range(from, Math.min(end, from + rowsPerBlock))
+                        LongStream.range(rows.from(), rows.to())
                             .map(layout::positionOfRow)
                             .toArray(),
-                        Arrays.stream(
-                                columns,
-                                first,
-                                (int) Math.min(columns.length, (long) first + columnsPerBlock))
-                            .mapToLong(column -> layout.columns().from() + column)
+                        LongStream.range(some.from(), some.to())
+                            .map(j -> layout.columns().from() + columns[(int) j])
                             .toArray())));
   }
 

@@ -105,9 +105,7 @@ record TuplesScorer(Block block, TupleScorer scorer, Kernel simd)
 
   private static Iterator<Tile> parts(Tile tile, int slot, int length) {
     return Iterators.mapNonNull(
-        LongStream.iterate(tile.from(slot), from -> from < tile.to(slot), from -> from + length)
-            .iterator(),
-        from -> tile.narrow(slot, from, from + length));
+        tile.range(slot).parts(length), part -> tile.narrow(slot, part.from(), part.to()));
   }
 
   private Run newRun(Slab slab) {
