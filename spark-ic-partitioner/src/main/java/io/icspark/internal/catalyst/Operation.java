@@ -1,5 +1,6 @@
 package io.icspark.internal.catalyst;
 
+import io.icspark.internal.compat.Frames;
 import java.util.List;
 import java.util.Set;
 import org.apache.spark.api.java.JavaRDD;
@@ -28,7 +29,7 @@ public interface Operation extends RowSource {
   @Override
   default JavaRDD<InternalRow> rows(
       List<Dataset<Row>> tables, int persistedInputs, StructType schema) {
-    return run(tables, persistedInputs).queryExecution().toRdd().toJavaRDD();
+    return Frames.rows(run(tables, persistedInputs));
   }
 
   /** Null unless its rows are tuples, with one struct for each slot. */

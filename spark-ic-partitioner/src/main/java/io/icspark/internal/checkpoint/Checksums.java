@@ -1,6 +1,5 @@
 package io.icspark.internal.checkpoint;
 
-import io.icspark.internal.compat.Frames;
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.util.Mix;
 import java.util.Arrays;
@@ -41,7 +40,7 @@ public final class Checksums {
     for (long[] some :
         jobs.collect(
             description,
-            jobs.run(description, () -> Frames.rows(table))
+            jobs.rows(description, table)
                 .mapPartitions(rows -> List.of(sums(rows, fields, key)).iterator()))) {
       Arrays.setAll(sums, i -> sums[i] + some[i]);
     }

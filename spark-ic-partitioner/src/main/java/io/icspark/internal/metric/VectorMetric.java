@@ -44,7 +44,7 @@ public abstract class VectorMetric implements Ranking {
 
   /** Changes a row in place before any sum is taken, and returns it. */
   public Vector prepare(Vector row) {
-    return sum == Sum.PRODUCTS ? row.rescale() : row;
+    return sum == Sum.PRODUCTS ? row.rescale() : row.findExtremes();
   }
 
   public abstract double merit(double sum, Vector x, Vector y);

@@ -87,7 +87,8 @@ final class GroupRouter implements Router {
     Parallelism.Workers workers = workersFor.apply(tuples);
     GroupRouter router = new GroupRouter(keys, sizes, workers.count());
     RowShuffle grouped =
-        RowShuffle.write(jobs, "gather the groups", rows, router, hashed.buckets().idColumns());
+        RowShuffle.write(
+            jobs, "gather the groups", () -> rows, router, hashed.buckets().idColumns());
     return new Layout(
         grouped, router.allocate(grouped.stats(), sizes, size, workers.count()), workers, tuples);
   }

@@ -65,7 +65,7 @@ final class GroupSizes implements Serializable {
             .groupBy("key")
             .agg(sum("l"), sum("r"));
     JavaRDD<GroupSizes> parts =
-        jobs.run("count the groups", () -> groups.queryExecution().toRdd().toJavaRDD())
+        jobs.rows("count the groups", groups)
             .mapPartitions(
                 counted -> {
                   GroupSizes part = new GroupSizes(mostListed, bundles);
@@ -76,7 +76,7 @@ final class GroupSizes implements Serializable {
                             across
                                 ? (double) left * (double) group.getLong(2)
                                 : Subsets.approximateCount(left, size);
-                        part.add(new Group(Id.read(group, 0, true), tuples));
+                        part.add(new Group(Id.ofBytes(group.getBinary(0)), tuples));
                       });
                   return List.of(part).iterator();
                 });

@@ -51,7 +51,7 @@ public record Layout(
           return RowShuffle.write(
               jobs,
               description,
-              rows,
+              () -> rows,
               new Router.Hashed(buckets, sides),
               IntStream.range(0, sides).mapToObj(side -> describeIds(input, side)).toList());
         });
@@ -115,7 +115,7 @@ public record Layout(
     return RowShuffle.write(
         jobs,
         "compact the shuffle's blocks",
-        hashed.scan(jobs, workers),
+        () -> hashed.scan(jobs, workers),
         new Router.Hashed(ShuffleSizing.buckets(workers), hashed.sides()),
         hashed.buckets().idColumns());
   }

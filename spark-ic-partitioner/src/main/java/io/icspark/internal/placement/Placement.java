@@ -21,6 +21,7 @@ import java.io.Serializable;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.Dependency;
@@ -192,9 +193,12 @@ public final class Placement {
   }
 
   private RowShuffle shuffle(String contents, Table table, Router router, List<String> idColumns) {
-    String description = "shuffle the " + contents;
-    var rows = jobs().run(description, () -> table.shuffleRows(table.allColumns()));
-    return RowShuffle.write(jobs(), description, List.of(rows), router, idColumns);
+    return RowShuffle.write(
+        jobs(),
+        "shuffle the " + contents,
+        () -> List.of(table.shuffleRows(table.allColumns())),
+        router,
+        idColumns);
   }
 
   /**
@@ -204,23 +208,15 @@ public final class Placement {
   Placement derive(Input scored, List<List<Integer>> shipped) {
     RowShuffle rows = layout.shuffle();
     MaterializedInput copy = new MaterializedInput(jobs(), input.tables(), rows);
-    String description = "evaluate the expression on the persisted rows";
-    List<JavaRDD<UnsafeRow>> sides =
-        jobs()
-            .run(
-                description,
-                () ->
-                    IntStream.range(0, shipped.size())
-                        .mapToObj(
-                            side ->
-                                scored
-                                    .tables()
-                                    .get(side)
-                                    .on(copy.table(side))
-                                    .shuffleRows(shipped.get(side)))
-                        .toList());
+    IntFunction<JavaRDD<UnsafeRow>> evaluate =
+        side -> scored.tables().get(side).on(copy.table(side)).shuffleRows(shipped.get(side));
     RowShuffle values =
-        RowShuffle.write(jobs(), description, sides, rows.router(), rows.buckets().idColumns());
+        RowShuffle.write(
+            jobs(),
+            "evaluate the expression on the persisted rows",
+            () -> IntStream.range(0, shipped.size()).mapToObj(evaluate).toList(),
+            rows.router(),
+            rows.buckets().idColumns());
     return new Placement(
         scored, new Layout(values, allocation(), workers(), tuples()), shipped, true);
   }

@@ -60,7 +60,7 @@ public final class RowCopies implements Serializable {
             RowShuffle.write(
                 placement.jobs(),
                 "copy the touched rows",
-                List.of(copies),
+                () -> List.of(copies),
                 new Router.Preset(buckets),
                 List.of()));
     store = cache.store();

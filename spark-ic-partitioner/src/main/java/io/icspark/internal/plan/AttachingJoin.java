@@ -54,11 +54,7 @@ public final class AttachingJoin {
         IntStream.range(0, schema.size() + columns.size())
             .mapToObj(Table::at)
             .toArray(Column[]::new);
-    return placement
-        .jobs()
-        .run(
-            "attach the columns",
-            () -> ordered.select(output).queryExecution().toRdd().toJavaRDD());
+    return placement.jobs().rows("attach the columns", ordered.select(output));
   }
 
   /** One side's ids as {@code key}, and some of the columns, named by their place in the result. */

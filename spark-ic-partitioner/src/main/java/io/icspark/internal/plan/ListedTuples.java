@@ -107,12 +107,11 @@ record ListedTuples(
                 + conditions.stream().map(Object::toString).collect(Collectors.joining(" AND "))
                 + "'",
             checksScore && score != null ? "The score '" + score + "'" : null);
-    JavaRDD<InternalRow> evaluated =
-        placed
-            .placement()
-            .jobs()
-            .run("evaluate the expressions", () -> kept.queryExecution().toRdd().toJavaRDD());
-    return evaluated.mapPartitions(trials::check);
+    return placed
+        .placement()
+        .jobs()
+        .rows("evaluate the expressions", kept)
+        .mapPartitions(trials::check);
   }
 
   private static Iterator<InternalRow> withTrials(Iterator<Object[]> tuples, boolean checked) {

@@ -4,6 +4,7 @@ import static io.icspark.internal.util.Checks.require;
 
 import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.DeferredRDD;
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.placement.shuffle.Router;
 import io.icspark.internal.placement.shuffle.RowShuffle;
@@ -164,9 +165,13 @@ public final class WideTable {
     Jobs jobs = new Jobs(table.sparkSession());
     int width = names.size();
     ByColumn router = new ByColumn(width, Math.max(1, Math.min(width, MAX_BUCKETS)));
-    String description = "read and shuffle the columns";
-    JavaRDD<UnsafeRow> pieces = jobs.run(description, () -> pieces(table, width, splitter));
-    RowShuffle shuffle = RowShuffle.write(jobs, description, List.of(pieces), router, List.of());
+    RowShuffle shuffle =
+        RowShuffle.write(
+            jobs,
+            "read and shuffle the columns",
+            () -> List.of(pieces(table, width, splitter)),
+            router,
+            List.of());
 
     int buckets = router.buckets();
     long bySize = shuffle.stats().bytes(0, buckets) / BYTES_PER_TASK;
@@ -178,10 +183,7 @@ public final class WideTable {
 
   private static JavaRDD<UnsafeRow> pieces(Dataset<?> table, int width, Splitter splitter) {
     JavaRDD<InternalRow> pieces =
-        table
-            .queryExecution()
-            .toRdd()
-            .toJavaRDD()
+        Frames.rows(table)
             .mapPartitionsWithIndex((task, rows) -> cut(rows, task, width, splitter), false);
     return new Table(Catalyst.dataFrame(table.sparkSession(), "pieces", PIECE, pieces.rdd()), 0)
         .shuffleRows(PAYLOAD);

@@ -96,18 +96,17 @@ public record ListSelection(List<Dataset<Row>> tables, boolean hasValues, boolea
             hasValues,
             byHash,
             tasksPerWorker);
-    String description = "route the listed tuples";
-    List<JavaRDD<UnsafeRow>> rows =
-        placement
-            .jobs()
-            .run(
-                description,
-                () ->
-                    IntStream.range(0, tables.size())
-                        .mapToObj(list -> rows(placement.input(), list))
-                        .toList());
     return new ListSelector(
-        router, RowShuffle.write(placement.jobs(), description, rows, router, List.of()));
+        router,
+        RowShuffle.write(
+            placement.jobs(),
+            "route the listed tuples",
+            () ->
+                IntStream.range(0, tables.size())
+                    .mapToObj(list -> rows(placement.input(), list))
+                    .toList(),
+            router,
+            List.of()));
   }
 
   private JavaRDD<UnsafeRow> rows(Input input, int list) {

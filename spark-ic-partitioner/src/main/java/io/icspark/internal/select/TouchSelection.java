@@ -3,7 +3,6 @@ package io.icspark.internal.select;
 import static io.icspark.internal.util.Checks.require;
 import static org.apache.spark.sql.functions.lit;
 
-import io.icspark.internal.compat.Frames;
 import io.icspark.internal.design.Stripes;
 import io.icspark.internal.placement.Arrangement;
 import io.icspark.internal.placement.IdLookup;
@@ -92,8 +91,7 @@ public record TouchSelection(Dataset<Row> given, boolean needsEveryRow) implemen
     List<Id> first =
         jobs.collect(
             "find the unknown ids",
-            jobs.run("find the unknown ids", () -> Frames.rows(unknown))
-                .map(row -> Id.of(row, 0, type, "touching")));
+            jobs.rows("find the unknown ids", unknown).map(row -> Id.of(row, 0, type, "touching")));
     if (first.isEmpty()) {
       // Under within, a row may be placed twice or not at all.
       return ids;

@@ -60,11 +60,6 @@ public final class Id implements Comparable<Id>, Serializable {
     }
   }
 
-  /** Reads a field that is a string if {@code isText}, and otherwise a long. */
-  public static Id read(SpecializedGetters row, int field, boolean isText) {
-    return read(row, field, isText ? IdKind.TEXT : IdKind.NUMBER);
-  }
-
   static Id read(SpecializedGetters row, int field, IdKind kind) {
     return kind == IdKind.TEXT
         ? ofBytes(row.getBinary(field))
@@ -76,7 +71,7 @@ public final class Id implements Comparable<Id>, Serializable {
   }
 
   /** Any bytes can stand as a string id, and so be hashed and compared. */
-  static Id ofBytes(byte[] bytes) {
+  public static Id ofBytes(byte[] bytes) {
     return new Id(IdKind.TEXT, 0, bytes);
   }
 

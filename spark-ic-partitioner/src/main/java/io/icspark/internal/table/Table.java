@@ -5,6 +5,7 @@ import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.struct;
 
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.expression.ResolvedExpression;
 import io.icspark.internal.util.BadInputException;
 import io.icspark.internal.util.Iterators;
@@ -208,10 +209,7 @@ public final class Table {
     StructType schema = new StructType(Arrays.copyOf(wrapped.schema().fields(), typedId));
     DataType idType = idType();
     String source = "The id column '" + idName() + "'";
-    return wrapped
-        .queryExecution()
-        .toRdd()
-        .toJavaRDD()
+    return Frames.rows(wrapped)
         .mapPartitions(
             rows -> {
               UnsafeProjection copy = UnsafeProjection.create(schema);

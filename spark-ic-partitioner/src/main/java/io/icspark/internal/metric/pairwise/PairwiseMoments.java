@@ -9,8 +9,6 @@ import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.VectorMetric;
-import io.icspark.internal.metric.vector.Covariance;
-import io.icspark.internal.metric.vector.Pearson;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -50,15 +48,8 @@ public final class PairwiseMoments implements PanelScorer {
   private final DenseSums[] tiles = new DenseSums[FACTORS.length];
   private final double[] sums = new double[FACTORS.length];
 
-  public static PanelScorer correlation(double[][] rows, @Nullable NativeLibrary library) {
-    return new PairwiseMoments(new Pearson(), rows, library);
-  }
-
-  public static PanelScorer covariance(double[][] rows, @Nullable NativeLibrary library) {
-    return new PairwiseMoments(new Covariance(), rows, library);
-  }
-
-  private PairwiseMoments(VectorMetric metric, double[][] rows, @Nullable NativeLibrary library) {
+  /** Takes one of those two metrics. */
+  public PairwiseMoments(VectorMetric metric, double[][] rows, @Nullable NativeLibrary library) {
     this.metric = metric;
     this.rows = rows;
 

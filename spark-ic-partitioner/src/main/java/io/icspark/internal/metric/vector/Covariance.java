@@ -53,7 +53,7 @@ public final class Covariance extends VectorMetric implements Pairwise {
 
   @Override
   public PanelScorer onSharedPositions(double[][] rows, @Nullable NativeLibrary library) {
-    return PairwiseMoments.covariance(rows, library);
+    return new PairwiseMoments(this, rows, library);
   }
 
   @Override

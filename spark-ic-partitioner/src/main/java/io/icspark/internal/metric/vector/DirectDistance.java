@@ -17,11 +17,6 @@ public abstract class DirectDistance extends VectorMetric {
   protected abstract double distance(double[] x, double[] y);
 
   @Override
-  public Vector prepare(Vector row) {
-    return row.findExtremes();
-  }
-
-  @Override
   public final double merit(double sum, Vector x, Vector y) {
     return -distance(x.alignedValues(y), y.alignedValues(x));
   }

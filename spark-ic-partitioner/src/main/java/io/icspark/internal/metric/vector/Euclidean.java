@@ -19,11 +19,6 @@ public final class Euclidean extends VectorMetric implements Pairwise {
   }
 
   @Override
-  public Vector prepare(Vector row) {
-    return row.findExtremes();
-  }
-
-  @Override
   public double merit(double sum, Vector x, Vector y) {
     return -(isOutOfRange(sum, x, y) ? rescaledDistance(sum, x, y) : Math.sqrt(sum));
   }

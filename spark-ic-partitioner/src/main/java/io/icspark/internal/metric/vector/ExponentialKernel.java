@@ -28,11 +28,6 @@ public final class ExponentialKernel extends VectorMetric {
   }
 
   @Override
-  public Vector prepare(Vector row) {
-    return distance.prepare(row);
-  }
-
-  @Override
   public double merit(double sum, Vector x, Vector y) {
     return distance.merit(sum, x, y);
   }

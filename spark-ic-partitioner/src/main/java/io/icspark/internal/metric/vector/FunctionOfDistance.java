@@ -20,11 +20,6 @@ abstract class FunctionOfDistance extends VectorMetric {
   abstract double ofDistance(double distance);
 
   @Override
-  public Vector prepare(Vector row) {
-    return euclidean.prepare(row);
-  }
-
-  @Override
   public final double merit(double sum, Vector x, Vector y) {
     return euclidean.merit(sum, x, y);
   }

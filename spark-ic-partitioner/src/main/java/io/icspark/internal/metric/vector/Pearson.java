@@ -16,6 +16,6 @@ public final class Pearson extends Cosine implements Pairwise {
 
   @Override
   public PanelScorer onSharedPositions(double[][] rows, @Nullable NativeLibrary library) {
-    return PairwiseMoments.correlation(rows, library);
+    return new PairwiseMoments(this, rows, library);
   }
 }

@@ -20,11 +20,6 @@ public final class SumOfDifferences extends VectorMetric {
   }
 
   @Override
-  public Vector prepare(Vector row) {
-    return row.findExtremes();
-  }
-
-  @Override
   public double merit(double sum, Vector x, Vector y) {
     return -sum;
   }

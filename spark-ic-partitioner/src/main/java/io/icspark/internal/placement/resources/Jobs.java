@@ -1,5 +1,6 @@
 package io.icspark.internal.placement.resources;
 
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.compat.Scala;
 import io.icspark.internal.util.BadInputException;
 import java.io.ByteArrayInputStream;
@@ -14,7 +15,9 @@ import org.apache.commons.lang3.SerializationUtils;
 import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
 import scala.collection.Iterator;
 import scala.runtime.AbstractFunction2;
 
@@ -55,6 +58,11 @@ public record Jobs(SparkSession session) {
     } catch (IOException | ClassNotFoundException e) {
       throw new IllegalStateException(e);
     }
+  }
+
+  /** Plans a DataFrame, which may run its shuffles, under a description. */
+  public JavaRDD<InternalRow> rows(String description, Dataset<?> frame) {
+    return run(description, () -> Frames.rows(frame));
   }
 
   /** Runs jobs under a description, and reports bad input without Spark's wrapping. */

@@ -1,6 +1,7 @@
 package io.icspark.internal.placement.shuffle;
 
 import io.icspark.internal.compat.Catalyst;
+import io.icspark.internal.compat.Frames;
 import io.icspark.internal.design.paper.Interweaved;
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.table.Id;
@@ -35,8 +36,7 @@ public final class IdOrderShuffle {
             .distinct()
             .toArray();
     JavaRDD<UnsafeRow> hashedRows = hashed.scan(jobs, design.workers()).get(0);
-    boolean text = table.hasTextIds();
-    DataType type = text ? DataTypes.StringType : DataTypes.LongType;
+    DataType type = table.hasTextIds() ? DataTypes.StringType : DataTypes.LongType;
     JavaRDD<InternalRow> ids =
         hashedRows.map(
             row -> new GenericInternalRow(new Object[] {ShuffleRow.id(row).value(type)}));
@@ -44,15 +44,15 @@ public final class IdOrderShuffle {
     Dataset<Row> sorted =
         Catalyst.dataFrame(jobs.session(), "ids", schema, ids.rdd()).orderBy("id");
     JavaRDD<Id> found =
-        jobs.run("sort the ids", () -> sorted.queryExecution().toRdd().toJavaRDD().zipWithIndex())
+        jobs.run("sort the ids", () -> Frames.rows(sorted).zipWithIndex())
             .filter(ranked -> Arrays.binarySearch(cuts, ranked._2()) >= 0)
-            .map(ranked -> Id.read(ranked._1(), 0, text));
+            .map(ranked -> Id.of(ranked._1(), 0, type, "The id column"));
     List<Id> starts =
         jobs.collect("find where each family starts", found).stream().sorted().distinct().toList();
     return RowShuffle.write(
         jobs,
         "order the rows by id",
-        List.of(hashedRows),
+        () -> List.of(hashedRows),
         new Router.Ranged(starts),
         hashed.buckets().idColumns());
   }

@@ -53,7 +53,8 @@ public final class RowNumbers {
     JavaRDD<UnsafeRow> rows = jobs.run(description, () -> marked.shuffleRows(marked.allColumns()));
     int partitions = Math.max(1, jobs.run(description, rows::getNumPartitions));
     RowShuffle shuffle =
-        RowShuffle.write(jobs, description, List.of(rows), new InInputOrder(partitions), List.of());
+        RowShuffle.write(
+            jobs, description, () -> List.of(rows), new InInputOrder(partitions), List.of());
     BucketStats stats = shuffle.stats();
     return shuffle.read(
         partitions,

@@ -10,6 +10,7 @@ import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.ShuffleDependency;
 import org.apache.spark.TaskContext;
@@ -31,13 +32,17 @@ public record RowShuffle(
   /** One task adds up the tallies of this many map tasks, and the driver adds up those sums. */
   public static final int TALLIES_PER_TASK = 64;
 
-  /** Runs the job that evaluates each side's {@link ShuffleRow}s. */
+  /**
+   * Runs the job that evaluates each side's {@link ShuffleRow}s. Planning them may run jobs too,
+   * which get the same description.
+   */
   public static RowShuffle write(
       Jobs jobs,
       String description,
-      List<JavaRDD<UnsafeRow>> sides,
+      Supplier<List<JavaRDD<UnsafeRow>>> rows,
       Router router,
       List<String> idColumns) {
+    List<JavaRDD<UnsafeRow>> sides = jobs.run(description, rows);
     JavaPairRDD<Integer, UnsafeRow> routed = route(sides.get(0), 0, router);
     for (int side = 1; side < sides.size(); side++) {
       routed = routed.union(route(sides.get(side), side, router));

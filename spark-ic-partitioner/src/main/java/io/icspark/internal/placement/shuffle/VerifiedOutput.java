@@ -23,7 +23,8 @@ public record VerifiedOutput(RowShuffle shuffle) {
                   arrays, bytes -> row((int) (sequence[0]++ % buckets), bytes));
             });
     return new VerifiedOutput(
-        RowShuffle.write(jobs, description, List.of(rows), new Router.Preset(buckets), List.of()));
+        RowShuffle.write(
+            jobs, description, () -> List.of(rows), new Router.Preset(buckets), List.of()));
   }
 
   /** The arrays in no particular order, in no more tasks than there are buckets. */
