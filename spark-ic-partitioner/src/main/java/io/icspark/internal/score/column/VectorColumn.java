@@ -44,10 +44,6 @@ public record VectorColumn(String name, int ordinal, @Nullable DataType element,
     return ScoredColumn.inEachTable(input, names, VectorColumn::of);
   }
 
-  public static List<List<Integer>> ordinals(List<VectorColumn> columns) {
-    return columns.stream().map(column -> List.of(column.ordinal())).toList();
-  }
-
   public static VectorColumn of(Table table, String name) {
     int ordinal = table.column(name);
     DataType type = table.type(ordinal);
