@@ -138,6 +138,31 @@ class CheckpointTest {
                       pairs -> pairs.score(t -> t.get(0).getLong(2) * t.get(1).getLong(2)),
                       Scores::matrix))));
 
+  /** These store what one of the others does, so they need no fixtures of their own. */
+  private static final Map<String, Job> MORE_JOBS =
+      Map.of(
+          "softmax",
+              new Job(
+                  2,
+                  CheckpointTest::distances,
+                  scores ->
+                      scores.softmaxMultiply(-0.1, WEIGHTS).selectExpr("id", "round(value, 9)")),
+          "blocks",
+              new Job(
+                  2,
+                  CheckpointTest::distances,
+                  scores ->
+                      scores
+                          .blocks()
+                          .selectExpr(
+                              "inline(transform(scores, (s, i) -> struct(a[int(i / size(b))] x, b[i % size(b)] y, s)))")
+                          .selectExpr("least(x, y) x", "greatest(x, y) y", "s")
+                          .distinct()));
+
+  static Stream<String> allJobs() {
+    return Stream.concat(jobs(), MORE_JOBS.keySet().stream());
+  }
+
   static Stream<String> jobs() {
     return JOBS.keySet().stream();
   }
@@ -149,9 +174,9 @@ class CheckpointTest {
   }
 
   @ParameterizedTest
-  @MethodSource("jobs")
+  @MethodSource("allJobs")
   void tornAndMissingPiecesAreDoneAgainOnOtherWorkers(String name) throws IOException {
-    Job job = JOBS.get(name);
+    Job job = JOBS.getOrDefault(name, MORE_JOBS.get(name));
     List<String> expected = job.run(SPARK, 1, null);
     assertThat(expected).isNotEmpty().isEqualTo(job.run(SPARK, 7, folder));
     List<Path> pieces = pieces(folder);
@@ -177,6 +202,25 @@ class CheckpointTest {
 
     assertThat(results.get(1)).isEqualTo(results.get(0));
     assertThat(rest).isPositive().isLessThan(whole);
+  }
+
+  @Test
+  void aResumedWriteGivesTheSameFiles() throws IOException {
+    Scores scores = distances(Tuples.pairs(table(SPARK, 90), "id").workers(7));
+    Scores saved = scores.checkpoint(folder + "/saved");
+    scores.writeMatrix(folder + "/plain", "float64");
+    long whole = computed(() -> saved.writeMatrix(folder + "/first", "float64"));
+    Files.delete(pieces(folder.resolve("saved")).get(0));
+    assertThat(computed(() -> saved.writeMatrix(folder + "/resumed", "float64")))
+        .isPositive()
+        .isLessThan(whole / 2);
+    Collection<File> chunks = FileUtils.listFiles(folder.resolve("plain").toFile(), null, false);
+    assertThat(chunks)
+        .hasSizeGreaterThan(1)
+        .allSatisfy(
+            chunk ->
+                assertThat(folder.resolve("resumed").resolve(chunk.getName()))
+                    .hasSameBinaryContentAs(chunk.toPath()));
   }
 
   private static long computed(Runnable job) {
