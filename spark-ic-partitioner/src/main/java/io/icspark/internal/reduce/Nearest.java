@@ -1,6 +1,5 @@
 package io.icspark.internal.reduce;
 
-
 import io.icspark.internal.exec.Block;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.IdLookup;

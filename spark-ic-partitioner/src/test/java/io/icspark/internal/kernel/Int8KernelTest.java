@@ -160,7 +160,7 @@ class Int8KernelTest {
 
   private static int word(int[] codes, int k, int sign, int offset) {
     return IntStream.range(0, 4)
-        .map(i -> ((sign * codes[4 * k + i] + offset) & 255) << 8 * i)
+        .map(i -> ((sign * codes[4 * k + i] + offset) & 255) << (8 * i))
         .sum();
   }
 
