@@ -78,7 +78,8 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
   floats bounds[ROWS][VECTORS];
   // As few masks as possible, since each loop over one's bits ends in a mispredicted branch.
   enum { ROWS_PER_MASK = 64 / WIDTH };
-  uint64_t reached[ROWS / ROWS_PER_MASK] = {0}, any = 0;
+  uint64_t reached[ROWS / ROWS_PER_MASK] = {0};
+  unsigned masks_with_hits = 0;
   UNROLLED for (int i = 0; i < ROWS; i++) {
     const int32_t *terms = x + i * stride;
     UNROLLED for (int v = 0; v < VECTORS; v++) {
@@ -92,11 +93,11 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
       uint64_t lanes = REACHES(bounds[i][v], threshold);
       reached[i / ROWS_PER_MASK] |= lanes << (i % ROWS_PER_MASK * WIDTH + v * LANES);
     }
-    any |= (uint64_t)(reached[i / ROWS_PER_MASK] != 0) << i / ROWS_PER_MASK;
+    masks_with_hits |= (unsigned)(reached[i / ROWS_PER_MASK] != 0) << (i / ROWS_PER_MASK);
   }
 
-  for (; any != 0; any &= any - 1) {
-    int mask = __builtin_ctzll(any);
+  for (; masks_with_hits != 0; masks_with_hits &= masks_with_hits - 1) {
+    int mask = __builtin_ctz(masks_with_hits);
     for (uint64_t left = reached[mask]; left != 0; left &= left - 1) {
       unsigned at = mask * ROWS_PER_MASK * WIDTH + __builtin_ctzll(left);
       int i = row + at / WIDTH, j = column + at % WIDTH;

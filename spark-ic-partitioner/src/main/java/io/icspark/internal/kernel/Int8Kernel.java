@@ -22,7 +22,8 @@ public interface Int8Kernel {
   int GROUP = Kernel.PADDING;
 
   /**
-   * So many words are a segment. Its <em>halves</em> are their first two codes, and their last two.
+   * The words in a segment. One <em>half</em> of a segment is the first two codes of each of its
+   * words, and the other is the last two.
    */
   int SEGMENT = 16;
 

@@ -45,7 +45,7 @@ record Edge(long a, long b, double merit) {
         });
   }
 
-  /** Takes the bytes of such a partial. */
+  /** Takes one of those partials, as {@link Partial#toBytes} gives it. */
   static Iterator<Edge> decode(byte[] bytes) {
     Partial stored = Partial.fromBytes(0, bytes);
     return Iterators.mapNonNull(

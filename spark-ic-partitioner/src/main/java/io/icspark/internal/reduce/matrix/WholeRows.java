@@ -84,7 +84,7 @@ final class WholeRows implements Reducer<InternalRow>, Selector {
     return (int) Math.ceil((double) layout.height() / (double) sink.maxRowsPerTask(layout));
   }
 
-  /** Both interfaces have a default. */
+  /** Needed only because both interfaces have a default. */
   @Override
   public List<Dependency<?>> dependencies() {
     return List.of();

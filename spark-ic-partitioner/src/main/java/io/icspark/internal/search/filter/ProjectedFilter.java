@@ -23,7 +23,7 @@ public final class ProjectedFilter extends FloatFilter {
   /**
    * Both sets of points have the same slack.
    *
-   * @param wanted the pairs that fail it are never listed, which spares them the second look
+   * @param wanted other pairs are dropped before the second look
    */
   public ProjectedFilter(
       NormalizedVectors points,
