@@ -1,5 +1,6 @@
 package io.icspark.internal.search;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 
 /** Rules out most of an area's pairs for less than it takes to score them. */
@@ -9,7 +10,7 @@ public interface Filter {
     void take(int row, int column, double lower, double upper);
   }
 
-  /** The most rows in an area. Areas are cut at multiples of this. */
+  /** The most rows in an area. Larger ones are cut at multiples of this. */
   int height();
 
   int width();

@@ -3,6 +3,7 @@ package io.icspark.internal.search;
 import io.icspark.internal.kernel.Rectangle;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +17,7 @@ public final class Ownership {
   private static final int MAX_BANDS = 2048;
 
   private final short[] bandOf;
-  private final boolean[][] held;
+  private final byte[][] held;
   private long pairs;
 
   /** For each band, the first of its rows' partners, and their end. */
@@ -38,7 +39,7 @@ public final class Ownership {
     for (int band = 0; band < edges.length - 1; band++) {
       Arrays.fill(bandOf, edges[band], edges[band + 1], (short) band);
     }
-    held = new boolean[edges.length][edges.length];
+    held = new byte[edges.length][edges.length];
     from = new int[edges.length];
     to = new int[edges.length];
     Arrays.fill(from, bandOf.length);
@@ -56,17 +57,20 @@ public final class Ownership {
   }
 
   private void hold(int band, int partner, int[] edges) {
-    held[band][partner] = true;
+    held[band][partner] = 1;
     from[band] = Math.min(from[band], edges[partner]);
     to[band] = Math.max(to[band], edges[partner + 1]);
   }
 
   public boolean owns(int row, int partner) {
-    return held[bandOf[row]][bandOf[partner]] && row != partner;
+    return held[bandOf[row]][bandOf[partner]] > 0 && row != partner;
   }
 
-  /** Whether it holds two distinct rows, where row i is row {@code order[i]} here. */
-  public PairTest reordered(int[] order) {
+  /**
+   * Gives one for two distinct rows that it holds, and else zero, so that they can be counted
+   * without a branch. Row i is row {@code order[i]} here.
+   */
+  public IntBinaryOperator indicator(int[] order) {
     int[] bands = Arrays.stream(order).map(row -> bandOf[row]).toArray();
     return (row, partner) -> held[bands[row]][bands[partner]];
   }

@@ -240,11 +240,10 @@ public final class Search {
   }
 
   /**
-   * The multiple of the unit in the middle of a range, or one at or before its start if it has
-   * none.
+   * The multiple of the unit in the middle of a range, or its start if it is no longer than that.
    */
   private static int middle(int from, int to, int unit) {
-    return (from / unit + (to - 1) / unit + 1) / 2 * unit;
+    return to - from <= unit ? from : (from / unit + (to - 1) / unit + 1) / 2 * unit;
   }
 
   private int blockRow(int row) {

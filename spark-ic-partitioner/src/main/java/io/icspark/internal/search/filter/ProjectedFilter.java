@@ -4,7 +4,7 @@ import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
-import io.icspark.internal.search.PairTest;
+import java.util.function.IntBinaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,23 +13,23 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProjectedFilter extends FloatFilter {
   /** From experiment: the whole rows of an area stay in L2. */
-  private static final int WIDTH = 10 * Kernel.PADDING;
+  private static final int SIDE = 10 * Kernel.PADDING;
 
   private final FloatFilter projections;
   private final FloatFilter whole;
-  private final PairTest wanted;
+  private final IntBinaryOperator wanted;
   private int secondLooks;
 
   /**
    * Both sets of points have the same slack.
    *
-   * @param wanted other pairs are dropped before the second look
+   * @param wanted gives one or zero. A pair with zero is dropped before the second look
    */
   public ProjectedFilter(
       NormalizedVectors points,
       NormalizedVectors projected,
       Rectangle sides,
-      PairTest wanted,
+      IntBinaryOperator wanted,
       @Nullable Int8Kernel int8) {
     super(points.size(), 1);
     this.wanted = wanted;
@@ -45,12 +45,12 @@ public final class ProjectedFilter extends FloatFilter {
 
   @Override
   public int height() {
-    return whole.height();
+    return SIDE;
   }
 
   @Override
   public int width() {
-    return Math.min(WIDTH, projections.width());
+    return Math.min(SIDE, projections.width());
   }
 
   @Override
@@ -64,9 +64,11 @@ public final class ProjectedFilter extends FloatFilter {
     int listed = projections.listBounds(area, thresholds, out);
     secondLooks = 0;
     for (int at = 0; at < 3 * listed; at += 3) {
-      out[3 * secondLooks] = out[at];
-      out[3 * secondLooks + 1] = out[at + 1];
-      secondLooks += wanted.test(out[at], out[at + 1]) ? 1 : 0;
+      int row = out[at];
+      int column = out[at + 1];
+      out[3 * secondLooks] = row;
+      out[3 * secondLooks + 1] = column;
+      secondLooks += wanted.applyAsInt(row, column);
     }
     whole.bound(out, secondLooks);
     int end = 0;

@@ -4,7 +4,6 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.Filter;
 import io.icspark.internal.search.NormalizedVectors;
 import io.icspark.internal.search.Ownership;
-import io.icspark.internal.search.PairTest;
 import io.icspark.internal.search.Sink;
 import io.icspark.internal.search.VectorPairs;
 import io.icspark.internal.search.filter.ProjectedFilter;
@@ -15,6 +14,7 @@ import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import java.util.function.IntBinaryOperator;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -112,7 +112,7 @@ public final class KdOrderedPairs {
               projected[0].length,
               (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
               error);
-      PairTest owned = ownership.reordered(order);
+      IntBinaryOperator owned = ownership.indicator(order);
       filters.add(
           0, () -> new ProjectedFilter(whole, shortened, pairs.sides, owned, pairs.options.int8()));
     }

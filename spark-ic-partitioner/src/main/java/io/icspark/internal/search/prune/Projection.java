@@ -26,6 +26,7 @@ public final class Projection {
   private static final int VALUES_PER_COMPONENT = 6;
   private static final int MAX_PROJECTED_LENGTH = 64;
   private static final int ITERATIONS = 2;
+  private static final int POINTS_AT_ONCE = 192;
 
   /** On shorter rows, a filter on the projections costs too large a part of what it may save. */
   private static final int MIN_FILTERED_LENGTH = 160;
@@ -100,13 +101,17 @@ public final class Projection {
           return point;
         };
     DenseSums products =
-        new DenseSums(library, Sum.PRODUCTS, length, points, (c, unused) -> axes[c]).fused();
-    for (int i = 0; i < rows.length; i++) {
-      if (i % DenseSums.HEIGHT == 0) {
-        products.compute(
-            new Rectangle(i, Math.min(rows.length, i + DenseSums.HEIGHT), 0, components));
+        new DenseSums(library, Sum.PRODUCTS, length, (c, unused) -> axes[c], points).fused();
+    for (int from = 0; from < rows.length; from += POINTS_AT_ONCE) {
+      int to = Math.min(rows.length, from + POINTS_AT_ONCE);
+      products.compute(new Rectangle(0, components, from, to));
+      for (int i = from; i < to; i++) {
+        projected[i] = new double[Math.min(length, components + 1)];
+        for (int c = 0; c < components; c++) {
+          projected[i][c] = products.of(c)[i - from];
+        }
+        addRest(projected[i], vectors.squares()[rows[i]]);
       }
-      projected[i] = withRest(products.of(i), vectors.squares()[rows[i]]);
     }
     return projected;
   }
@@ -130,14 +135,12 @@ public final class Projection {
   }
 
   /** The rest is rounded up, so that no product comes out too low. */
-  private double[] withRest(double[] leading, double squares) {
-    double[] point = Arrays.copyOf(leading, Math.min(length, components + 1));
+  private void addRest(double[] point, double squares) {
     if (components < length) {
       double rest =
-          squares * (1 + errorOfProducts() / 4) - kernel.dot(leading, 0, components, leading, 0);
+          squares * (1 + errorOfProducts() / 4) - kernel.dot(point, 0, components, point, 0);
       point[components] = rest > 0 ? Math.sqrt(rest) : 0;
     }
-    return point;
   }
 
   /** Gram–Schmidt. An axis that the earlier ones nearly span becomes zero. */
