@@ -108,8 +108,9 @@ public final class Float32Filter extends FloatFilter {
   }
 
   @Override
-  void bracket(int row, int column, double bound, Hits values) {
-    values.take(row, column, bound - 2 * (error(row, column) + vectors.slack()), bound);
+  void bracket(int row, int column, double bound, double[] values) {
+    values[0] = bound - 2 * (error(row, column) + vectors.slack());
+    values[1] = bound;
   }
 
   @Override

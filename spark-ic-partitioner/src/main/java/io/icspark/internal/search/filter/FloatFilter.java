@@ -12,7 +12,9 @@ import io.icspark.internal.search.NormalizedVectors;
 abstract class FloatFilter implements Filter {
   final double sign;
   private final float[] ownThresholds;
+  private final double[] values = new double[2];
   private int[] found = {};
+  private double[] brackets = {};
 
   FloatFilter(int rows, double sign) {
     this.sign = sign;
@@ -34,8 +36,8 @@ abstract class FloatFilter implements Filter {
   /** The inverse for a sign of one. It errs downwards for a direction of -1, and upwards for +1. */
   abstract double meritOf(double value, int direction);
 
-  /** Passes on a pair with the least and the greatest value that its bound allows. */
-  abstract void bracket(int row, int column, double bound, Hits values);
+  /** Writes the least and the greatest value that a pair's bound allows. */
+  abstract void bracket(int row, int column, double bound, double[] values);
 
   @Override
   public int list(Rectangle area, double[] thresholds, Hits hits) {
@@ -48,17 +50,19 @@ abstract class FloatFilter implements Filter {
     int room = 3 * area.height() * area.width();
     found = found.length < room ? new int[room] : found;
     int count = listBounds(area, ownThresholds, found);
-    Hits values =
-        (row, column, lower, upper) -> {
-          double rounding = Math.abs(upper) * 0x1p-22 + 4 * NormalizedVectors.TINY;
-          hits.take(row, column, meritOf(lower - rounding, -1), meritOf(upper + rounding, 1));
-        };
-    for (int at = 0; at < 3 * count; at += 3) {
-      float bound = Float.intBitsToFloat(found[at + 2]);
+    brackets = brackets.length < 2 * count ? new double[2 * count] : brackets;
+    // A loop of its own, so that no mispredicted branch of the sink waits for a root or a division.
+    for (int hit = 0; hit < count; hit++) {
+      bracket(found[3 * hit], found[3 * hit + 1], Float.intBitsToFloat(found[3 * hit + 2]), values);
+      double rounding = Math.abs(values[1]) * 0x1p-22 + 4 * NormalizedVectors.TINY;
+      brackets[2 * hit] = meritOf(values[0] - rounding, -1);
+      brackets[2 * hit + 1] = meritOf(values[1] + rounding, 1);
+    }
+    for (int hit = 0, at = 0; hit < count; hit++, at += 3) {
       if (sign < 0) {
         hits.take(found[at], found[at + 1], Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
-      } else if (!Float.isNaN(bound)) {
-        bracket(found[at], found[at + 1], bound, values);
+      } else if (!Float.isNaN(Float.intBitsToFloat(found[at + 2]))) {
+        hits.take(found[at], found[at + 1], brackets[2 * hit], brackets[2 * hit + 1]);
       }
     }
     return 0;

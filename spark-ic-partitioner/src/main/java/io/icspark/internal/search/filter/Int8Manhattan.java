@@ -77,7 +77,8 @@ public final class Int8Manhattan extends Int8Filter {
   }
 
   @Override
-  void bracket(int row, int column, double bound, Hits values) {
-    values.take(row, column, bound - 2.0 * errors[row] - 2.0 * errors[column], bound);
+  void bracket(int row, int column, double bound, double[] values) {
+    values[0] = bound - 2.0 * errors[row] - 2.0 * errors[column];
+    values[1] = bound;
   }
 }

@@ -96,7 +96,7 @@ public final class Int8Products extends Int8Filter {
   }
 
   @Override
-  void bracket(int row, int column, double bound, Hits values) {
+  void bracket(int row, int column, double bound, double[] values) {
     double allowance = sum(row, column, ALLOWANCE);
     double error = (double) terms[4 * row + W] * terms[4 * column + W] + allowance;
     double middle = bound - error;
@@ -106,7 +106,8 @@ public final class Int8Products extends Int8Filter {
       double rounding = (t > 0 ? 4 : 2) * allowance + NormalizedVectors.TINY;
       error = rounding + loss * (Math.sqrt(2 * (Math.abs(middle) + rounding)) + loss / 2);
     }
-    values.take(row, column, middle - error - 2 * vectors.slack(), middle + error);
+    values[0] = middle - error - 2 * vectors.slack();
+    values[1] = middle + error;
   }
 
   private double sum(int row, int column, int term) {

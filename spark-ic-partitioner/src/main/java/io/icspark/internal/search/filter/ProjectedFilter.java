@@ -94,7 +94,7 @@ public final class ProjectedFilter extends FloatFilter {
   }
 
   @Override
-  void bracket(int row, int column, double bound, Hits values) {
+  void bracket(int row, int column, double bound, double[] values) {
     whole.bracket(row, column, bound, values);
   }
 }
