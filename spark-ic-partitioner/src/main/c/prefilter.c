@@ -6,11 +6,11 @@ enum { INITIAL, SCALE, WEIGHT, ADDEND, TERMS };  // The words that follow a row'
 
 struct search {
   const int32_t *rows, *columns;
-  const int32_t *row_thresholds, *column_thresholds;  // The bits of floats.
+  int32_t *starts;  // Room for the two 16-bit sums with which each row starts each segment.
   int depth, height, column_from, column_to;
   int lead;  // A pair counts only if its row plus this is below its column.
   bool minima;
-  int32_t *starts;  // Room for the two 16-bit sums with which each row starts each segment.
+  const int32_t *row_thresholds, *column_thresholds;  // The bits of floats.
 };
 
 #define ONES BROADCAST(0x01010101)
@@ -65,29 +65,35 @@ INLINED void sum_codes(const struct search *s, bool minima, int row, const int32
 }
 #endif
 
-// Scores one tile, and appends (row, column, bound) for each hit. Returns the new end of the hits.
-INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, int32_t *hits) {
+// The product of the weights is added for a bound from above, and subtracted for one from below.
+INLINED void bound_tile(const struct search *s, bool minima, bool above, int row, int column,
+                        floats bounds[ROWS][VECTORS]) {
   const intptr_t stride = s->depth + TERMS;
   const int32_t *x = s->rows + row * stride;
   const int32_t *y = s->columns + column / GROUP * GROUP * stride + column % GROUP;
   words sums[ROWS][VECTORS];
   sum_codes(s, minima, row, x, y, sums);
   x += s->depth;
-  y += (intptr_t)s->depth * GROUP;
+  const floats *y_terms = (const floats *)(y + (intptr_t)s->depth * GROUP);
+  EACH_SUM {
+    const int32_t *terms = x + i * stride;
+    floats product = __builtin_convertvector(sums[i][v], floats) * y_terms[SCALE * GROUP / LANES + v];
+    floats rest = FMA(above ? SPREAD(terms[WEIGHT]) : -SPREAD(terms[WEIGHT]),
+                      y_terms[WEIGHT * GROUP / LANES + v], y_terms[ADDEND * GROUP / LANES + v]);
+    bounds[i][v] = FMA(product, SPREAD(terms[SCALE]), rest) + SPREAD(terms[ADDEND]);
+  }
+}
 
+// Scores one tile, and appends (row, column, bound) for each hit. Returns the new end of the hits.
+INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, int32_t *hits) {
   floats bounds[ROWS][VECTORS];
+  bound_tile(s, minima, true, row, column, bounds);
   // As few masks as possible, since each loop over one's bits ends in a mispredicted branch.
   enum { ROWS_PER_MASK = 64 / WIDTH };
   uint64_t reached[ROWS / ROWS_PER_MASK] = {0};
   unsigned masks_with_hits = 0;
   UNROLLED for (int i = 0; i < ROWS; i++) {
-    const int32_t *terms = x + i * stride;
     UNROLLED for (int v = 0; v < VECTORS; v++) {
-      floats product =
-          __builtin_convertvector(sums[i][v], floats) * ((const floats *)(y + SCALE * GROUP))[v];
-      floats rest = FMA(SPREAD(terms[WEIGHT]), ((const floats *)(y + WEIGHT * GROUP))[v],
-                        ((const floats *)(y + ADDEND * GROUP))[v]);
-      bounds[i][v] = FMA(product, SPREAD(terms[SCALE]), rest) + SPREAD(terms[ADDEND]);
       floats threshold =
           LOWER(SPREAD(s->row_thresholds[row + i]), ((const floats *)(s->column_thresholds + column))[v]);
       uint64_t lanes = REACHES(bounds[i][v], threshold);
@@ -114,10 +120,10 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
 // Returns the number of hits.
 TARGET static int find_hits(void **parts) {
   const int32_t *n = parts[0];
-  const struct search *s = &(struct search){parts[1], parts[2], parts[3], parts[4], n[0], n[1],
-                                            n[2],     n[3],     n[4],     n[5],     parts[6]};
+  const struct search *s = &(struct search){parts[1], parts[2], parts[3], n[0],     n[1],    n[2],
+                                            n[3],     n[4],     n[5],     parts[4], parts[5]};
   find_starts(s);
-  int32_t *hits = parts[5], *end = hits;
+  int32_t *hits = parts[6], *end = hits;
   for (int column = s->column_from / WIDTH * WIDTH; column < s->column_to; column += WIDTH) {
     for (int row = 0; row < s->height && row + s->lead < column + WIDTH; row += ROWS) {
       // Two calls, so that each is compiled without the test in its inner loop.
@@ -125,6 +131,34 @@ TARGET static int find_hits(void **parts) {
     }
   }
   return (int)((end - hits) / 3);
+}
+
+// For each column, writes a bound from below that so many rows reach. Only the best row of each
+// tile is ranked, which loses little, by an insertion that takes no branch.
+TARGET static int rank_rows(void **parts) {
+  const int32_t *n = parts[0], rank = n[6];
+  const struct search *s = &(struct search){parts[1], parts[2], parts[3], n[0], n[1], n[2], n[3]};
+  find_starts(s);
+  floats *reached = parts[4], *ranked = parts[5];
+  const floats none = (floats){0} - INFINITY;
+  for (int column = 0; column < s->column_to; column += WIDTH) {
+    for (int at = 0; at < rank * VECTORS; at++) ranked[at] = none;
+    for (int row = 0; row + ROWS <= s->height; row += ROWS) {
+      floats bounds[ROWS][VECTORS], best[VECTORS];
+      bound_tile(s, false, false, row, column, bounds);
+      // HIGHER passes over a NaN in its first operand.
+      EACH_SUM best[v] = HIGHER(bounds[i][v], i == 0 ? none : best[v]);
+      for (floats *place = ranked; place < ranked + rank * VECTORS; place += VECTORS) {
+        UNROLLED for (int v = 0; v < VECTORS; v++) {
+          floats held = place[v];
+          place[v] = HIGHER(held, best[v]);
+          best[v] = LOWER(held, best[v]);
+        }
+      }
+    }
+    for (int v = 0; v < VECTORS; v++) *reached++ = ranked[(rank - 1) * VECTORS + v];
+  }
+  return 0;
 }
 
 // Writes the bound of each (row, row, bound), where both rows are in the layout of rows.

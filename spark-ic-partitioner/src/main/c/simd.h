@@ -20,6 +20,7 @@ enum { LANES = 16, ROWS = 8, VECTORS = 3, LEVELS = 127, OFFSET = 128 };
 #define FMA _mm512_fmadd_ps
 #define REACHES(a, b) _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ)
 #define LOWER _mm512_min_ps
+#define HIGHER _mm512_max_ps
 #define LOOK_UP(table, indices) ((bytes)_mm512_shuffle_epi8((__m512i)(table), (__m512i)(indices)))
 enum { DOUBLE_VECTORS = 3 };
 #define ALL(...) ((doubles)_mm512_set1_pd(__VA_ARGS__))
@@ -49,6 +50,7 @@ enum { LANES = 8, ROWS = 4, VECTORS = 2, LEVELS = 90, OFFSET = 90 };
 #define FMA _mm256_fmadd_ps
 #define REACHES(a, b) _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_GE_OQ))
 #define LOWER _mm256_min_ps
+#define HIGHER _mm256_max_ps
 #define LOOK_UP(table, indices) ((bytes)_mm256_shuffle_epi8((__m256i)(table), (__m256i)(indices)))
 enum { DOUBLE_VECTORS = 3 };
 #define ALL(...) ((doubles)_mm256_set1_pd(__VA_ARGS__))
@@ -70,6 +72,7 @@ enum { LANES = 4, ROWS = 4, VECTORS = 4, LEVELS = 127, OFFSET = 0 };
 #define FMA(a, b, c) vfmaq_f32(c, a, b)
 #define REACHES(a, b) vaddvq_u32(vcgeq_f32(a, b) & (uint32x4_t){1, 2, 4, 8})
 #define LOWER vminq_f32
+#define HIGHER vmaxnmq_f32
 #define LOOK_UP(table, indices) ((bytes)vqtbl1q_u8(table, indices))
 enum { DOUBLE_VECTORS = 4 };
 #define ALL(value) ((doubles)vdupq_n_f64(value))

@@ -3,6 +3,7 @@ package io.icspark.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.icspark.internal.kernel.Int8Kernel;
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import java.util.Arrays;
 import java.util.List;
@@ -38,6 +39,26 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
     return end / 3;
   }
 
+  /** The least that is allowed: only the best row of each whole strip is ranked. */
+  @Override
+  public void rankRows(Codes codes, Rectangle area, int rank, float[] out) {
+    for (int j = 0; j < area.width(); j++) {
+      out[j] = ranked(codes, area, area.columnFrom() + j, rank, Kernel.STRIP);
+    }
+  }
+
+  /** Ranks the best bound from below of each run of so many rows. */
+  public float ranked(Codes codes, Rectangle area, int column, int rank, int run) {
+    float[] best = new float[area.height() / run + rank];
+    Arrays.fill(best, Float.NEGATIVE_INFINITY);
+    for (int i = 0; i < area.height() / run * run; i++) {
+      float bound = bound(codes, area.rowFrom() + i, column, -1);
+      best[i / run] = bound > best[i / run] ? bound : best[i / run];
+    }
+    Arrays.sort(best);
+    return best[best.length - rank];
+  }
+
   @Override
   public void bound(Codes codes, int[] hits, int count) {
     int stride = codes.depth() + TERMS;
@@ -57,6 +78,10 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
   }
 
   public float bound(Codes codes, int row, int column) {
+    return bound(codes, row, column, 1);
+  }
+
+  private float bound(Codes codes, int row, int column, int signOfWeights) {
     int depth = codes.depth();
     int[] xs = codes.rows();
     int[] ys = codes.columns();
@@ -71,7 +96,10 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
     x += depth;
     y += depth * GROUP;
     float rest =
-        Math.fma(term(xs, x + WEIGHT), term(ys, y + WEIGHT * GROUP), term(ys, y + ADDEND * GROUP));
+        Math.fma(
+            signOfWeights * term(xs, x + WEIGHT),
+            term(ys, y + WEIGHT * GROUP),
+            term(ys, y + ADDEND * GROUP));
     return Math.fma(sum * term(ys, y + SCALE * GROUP), term(xs, x + SCALE), rest)
         + term(xs, x + ADDEND);
   }

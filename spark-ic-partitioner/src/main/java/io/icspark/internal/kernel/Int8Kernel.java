@@ -70,6 +70,13 @@ public interface Int8Kernel {
   int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits);
 
   /**
+   * For each of the area's columns in turn, writes a value that {@code rank} of its rows reach, by
+   * their bounds with the product of the weights subtracted. It is at least what the best rows of
+   * so many whole strips reach, or else minus infinity. Not for minima.
+   */
+  void rankRows(Codes codes, Rectangle area, int rank, float[] out);
+
+  /**
    * Replaces the bounds of the first few {@link #hits} by those from other codes, of which each
    * pair's column is among the rows. Not for minima.
    */

@@ -25,6 +25,7 @@ final class NativeCall {
     CODE_LEVELS,
     CODE_OFFSET,
     FIND_HITS,
+    RANK_ROWS,
     BOUND_PAIRS,
     SCORE_AREA,
     COUNT_TABLES

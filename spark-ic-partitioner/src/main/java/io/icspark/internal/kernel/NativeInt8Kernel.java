@@ -19,34 +19,56 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
 
   @Override
   public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
-    // A tile may reach past the area, to the end of a strip and of a group.
     int row = area.rowFrom();
     int column = area.columnFrom() / GROUP * GROUP;
-    int height = area.height() + STRIP;
-    int width = (area.columnTo() - column + GROUP - 1) / GROUP * GROUP;
-    int stride = codes.depth() + TERMS;
     NativeCall call =
-        NativeCall.of(
-                NativeCall.Operation.FIND_HITS,
-                codes.depth(),
-                area.height(),
-                area.columnFrom() - column,
-                area.columnTo() - column,
-                row - column,
-                codes.minima() ? 1 : 0)
-            .with(codes.rows(), row * stride, Math.multiplyExact(height, stride))
-            .with(codes.columns(), column * stride, Math.multiplyExact(width, stride))
-            .with(thresholds, row, height)
-            .with(thresholds, column, width);
+        start(NativeCall.Operation.FIND_HITS, codes, area, 0)
+            .with(thresholds, row, area.height() + STRIP)
+            .with(thresholds, column, paddedWidth(area));
     call.add(3L * Integer.BYTES * area.height() * area.width());
-    call.add((long) Integer.BYTES * height * (codes.depth() / SEGMENT + 1));
     int count = call.run(library);
-    call.part(5).asIntBuffer().get(hits, 0, 3 * count);
+    call.part(6).asIntBuffer().get(hits, 0, 3 * count);
     for (int hit = 0; hit < count; hit++) {
       hits[3 * hit] += row;
       hits[3 * hit + 1] += column;
     }
     return count;
+  }
+
+  @Override
+  public void rankRows(Codes codes, Rectangle area, int rank, float[] out) {
+    NativeCall call = start(NativeCall.Operation.RANK_ROWS, codes, area, rank);
+    call.add((long) Float.BYTES * paddedWidth(area));
+    call.add((long) Float.BYTES * GROUP * rank);
+    call.run(library);
+    call.part(4).asFloatBuffer().get(area.columnFrom() % GROUP, out, 0, area.width());
+  }
+
+  /** A tile may reach past the area, to the end of a strip and to both ends of a group. */
+  private static NativeCall start(
+      NativeCall.Operation operation, Codes codes, Rectangle area, int rank) {
+    int row = area.rowFrom();
+    int column = area.columnFrom() / GROUP * GROUP;
+    int height = area.height() + STRIP;
+    int stride = codes.depth() + TERMS;
+    NativeCall call =
+        NativeCall.of(
+                operation,
+                codes.depth(),
+                area.height(),
+                area.columnFrom() - column,
+                area.columnTo() - column,
+                row - column,
+                codes.minima() ? 1 : 0,
+                rank)
+            .with(codes.rows(), row * stride, Math.multiplyExact(height, stride))
+            .with(codes.columns(), column * stride, Math.multiplyExact(paddedWidth(area), stride));
+    call.add((long) Integer.BYTES * height * (codes.depth() / SEGMENT + 1));
+    return call;
+  }
+
+  private static int paddedWidth(Rectangle area) {
+    return (area.columnFrom() % GROUP + area.width() + GROUP - 1) / GROUP * GROUP;
   }
 
   @Override

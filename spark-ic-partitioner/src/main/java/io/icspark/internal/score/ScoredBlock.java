@@ -139,8 +139,7 @@ public final class ScoredBlock {
   /** Offers each pair to its rows' heaps, or if the pairs are ordered to its first row's. */
   public void offerTo(TopKHeaps heaps) {
     if (kernel != null) {
-      kernel.offerTo(
-          heaps, range, condition == null ? (row, partner) -> true : allowedPartners(condition));
+      kernel.offerTo(heaps, range, condition == null ? PairTest.ALL : allowedPartners(condition));
       return;
     }
     Runs merits = merits();

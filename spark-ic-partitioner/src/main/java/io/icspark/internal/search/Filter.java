@@ -23,4 +23,12 @@ public interface Filter {
    * @return how many pairs it had to look at one by one
    */
   int list(Rectangle area, double[] thresholds, Hits hits);
+
+  /**
+   * For each of an area's columns, a merit that so many of its rows reach, the column's own row
+   * included. Empty if the filter cannot tell for less than listing would cost.
+   */
+  default double[] reachedBy(int partners, Rectangle area) {
+    return new double[0];
+  }
 }

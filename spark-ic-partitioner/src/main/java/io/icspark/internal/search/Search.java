@@ -129,6 +129,8 @@ public final class Search {
       filters = ordered.filters().iterator();
       filter = null;
       restart(ownership, pairs.sides.pairsAboveDiagonal());
+    } else {
+      sink.start(this::currentFilter);
     }
   }
 

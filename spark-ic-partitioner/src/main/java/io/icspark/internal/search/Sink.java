@@ -1,6 +1,7 @@
 package io.icspark.internal.search;
 
 import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** Says what a {@link Search} is looking for, and takes what it finds. */
@@ -49,6 +50,9 @@ public interface Sink extends Filter.Hits {
   default int partnersPerRow() {
     return 0;
   }
+
+  /** May come before the first pair, if every pair of the block is one that some task wants. */
+  default void start(Supplier<Filter> filter) {}
 
   /** Comes after the last pair, with all the rows in an order that keeps close ones together. */
   default void finish(IntStream rows) {}

@@ -4,6 +4,8 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.MeritRange;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -47,6 +49,23 @@ public final class TopKSink implements Sink {
   @Override
   public void keepOnly(Ownership ownership) {
     heaps.keepOnly(ownership);
+  }
+
+  /**
+   * Most hits would come while thresholds are low, so rows that have none get one from a sample.
+   */
+  @Override
+  public void start(Supplier<Filter> filter) {
+    boolean anyPartner =
+        allowed.equals(PairTest.ALL) && range.isUnbounded() && heaps.keepsCandidates;
+    for (Rectangle area : List.of(pairs.sides, pairs.sides.transposed())) {
+      if (anyPartner && threshold(area.columnFrom()) == Double.NEGATIVE_INFINITY) {
+        double[] reached = filter.get().reachedBy(heaps.k + (area.isOnDiagonal() ? 1 : 0), area);
+        for (int j = 0, row = area.columnFrom(); j < reached.length; j++, row++) {
+          heaps.thresholds[row] = Math.max(heaps.thresholds[row], reached[j]);
+        }
+      }
+    }
   }
 
   @Override

@@ -76,8 +76,9 @@ public final class VectorPairs extends Pairs {
       filters.add(
           () ->
               manhattan
-                  ? new Int8Manhattan(int8, panels.vectors, sides, options.kernel(), sign)
-                  : new Int8Products(int8, normalized.get(), sides, sign, /* near= */ false));
+                  ? new Int8Manhattan(int8, panels.vectors, options.kernel(), sign)
+                  : new Int8Products(
+                      int8, normalized.get(), sign, /* tiled= */ true, /* near= */ false));
     }
     if (hasPoints() && !manhattan && Float32Filter.fits(length)) {
       filters.add(() -> new Float32Filter(normalized.get(), sign));

@@ -66,6 +66,7 @@ class Int8KernelTest {
     Random random = new Random(13);
     long found = 0;
     long paired = 0;
+    long ranked = 0;
     for (int trial = 0; trial < 150; trial++) {
       int rowFrom = random.nextInt(60);
       int columnFrom = random.nextInt(60);
@@ -89,6 +90,7 @@ class Int8KernelTest {
       List<List<Integer>> expected = hits(reference, codes, area, thresholds);
       assertThat(hits(kernel, codes, area, thresholds)).as("trial %s", trial).isEqualTo(expected);
       found += expected.size();
+      ranked += codes.minima() ? 0 : checkRanks(kernel, codes, area, 1 + trial % 4);
       if (!codes.minima() && area.columnTo() <= area.rowTo()) {
         int[] wanted = expected.stream().flatMap(List::stream).mapToInt(word -> word).toArray();
         int[] given = wanted.clone();
@@ -100,6 +102,23 @@ class Int8KernelTest {
     }
     assertThat(found).isGreaterThan(10_000);
     assertThat(paired).isGreaterThan(100);
+    assertThat(ranked).isGreaterThan(1000);
+  }
+
+  /** Returns how many columns got a value. */
+  private static int checkRanks(
+      Int8Kernel kernel, Int8Kernel.Codes codes, Rectangle area, int rank) {
+    JavaInt8Kernel reference = new JavaInt8Kernel(kernel.levels(), kernel.offset());
+    float[] values = new float[area.width()];
+    kernel.rankRows(codes, area, rank, values);
+    int finite = 0;
+    for (int j = 0, column = area.columnFrom(); j < values.length; j++, column++) {
+      assertThat(values[j])
+          .isGreaterThanOrEqualTo(reference.ranked(codes, area, column, rank, Kernel.STRIP))
+          .isLessThanOrEqualTo(reference.ranked(codes, area, column, rank, 1));
+      finite += Float.isFinite(values[j]) ? 1 : 0;
+    }
+    return finite;
   }
 
   /** So that all NaNs are equal. */

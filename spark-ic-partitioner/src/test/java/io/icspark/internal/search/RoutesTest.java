@@ -24,6 +24,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -125,6 +126,8 @@ class RoutesTest {
     Kernel kernel = KernelChoice.choose(random.nextInt(4) == 0 ? "plain" : "vector");
     return List.of(
         new SearchOptions(kernel, int8, null),
+        // So few rows are not ordered, and their thresholds start from a sample.
+        new SearchOptions(kernel, int8, new Pruning(new AtomicReference<>())),
         new SearchOptions(kernel, null, Pruning.always()),
         new SearchOptions(kernel, int8, Pruning.always()));
   }
@@ -294,7 +297,7 @@ class RoutesTest {
     int rank = random.nextInt(200);
     // Half the time, some rows start from a threshold, and a condition excludes some partners.
     boolean plain = random.nextBoolean() || block.all.isEmpty();
-    PairTest allowed = (row, partner) -> plain || (row + 2 * partner) % 5 > 1;
+    PairTest allowed = plain ? PairTest.ALL : (row, partner) -> (row + 2 * partner) % 5 > 1;
     double[] start =
         TestPairs.noThresholds(
             block.shape == Shape.ACROSS ? block.sides.rowTo() : block.vectors.length);

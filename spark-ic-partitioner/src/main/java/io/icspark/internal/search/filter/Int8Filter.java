@@ -34,12 +34,13 @@ public abstract class Int8Filter extends FloatFilter {
         && (rows + (long) GROUP) * length < Integer.MAX_VALUE;
   }
 
-  Int8Filter(Int8Kernel kernel, int length, Rectangle sides, boolean minima, double sign) {
-    super(sides.columnTo(), sign);
+  /** Each of so many points is a row, and unless it only serves pair by pair, a column too. */
+  Int8Filter(Int8Kernel kernel, int length, int size, boolean tiled, boolean minima, double sign) {
+    super(size, sign);
     this.kernel = kernel;
     depth = (length + 3) / 4;
-    int[] rows = new int[(sides.rowTo() + STRIP) * (depth + TERMS)];
-    int groups = sides.width() == 0 ? 0 : sides.columnTo() / GROUP + 1;
+    int[] rows = new int[(size + STRIP) * (depth + TERMS)];
+    int groups = tiled ? size / GROUP + 1 : 0;
     codes = new Int8Kernel.Codes(rows, new int[groups * GROUP * (depth + TERMS)], depth, minima);
   }
 

@@ -6,7 +6,6 @@ import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
 import java.util.stream.IntStream;
 
@@ -24,9 +23,8 @@ public final class Int8Manhattan extends Int8Filter {
   private final double step;
   private final float[] errors;
 
-  public Int8Manhattan(
-      Int8Kernel kernel, Vector[] vectors, Rectangle sides, Kernel simd, double sign) {
-    super(kernel, vectors[0].length(), sides, true, sign);
+  public Int8Manhattan(Int8Kernel kernel, Vector[] vectors, Kernel simd, double sign) {
+    super(kernel, vectors[0].length(), vectors.length, /* tiled= */ true, /* minima= */ true, sign);
     double[] scratch = new double[vectors[0].length()];
     double[] least = vectors[0].values(simd, scratch).clone();
     double[] most = least.clone();
@@ -40,7 +38,7 @@ public final class Int8Manhattan extends Int8Filter {
     double range =
         IntStream.range(0, least.length).mapToDouble(k -> most[k] - least[k]).max().orElse(0);
     step = range == 0 ? 1 : range / LEVELS;
-    errors = new float[sides.columnTo()];
+    errors = new float[vectors.length];
     double[] wholes = new double[4 * depth];
     int[] words = new int[depth + TERMS];
     double inverse = 1 / step;
@@ -57,10 +55,8 @@ public final class Int8Manhattan extends Int8Filter {
       errors[row] = (float) (loss + ROUNDING * (sum + loss));
       pack(wholes, words);
       setTerm(words, ADDEND, errors[row] - sign * sum);
-      if (row < sides.rowTo()) {
-        setTerm(words, SCALE, 2 * sign);
-        setRow(row, words);
-      }
+      setTerm(words, SCALE, 2 * sign);
+      setRow(row, words);
       setTerm(words, SCALE, 1);
       setColumn(row, words);
     }

@@ -6,6 +6,7 @@ import static io.icspark.internal.kernel.Int8Kernel.SCALE;
 import static io.icspark.internal.kernel.Int8Kernel.SEGMENT;
 import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 import static io.icspark.internal.kernel.Int8Kernel.WEIGHT;
+import static io.icspark.internal.kernel.Kernel.STRIP;
 
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Rectangle;
@@ -32,6 +33,11 @@ public final class Int8Products extends Int8Filter {
   private static final double ROUNDING = 0x1p-19;
   private static final int SAMPLE = 16;
 
+  // From experiment, in dimensions of one pair: what ranking may cost for each partner wanted, and
+  // what a pair costs besides its products.
+  private static final long RANKING_WORK = 30_000;
+  private static final int TILE_OVERHEAD = 32;
+
   /** Two smaller steps could underflow in their product, so such a point gets codes of zero. */
   private static final double MIN_STEP = 0x1p-60;
 
@@ -53,31 +59,30 @@ public final class Int8Products extends Int8Filter {
 
   private final double[] point;
   private final double[] wholes;
+  private double largestAllowance;
 
   /** Takes whether wanted pairs are much closer than their points are to the centre. */
   public Int8Products(
-      Int8Kernel kernel, NormalizedVectors vectors, Rectangle sides, double sign, boolean near) {
-    super(kernel, vectors.length(), sides, false, sign);
+      Int8Kernel kernel, NormalizedVectors vectors, double sign, boolean tiled, boolean near) {
+    super(kernel, vectors.length(), vectors.size(), tiled, /* minima= */ false, sign);
     this.vectors = vectors;
     point = new double[vectors.length()];
     wholes = new double[4 * depth];
-    terms = new float[4 * sides.columnTo()];
+    terms = new float[4 * vectors.size()];
     double[] ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
     int[] words = new int[depth + TERMS];
     double lambda = typicalLoss();
     // This t is tightest at a distance of half a point's norm.
     t = near && vectors.isDistance() ? Math.min(0.5, 4 * lambda) : 0;
-    for (int row = 0; row < sides.columnTo(); row++) {
+    for (int row = 0; row < vectors.size(); row++) {
       double step = encode(row, lambda, words) * Math.sqrt(1 - t);
-      if (row < sides.rowTo()) {
-        // Takes out of each sum what the columns' offset puts in.
-        words[depth + INITIAL] =
-            -kernel.offset() * (int) vectors.kernel().dot(wholes, 0, ones.length, ones, 0);
-        setTerm(words, SCALE, sign * step);
-        setRow(row, words);
-      }
-      if (row >= sides.columnFrom()) {
+      // Takes out of each sum what the columns' offset puts in.
+      words[depth + INITIAL] =
+          -kernel.offset() * (int) vectors.kernel().dot(wholes, 0, ones.length, ones, 0);
+      setTerm(words, SCALE, sign * step);
+      setRow(row, words);
+      if (tiled) {
         addOffset(words);
         setTerm(words, SCALE, step);
         setColumn(row, words);
@@ -108,6 +113,25 @@ public final class Int8Products extends Int8Filter {
     }
     values[0] = middle - error - 2 * vectors.slack();
     values[1] = middle + error;
+  }
+
+  /** With the first bound's w(u)·w(v) subtracted, only the allowances put it above the proxy. */
+  @Override
+  public double[] reachedBy(int partners, Rectangle area) {
+    // Ranking a row for one more partner costs about as much as one more dimension does.
+    long worthwhile = RANKING_WORK * partners / (point.length + partners + TILE_OVERHEAD);
+    int rows = (int) Math.min(area.height(), worthwhile);
+    if (t > 0 || sign < 0 || rows < 2L * STRIP * partners) {
+      return new double[0];
+    }
+    float[] values = new float[area.width()];
+    int first = area.rowFrom();
+    Rectangle sample = new Rectangle(first, first + rows, area.columnFrom(), area.columnTo());
+    kernel.rankRows(codes, sample, partners, values);
+    double error = 4 * largestAllowance + 2 * vectors.slack() + 4 * NormalizedVectors.TINY;
+    double[] merits = new double[values.length];
+    Arrays.setAll(merits, j -> meritOf(values[j] - error, -1));
+    return merits;
   }
 
   private double sum(int row, int column, int term) {
@@ -143,6 +167,9 @@ public final class Int8Products extends Int8Filter {
                 : (lambda + ROUNDING) * norm * norm + loss * loss / lambda);
     terms[4 * row + W] = (float) (weight * (1 + ROUNDING));
     terms[4 * row + ALLOWANCE] = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
+    if (terms[4 * row + ALLOWANCE] > largestAllowance) { // Passes over NaN.
+      largestAllowance = terms[4 * row + ALLOWANCE];
+    }
     terms[4 * row + LOSS] = (float) (loss * (1 + ROUNDING));
     double squares = step * step * vectors.kernel().dot(wholes, 0, point.length, wholes, 0);
     double excess = (t > 0 ? loss * loss / t : squares - vectors.squares()[row]) / 2;

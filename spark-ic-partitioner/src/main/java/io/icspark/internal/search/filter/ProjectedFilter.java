@@ -28,7 +28,6 @@ public final class ProjectedFilter extends FloatFilter {
   public ProjectedFilter(
       NormalizedVectors points,
       NormalizedVectors projected,
-      Rectangle sides,
       IntBinaryOperator wanted,
       @Nullable Int8Kernel int8) {
     super(points.size(), 1);
@@ -37,9 +36,8 @@ public final class ProjectedFilter extends FloatFilter {
       projections = new Float32Filter(projected, 1);
       whole = new Float32Filter(points, 1);
     } else {
-      projections = new Int8Products(int8, projected, sides, 1, /* near= */ true);
-      Rectangle onlyRows = new Rectangle(0, points.size(), points.size(), points.size());
-      whole = new Int8Products(int8, points, onlyRows, 1, /* near= */ true);
+      projections = new Int8Products(int8, projected, 1, /* tiled= */ true, /* near= */ true);
+      whole = new Int8Products(int8, points, 1, /* tiled= */ false, /* near= */ true);
     }
   }
 

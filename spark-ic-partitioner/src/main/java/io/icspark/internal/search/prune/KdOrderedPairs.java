@@ -113,8 +113,7 @@ public final class KdOrderedPairs {
               (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
               error);
       IntBinaryOperator owned = ownership.indicator(order);
-      filters.add(
-          0, () -> new ProjectedFilter(whole, shortened, pairs.sides, owned, pairs.options.int8()));
+      filters.add(0, () -> new ProjectedFilter(whole, shortened, owned, pairs.options.int8()));
     }
     return filters;
   }
