@@ -15,11 +15,6 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
       List.of(new JavaInt8Kernel(127, 128), new JavaInt8Kernel(90, 90), new JavaInt8Kernel(127, 0));
 
   @Override
-  public String name() {
-    return toString();
-  }
-
-  @Override
   public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
     for (int row = area.rowFrom(); !codes.minima() && row < area.rowTo(); row++) {
       assertThat(largestHalfNorm(codes.rows(), row * (codes.depth() + TERMS), codes.depth()))

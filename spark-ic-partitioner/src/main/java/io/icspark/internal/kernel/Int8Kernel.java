@@ -43,8 +43,6 @@ public interface Int8Kernel {
     return library == null ? null : new NativeInt8Kernel(library);
   }
 
-  String name();
-
   /** The largest size of a signed code. */
   int levels();
 

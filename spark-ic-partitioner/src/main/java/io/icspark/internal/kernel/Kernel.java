@@ -31,7 +31,7 @@ public interface Kernel {
   /**
    * Lists, in any order, each j in [from, to) with {@code values[j] >= rowThreshold} or {@code
    * values[j] >= columnThresholds[offset + j]}, and returns their number. It may also list a j
-   * whose value is NaN. No value is infinite, and no threshold NaN.
+   * whose value is NaN. No threshold is NaN.
    *
    * @param hits has room for every j, and {@link #PADDING} more
    */
@@ -41,16 +41,6 @@ public interface Kernel {
       int to,
       float rowThreshold,
       float[] columnThresholds,
-      int offset,
-      int[] hits);
-
-  /** The same on doubles, where values may be infinite. */
-  int hits(
-      double[] values,
-      int from,
-      int to,
-      double rowThreshold,
-      double[] columnThresholds,
       int offset,
       int[] hits);
 
@@ -68,8 +58,8 @@ public interface Kernel {
 
   void widen(float[] floats, double[] out);
 
-  /** Fills the floats from the values at an index on. */
-  void narrow(double[] values, int from, float[] out);
+  /** Rounds so many values, from an index on, into the first floats. */
+  void narrow(double[] values, int from, int count, float[] out);
 
   /** The largest absolute value in [from, to), or NaN if one is. */
   double largestSize(double[] values, int from, int to);

@@ -13,11 +13,6 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
   }
 
   @Override
-  public String name() {
-    return "int8, " + library.instructionSet();
-  }
-
-  @Override
   public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
     int row = area.rowFrom();
     int column = area.columnFrom() / GROUP * GROUP;

@@ -101,24 +101,6 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
-  public int hits(
-      double[] values,
-      int from,
-      int to,
-      double rowThreshold,
-      double[] columnThresholds,
-      int offset,
-      int[] hits) {
-    int count = 0;
-    for (int j = from; j < to; j++) {
-      if (values[j] >= rowThreshold || values[j] >= columnThresholds[offset + j]) {
-        hits[count++] = j;
-      }
-    }
-    return count;
-  }
-
-  @Override
   public void exp(double[] values, int from, int to, double factor) {
     for (int j = from; j < to; j++) {
       values[j] = Math.exp(factor * values[j]);
@@ -166,8 +148,8 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
-  public void narrow(double[] values, int from, float[] out) {
-    for (int k = 0; k < out.length; k++) {
+  public void narrow(double[] values, int from, int count, float[] out) {
+    for (int k = 0; k < count; k++) {
       out[k] = (float) values[from + k];
     }
   }

@@ -221,10 +221,9 @@ class KernelTest {
     double[] values = {-1, -0d, 0d, 1, Float.MIN_VALUE, Double.NaN, -Double.NaN, inf, -inf};
     double[] thresholdValues = {-0d, 0d, 1, -inf, inf};
     for (int trial = 0; trial < 400; trial++) {
-      boolean floats = trial % 2 == 0;
       double[] keys =
           random
-              .ints(1200 + Kernel.PADDING, 0, floats ? 7 : 9)
+              .ints(1200 + Kernel.PADDING, 0, values.length)
               .mapToDouble(i -> values[i])
               .toArray();
       double[] thresholds =
@@ -235,17 +234,15 @@ class KernelTest {
       int[] hits = new int[keys.length];
 
       int count =
-          floats
-              ? KernelChoice.choose(kernel)
-                  .hits(
-                      TestPairs.narrow(keys),
-                      from,
-                      to,
-                      (float) ofRow,
-                      TestPairs.narrow(thresholds),
-                      5,
-                      hits)
-              : KernelChoice.choose(kernel).hits(keys, from, to, ofRow, thresholds, 5, hits);
+          KernelChoice.choose(kernel)
+              .hits(
+                  TestPairs.narrow(keys),
+                  from,
+                  to,
+                  (float) ofRow,
+                  TestPairs.narrow(thresholds),
+                  5,
+                  hits);
 
       assertThat(
               Arrays.stream(hits, 0, count).filter(j -> !Double.isNaN(keys[j])).sorted().toArray())

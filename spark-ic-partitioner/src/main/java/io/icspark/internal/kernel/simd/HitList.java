@@ -4,10 +4,8 @@ import static jdk.incubator.vector.VectorOperators.LSHR;
 import static jdk.incubator.vector.VectorOperators.OR;
 import static jdk.incubator.vector.VectorOperators.XOR;
 
-import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
-import jdk.incubator.vector.LongVector;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
@@ -19,11 +17,10 @@ import jdk.incubator.vector.VectorSpecies;
  */
 final class HitList {
   private static final VectorSpecies<Integer> INTEGERS = FloatTiles.LANES.withLanes(int.class);
-  private static final VectorSpecies<Long> LONGS = FloatTiles.LANES.withLanes(long.class);
   private static final int WORDS = INTEGERS.length();
 
-  /** Added to the bits of a negative double, this clears the sign only of a NaN. */
-  private static final long FRACTION = (1L << 52) - 1;
+  /** Added to the bits of a negative float, this clears the sign only of a NaN. */
+  private static final int FRACTION = (1 << 23) - 1;
 
   private HitList() {}
 
@@ -39,26 +36,7 @@ final class HitList {
     for (int first = from; first < to; first += Integer.SIZE * WORDS) {
       int vectors = Math.min(Integer.SIZE, (to - first + WORDS - 1) / WORDS);
       if (mark(values, first, vectors, rowThreshold, columnThresholds, offset, hits)) {
-        count = addMarked(hits, count, first + (vectors - 1) * WORDS, to, 0);
-      }
-    }
-    return count;
-  }
-
-  static int list(
-      double[] values,
-      int from,
-      int to,
-      double rowThreshold,
-      double[] columnThresholds,
-      int offset,
-      int[] hits) {
-    int lanes = LONGS.length();
-    int count = 0;
-    for (int first = from; first < to; first += Integer.SIZE * lanes) {
-      int vectors = Math.min(Integer.SIZE, (to - first + lanes - 1) / lanes);
-      if (mark(values, first, vectors, rowThreshold, columnThresholds, offset, hits)) {
-        count = addMarked(hits, count, first + (vectors - 1) * lanes, to, 1);
+        count = addMarked(hits, count, first + (vectors - 1) * WORDS, to);
       }
     }
     return count;
@@ -79,39 +57,13 @@ final class HitList {
       FloatVector value = FloatVector.fromArray(FloatTiles.LANES, values, j).add(0f);
       FloatVector columnThreshold =
           FloatVector.fromArray(FloatTiles.LANES, columnThresholds, offset + j);
-      IntVector signs =
-          value
-              .sub(rowThreshold)
-              .reinterpretAsInts()
-              .and(value.sub(columnThreshold).reinterpretAsInts());
+      IntVector byRow = value.sub(rowThreshold).reinterpretAsInts();
+      IntVector byColumn = value.sub(columnThreshold).reinterpretAsInts();
+      // Equal infinities differ by a NaN of either sign, and are a hit.
+      IntVector signs = byRow.and(byRow.add(FRACTION)).and(byColumn).and(byColumn.add(FRACTION));
       misses = misses.add(misses).or(signs.lanewise(LSHR, Integer.SIZE - 1));
     }
     IntVector marks = misses.lanewise(XOR, -1);
-    marks.intoArray(hits, hits.length - WORDS);
-    return marks.reduceLanes(OR) != 0;
-  }
-
-  private static boolean mark(
-      double[] values,
-      int first,
-      int vectors,
-      double rowThreshold,
-      double[] columnThresholds,
-      int offset,
-      int[] hits) {
-    LongVector misses = LongVector.broadcast(LONGS, -1L);
-    for (int v = 0; v < vectors; v++) {
-      int j = first + v * LONGS.length();
-      DoubleVector value = DoubleVector.fromArray(VectorKernel.DOUBLES, values, j).add(0d);
-      DoubleVector columnThreshold =
-          DoubleVector.fromArray(VectorKernel.DOUBLES, columnThresholds, offset + j);
-      LongVector byRow = value.sub(rowThreshold).reinterpretAsLongs();
-      LongVector byColumn = value.sub(columnThreshold).reinterpretAsLongs();
-      // Equal infinities differ by a NaN of either sign, and are a hit.
-      LongVector signs = byRow.and(byRow.add(FRACTION)).and(byColumn).and(byColumn.add(FRACTION));
-      misses = misses.add(misses).or(signs.lanewise(LSHR, Long.SIZE - 1L));
-    }
-    IntVector marks = misses.lanewise(XOR, -1L).reinterpretAsInts();
     marks.intoArray(hits, hits.length - WORDS);
     return marks.reduceLanes(OR) != 0;
   }
@@ -120,9 +72,8 @@ final class HitList {
    * Appends the marked values, and returns the new count.
    *
    * @param last the first value of the last vector, whose marks are the lowest bits
-   * @param shift 1 if a lane is two words
    */
-  private static int addMarked(int[] hits, int before, int last, int to, int shift) {
+  private static int addMarked(int[] hits, int before, int last, int to) {
     int marks = hits.length - WORDS;
     int words = 0;
     for (int word = 0; word < WORDS; word++) {
@@ -133,7 +84,7 @@ final class HitList {
     while (words != 0) {
       int word = Integer.numberOfTrailingZeros(words);
       int bits = hits[marks + word];
-      int j = last + ((word - Integer.numberOfTrailingZeros(bits) * WORDS) >> shift);
+      int j = last + word - Integer.numberOfTrailingZeros(bits) * WORDS;
       hits[count] = j;
       count += j < to ? 1 : 0;
       hits[marks + word] = bits & (bits - 1);

@@ -59,18 +59,6 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
-  public int hits(
-      double[] values,
-      int from,
-      int to,
-      double rowThreshold,
-      double[] columnThresholds,
-      int offset,
-      int[] hits) {
-    return HitList.list(values, from, to, rowThreshold, columnThresholds, offset, hits);
-  }
-
-  @Override
   public void exp(double[] values, int from, int to, double factor) {
     if (!HAS_EXP) {
       SCALAR.exp(values, from, to, factor);
@@ -158,13 +146,13 @@ public final class VectorKernel implements Kernel {
   }
 
   @Override
-  public void narrow(double[] values, int from, float[] out) {
+  public void narrow(double[] values, int from, int count, float[] out) {
     int k = 0;
-    for (int end = HALF.loopBound(out.length); k < end; k += HALF.length()) {
+    for (int end = HALF.loopBound(count); k < end; k += HALF.length()) {
       ((FloatVector) load(values, from + k).convertShape(VectorOperators.D2F, HALF, 0))
           .intoArray(out, k);
     }
-    for (; k < out.length; k++) {
+    for (; k < count; k++) {
       out[k] = (float) values[from + k];
     }
   }

@@ -171,7 +171,7 @@ final class Moments implements TupleScorer {
     for (int k = 0; k < length; k++) {
       factor[k] *= inverse;
     }
-    kernel.narrow(factor, 0, narrowed);
+    kernel.narrow(factor, 0, narrowed.length, narrowed);
     for (int k = 0; k < length; k++) {
       strip[k * Kernel.STRIP + place] = narrowed[k];
     }
@@ -197,7 +197,7 @@ final class Moments implements TupleScorer {
           kernel.floatPanel(
               j -> {
                 Arrays.setAll(factor, k -> rows[area.columnFrom() + j][k] / columnNorm);
-                kernel.narrow(factor, 0, narrowed);
+                kernel.narrow(factor, 0, narrowed.length, narrowed);
                 return narrowed;
               },
               area.width(),

@@ -140,7 +140,7 @@ public record ZarrWriter(HadoopPath target, int itemBytes, long chunkBytes) impl
       line.asDoubleBuffer().put(row.values(), row.start(), row.width());
       return;
     }
-    Kernel.get().narrow(row.values(), row.start(), floats);
+    Kernel.get().narrow(row.values(), row.start(), floats.length, floats);
     line.asFloatBuffer().put(floats);
   }
 

@@ -1,5 +1,6 @@
 package io.icspark.internal.search.filter;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.search.Filter;
@@ -15,6 +16,8 @@ public final class PanelFilter implements Filter {
   private final PanelScorer scorer;
   private final double sign;
   private final double[] values;
+  private final float[] rounded;
+  private final float[] ofColumns;
   private final int[] reached;
 
   public PanelFilter(Pairs pairs, PanelScorer scorer, double sign) {
@@ -22,6 +25,8 @@ public final class PanelFilter implements Filter {
     this.scorer = scorer;
     this.sign = sign;
     values = PanelCursor.newRow(scorer);
+    rounded = new float[values.length];
+    ofColumns = new float[values.length];
     reached = new int[values.length];
   }
 
@@ -37,6 +42,8 @@ public final class PanelFilter implements Filter {
 
   @Override
   public int list(Rectangle area, double[] thresholds, Hits hits) {
+    Kernel kernel = pairs.options.kernel();
+    kernel.narrow(thresholds, area.columnFrom(), area.width(), ofColumns);
     for (PanelCursor at = new PanelCursor(scorer, area, 1, pairs.progress); at.next(); ) {
       boolean bounded = at.scorer.bounds(at.row, at.offset, at.from, at.to, sign, values);
       if (!bounded) {
@@ -46,14 +53,18 @@ public final class PanelFilter implements Filter {
           values[j] = -values[j];
         }
       }
+      // Rounding keeps the order of a value and a threshold, or makes them equal.
+      int width = at.to - at.from;
+      kernel.narrow(values, at.from, width, rounded);
+      int skipped = at.offset + at.from - area.columnFrom();
       int count =
-          pairs
-              .options
-              .kernel()
-              .hits(values, at.from, at.to, thresholds[at.row], thresholds, at.offset, reached);
+          kernel.hits(rounded, 0, width, (float) thresholds[at.row], ofColumns, skipped, reached);
       for (int hit = 0; hit < count; hit++) {
-        int j = reached[hit];
-        hits.take(at.row, at.offset + j, bounded ? Double.NEGATIVE_INFINITY : values[j], values[j]);
+        int j = at.from + reached[hit];
+        if (values[j] >= thresholds[at.row] || values[j] >= thresholds[at.offset + j]) {
+          hits.take(
+              at.row, at.offset + j, bounded ? Double.NEGATIVE_INFINITY : values[j], values[j]);
+        }
       }
     }
     return 0;
