@@ -29,8 +29,9 @@ final class WorkerWeights {
     }
     LoadSampler sampler = new LoadSampler(families, size, 1);
     // Few pairs have several holders, so their loads need fewer samples.
+    double wanted = STEPS_PER_WORKER * weights.length;
     double steps =
-        (size == 2 ? 0.5 : 1) * Math.min(MAX_STEPS, STEPS_PER_WORKER * weights.length) / ROUNDS;
+        (size == 2 ? Math.min(MAX_STEPS / 2, wanted / 8) : Math.min(MAX_STEPS, wanted)) / ROUNDS;
     double even = Subsets.approximateCount(families.rows(), size) / weights.length;
     double[] logarithms = new double[weights.length];
     double[] sums = new double[weights.length];
