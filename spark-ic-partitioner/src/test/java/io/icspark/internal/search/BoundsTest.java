@@ -71,24 +71,26 @@ class BoundsTest {
   @ValueSource(strings = {"dot", "cosine", "pearson", "covariance", "euclidean", "sqeuclidean"})
   void startingThresholdsAreReachedAndOfUse(String metric) {
     Random random = new Random(9);
-    Rectangle area = new Rectangle(30, 110, 0, 50);
     for (Int8Kernel int8 : JavaInt8Kernel.ALL) {
       for (AwkwardData data : AwkwardData.values()) {
-        double[][] values = data.rows(area.rowTo(), random.nextInt(16, 70), random);
+        boolean ordinary = data == AwkwardData.NORMAL;
+        // A thousand columns are more than one panel.
+        Rectangle area = new Rectangle(30, 110, 7, ordinary ? 1000 : 50);
+        double[][] values =
+            data.rows(Math.max(110, area.columnTo()), random.nextInt(16, 70), random);
         VectorPairs pairs =
             TestPairs.of(new SearchOptions(Kernel.get(), int8, null), metric, values, false);
         int partners = random.nextInt(1, 5);
         double[] reached = pairs.filters(1).get(0).get().reachedBy(partners, area);
-        boolean ordinary = data == AwkwardData.NORMAL;
         assertThat(reached.length > 0 || !ordinary).isTrue();
-        for (int column = 0; column < reached.length; column++) {
+        for (int j = 0; j < reached.length; j++) {
           int reaching = 0;
           for (int row = area.rowFrom(); row < area.rowTo(); row++) {
-            reaching += pairs.merit(row, column) >= reached[column] ? 1 : 0;
+            reaching += pairs.merit(row, area.columnFrom() + j) >= reached[j] ? 1 : 0;
           }
           assertThat(reaching)
               .as("%s on %s", data, int8)
-              .isGreaterThanOrEqualTo(reached[column] == Double.NEGATIVE_INFINITY ? 0 : partners)
+              .isGreaterThanOrEqualTo(reached[j] == Double.NEGATIVE_INFINITY ? 0 : partners)
               .isLessThanOrEqualTo(ordinary ? 25 : area.height());
         }
       }

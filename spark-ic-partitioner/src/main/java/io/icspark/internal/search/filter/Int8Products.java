@@ -124,13 +124,18 @@ public final class Int8Products extends Int8Filter {
     if (t > 0 || sign < 0 || rows < 2L * STRIP * partners) {
       return new double[0];
     }
-    float[] values = new float[area.width()];
-    int first = area.rowFrom();
-    Rectangle sample = new Rectangle(first, first + rows, area.columnFrom(), area.columnTo());
-    kernel.rankRows(codes, sample, partners, values);
     double error = 4 * largestAllowance + 2 * vectors.slack() + 4 * NormalizedVectors.TINY;
-    double[] merits = new double[values.length];
-    Arrays.setAll(merits, j -> meritOf(values[j] - error, -1));
+    double[] merits = new double[area.width()];
+    float[] values = new float[width()];
+    // A panel at a time, since the kernel's copy of it is off the heap.
+    for (int from = area.columnFrom(); from < area.columnTo(); from += width()) {
+      int to = Math.min(area.columnTo(), from + width());
+      Rectangle panel = new Rectangle(area.rowFrom(), area.rowFrom() + rows, from, to);
+      kernel.rankRows(codes, panel, partners, values);
+      for (int column = from; column < to; column++) {
+        merits[column - area.columnFrom()] = meritOf(values[column - from] - error, -1);
+      }
+    }
     return merits;
   }
 
