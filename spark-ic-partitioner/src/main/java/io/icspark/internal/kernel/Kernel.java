@@ -56,6 +56,14 @@ public interface Kernel {
   /** The product of two arrays of one length, summed in float32 and in any order. */
   float dot(float[] x, float[] y);
 
+  /**
+   * Writes the reference's sums of a dense row with four others, whose additions and cache misses
+   * can overlap. It may overwrite {@link Sum#SCRATCH} values.
+   */
+  default void sums(Sum sum, Vector x, Vector[] four, double[] out) {
+    sum.ofFour(x, four[0], four[1], four[2], four[3], out);
+  }
+
   void widen(float[] floats, double[] out);
 
   /** Rounds so many values, from an index on, into the first floats. */

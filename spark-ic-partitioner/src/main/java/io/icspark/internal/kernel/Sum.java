@@ -9,6 +9,9 @@ public enum Sum {
   /** No sum is taken: the metric computes its merit from the two vectors, pair by pair. */
   NONE;
 
+  /** The room that {@link Kernel#sums} needs. */
+  public static final int SCRATCH = 256;
+
   public double of(Vector x, Vector y) {
     if (this == NONE) {
       return 0;
@@ -23,8 +26,15 @@ public enum Sum {
     return sum;
   }
 
-  /** Four dense sums at once, so that their additions and their cache misses overlap. */
-  public void ofFour(Vector x, Vector a, Vector b, Vector c, Vector d, double[] sums) {
+  /** Goes on with a sum from one dimension to the last. */
+  public double addTerms(double sum, float[] x, float[] y, int from) {
+    for (int k = from; k < x.length; k++) {
+      sum += term(x[k], y[k]);
+    }
+    return sum;
+  }
+
+  void ofFour(Vector x, Vector a, Vector b, Vector c, Vector d, double[] sums) {
     int length = x.length();
     double p = 0;
     double q = 0;

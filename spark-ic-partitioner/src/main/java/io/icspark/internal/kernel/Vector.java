@@ -69,8 +69,9 @@ public final class Vector {
     return indices == null ? length : indices.length;
   }
 
-  public boolean isFloat32() {
-    return floats != null;
+  /** The values of a dense row of floats, only to be read. Null for any other row. */
+  public float @Nullable [] floats() {
+    return floats;
   }
 
   /**

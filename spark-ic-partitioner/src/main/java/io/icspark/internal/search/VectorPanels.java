@@ -57,7 +57,7 @@ public final class VectorPanels implements PanelScorer {
         sparse || extremes
             ? null
             : ScoreTile.of(options.library(), metric.formula(length), length, rows, rows);
-    sums = new double[width() + PADDING];
+    sums = new double[Math.max(Sum.SCRATCH, width() + PADDING)];
   }
 
   @Override
@@ -83,7 +83,7 @@ public final class VectorPanels implements PanelScorer {
       for (int i = 0; i < 4; i++) {
         four[i] = first + i < count ? vectors[partners[first + i]] : own;
       }
-      metric.sum().ofFour(own, four[0], four[1], four[2], four[3], sums);
+      kernel.sums(metric.sum(), own, four, sums);
       for (int i = first; i < Math.min(count, first + 4); i++) {
         out[i] = metric.merit(sums[i - first], own, four[i - first]);
       }

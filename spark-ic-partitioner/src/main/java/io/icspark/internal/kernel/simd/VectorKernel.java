@@ -6,6 +6,8 @@ import static jdk.incubator.vector.VectorOperators.MAX;
 
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.PlainKernel;
+import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.Vector;
 import java.util.function.IntFunction;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.FloatVector;
@@ -132,13 +134,27 @@ public final class VectorKernel implements Kernel {
     return FloatVector.fromArray(FloatTiles.LANES, values, index);
   }
 
+  static DoubleVector widened(float[] floats, int index) {
+    return (DoubleVector)
+        FloatVector.fromArray(HALF, floats, index).convertShape(VectorOperators.F2D, DOUBLES, 0);
+  }
+
+  @Override
+  public void sums(Sum sum, Vector x, Vector[] four, double[] out) {
+    float[] own = x.floats(), a = four[0].floats(), b = four[1].floats();
+    float[] c = four[2].floats(), d = four[3].floats();
+    if (own == null || a == null || b == null || c == null || d == null) {
+      SCALAR.sums(sum, x, four, out);
+    } else {
+      RowSums.of(sum, own, a, b, c, d, out);
+    }
+  }
+
   @Override
   public void widen(float[] floats, double[] out) {
     int k = 0;
     for (int end = HALF.loopBound(floats.length); k < end; k += HALF.length()) {
-      ((DoubleVector)
-              FloatVector.fromArray(HALF, floats, k).convertShape(VectorOperators.F2D, DOUBLES, 0))
-          .intoArray(out, k);
+      widened(floats, k).intoArray(out, k);
     }
     for (; k < floats.length; k++) {
       out[k] = floats[k];

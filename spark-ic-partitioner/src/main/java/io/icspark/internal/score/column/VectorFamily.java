@@ -58,7 +58,7 @@ public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> 
     boolean staysFloat32 =
         stats.isFloat32()
             && metric.sum() != Sum.NONE
-            && metric.prepare(Vector.dense(new float[] {1, 2})).isFloat32();
+            && metric.prepare(Vector.dense(new float[] {1, 2})).floats() != null;
     WorkProfile tiled =
         stats.isSparse()
             ? new WorkProfile(SPARSE_COPIES, 0, 5e-9 + stats.valuesPerRow() * 2e-10, 0)
