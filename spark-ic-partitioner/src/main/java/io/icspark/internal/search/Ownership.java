@@ -45,21 +45,25 @@ public final class Ownership {
     Arrays.fill(from, bandOf.length);
     for (Rectangle area : areas) {
       pairs += area.pairsAboveDiagonal();
-      for (int a = Arrays.binarySearch(edges, area.rowFrom()); edges[a] < area.rowTo(); a++) {
-        for (int b = Math.max(a, Arrays.binarySearch(edges, area.columnFrom()));
-            edges[b] < area.columnTo();
-            b++) {
-          hold(a, b, edges);
-          hold(b, a, edges);
-        }
+      int top = Arrays.binarySearch(edges, area.rowFrom());
+      int bottom = Arrays.binarySearch(edges, area.rowTo());
+      int left = Arrays.binarySearch(edges, area.columnFrom());
+      int right = Arrays.binarySearch(edges, area.columnTo());
+      for (int band = top; band < bottom; band++) {
+        hold(band, Math.max(band, left), right, edges);
+      }
+      for (int band = left; band < right; band++) {
+        hold(band, top, Math.min(band + 1, bottom), edges);
       }
     }
   }
 
-  private void hold(int band, int partner, int[] edges) {
-    held[band][partner] = 1;
-    from[band] = Math.min(from[band], edges[partner]);
-    to[band] = Math.max(to[band], edges[partner + 1]);
+  private void hold(int band, int firstPartner, int endOfPartners, int[] edges) {
+    if (firstPartner < endOfPartners) {
+      Arrays.fill(held[band], firstPartner, endOfPartners, (byte) 1);
+      from[band] = Math.min(from[band], edges[firstPartner]);
+      to[band] = Math.max(to[band], edges[endOfPartners]);
+    }
   }
 
   public boolean owns(int row, int partner) {

@@ -52,7 +52,7 @@ abstract class FloatFilter implements Filter {
     int count = listBounds(area, ownThresholds, found);
     brackets = brackets.length < 2 * count ? new double[2 * count] : brackets;
     // A loop of its own, so that no mispredicted branch of the sink waits for a root or a division.
-    for (int hit = 0; hit < count; hit++) {
+    for (int hit = 0; sign > 0 && hit < count; hit++) {
       bracket(found[3 * hit], found[3 * hit + 1], Float.intBitsToFloat(found[3 * hit + 2]), values);
       double rounding = Math.abs(values[1]) * 0x1p-22 + 4 * NormalizedVectors.TINY;
       brackets[2 * hit] = meritOf(values[0] - rounding, -1);

@@ -20,6 +20,8 @@ public abstract class Int8Filter extends FloatFilter {
   private static final int PANEL_BYTES = 200_000;
   private static final int MAX_WIDTH = 20 * GROUP;
 
+  private static final int LINE_WORDS = 16;
+
   /** Adding this leaves a small number's nearest integer in the low bits of the double. */
   static final double ROUNDER = 0x1.8p52;
 
@@ -31,14 +33,16 @@ public abstract class Int8Filter extends FloatFilter {
   public static boolean fits(int length, int rows) {
     return length >= MIN_LENGTH
         && length <= MAX_LENGTH
-        && (rows + (long) GROUP) * length < Integer.MAX_VALUE;
+        && (rows + (long) GROUP) * (length + 4 * LINE_WORDS) < Integer.MAX_VALUE;
   }
 
   /** Each of so many points is a row, and unless it only serves pair by pair, a column too. */
   Int8Filter(Int8Kernel kernel, int length, int size, boolean tiled, boolean minima, double sign) {
     super(size, sign);
     this.kernel = kernel;
-    depth = (length + 3) / 4;
+    int words = (length + 3) / 4 + TERMS;
+    // Scattered rows are read faster if each starts a cache line.
+    depth = (tiled ? words : (words + LINE_WORDS - 1) / LINE_WORDS * LINE_WORDS) - TERMS;
     int[] rows = new int[(size + STRIP) * (depth + TERMS)];
     int groups = tiled ? size / GROUP + 1 : 0;
     codes = new Int8Kernel.Codes(rows, new int[groups * GROUP * (depth + TERMS)], depth, minima);
