@@ -10,9 +10,15 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF2;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.util.TaskCompletionListener;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -38,6 +44,46 @@ class RetriesTest {
   private static double distance(List<Row> pair) {
     return BruteForce.score(
         "euclidean", POINTS[(int) pair.get(0).getLong(0)], POINTS[(int) pair.get(1).getLong(0)]);
+  }
+
+  /** Admits every pair, but each task's first attempt fails once it has done all its work. */
+  private static boolean flakyCondition() {
+    TaskContext task = TaskContext.get();
+    if (task.attemptNumber() == 0 && CALLS_BY_TASK.putIfAbsent(task.taskAttemptId(), 1) == null) {
+      task.addTaskCompletionListener(
+          (TaskCompletionListener)
+              unused -> {
+                FAILURES.incrementAndGet();
+                throw new IllegalStateException("on purpose");
+              });
+    }
+    return true;
+  }
+
+  /** The first attempt leaves its merits on the executor, and the second finds them again. */
+  @Test
+  void aRetriedSearchCountsNoPartnerTwice() {
+    double[][] values = BruteForce.gaussian(5, 900, 40);
+    SparkSession spark = LocalSpark.cramped("256k");
+    spark
+        .udf()
+        .register(
+            "flaky", (UDF2<Long, Long, Boolean>) (a, b) -> flakyCondition(), DataTypes.BooleanType);
+    FAILURES.set(0);
+    List<Row> found =
+        Tuples.pairs(LocalSpark.vectors(spark, values), "id")
+            .where("flaky(a.id, b.id)")
+            .score("v", "cosine")
+            .nearest(8)
+            .orderBy("id", "rank")
+            .collectAsList();
+    assertThat(FAILURES).hasPositiveValue();
+    assertThat(found.stream().map(row -> (int) row.getLong(1)).toList())
+        .isEqualTo(
+            IntStream.range(0, values.length)
+                .mapToObj(row -> BruteForce.nearest("cosine", values[row], values, row, 8))
+                .flatMap(List::stream)
+                .toList());
   }
 
   private static Tuples<Row> pairs() {

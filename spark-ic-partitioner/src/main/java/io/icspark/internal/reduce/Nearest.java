@@ -61,6 +61,18 @@ public final class Nearest extends RowReducer {
     TopKHeaps.@Nullable Filter narrow(Block block, IdLookup.Reader known, double[] thresholds);
   }
 
+  private record Pooled(PooledThresholds pool, Block block) implements TopKHeaps.Elsewhere {
+    @Override
+    public double threshold(int row) {
+      return pool.threshold(block.position(row));
+    }
+
+    @Override
+    public void lowerBounds(int row, double[] out) {
+      pool.lowerBounds(block.position(row), out);
+    }
+  }
+
   private Nearest(
       Placement placement,
       Scorer scorer,
@@ -164,13 +176,14 @@ public final class Nearest extends RowReducer {
     Arrays.fill(thresholds, Double.NEGATIVE_INFINITY);
     TopKHeaps.Filter filter =
         prior == null || known == null ? null : prior.narrow(block, known.reader(), thresholds);
+    Pooled pooled = new Pooled(pool, block);
     Arrays.setAll(
         thresholds,
         row ->
             block.isHalo(row)
                 ? Double.POSITIVE_INFINITY
-                : Math.max(thresholds[row], pool.threshold(block.position(row))));
-    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder(), longRows, filter);
+                : Math.max(thresholds[row], pooled.threshold(row)));
+    TopKHeaps heaps = new TopKHeaps(k, thresholds, block.idOrder(), longRows, pooled, filter);
     scored.offerTo(heaps);
     Ids partners = block.ids(block.sideOf(1));
     return pages(

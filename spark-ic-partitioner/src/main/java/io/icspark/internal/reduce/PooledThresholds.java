@@ -32,7 +32,7 @@ final class PooledThresholds implements Serializable {
 
   private static final int PAGE_VALUES = 8192;
 
-  private final PerExecutor<Pool> shared = new PerExecutor<>();
+  private final PerExecutor shared = new PerExecutor();
   private final int step;
   private final int stored;
   private final int pageBits;
@@ -72,7 +72,10 @@ final class PooledThresholds implements Serializable {
   /** Comes before the other calls. Only the first call counts. */
   void open(boolean reproducible) {
     if (pool == null) {
-      pool = reproducible ? shared.get(() -> new Pool(maxPages)) : new Pool(maxPages / cores + 1);
+      pool =
+          reproducible
+              ? shared.get("pool", () -> new Pool(maxPages))
+              : new Pool(maxPages / cores + 1);
       adds = pool.tasksSeen().add(TaskContext.getPartitionId());
     }
   }
@@ -81,6 +84,23 @@ final class PooledThresholds implements Serializable {
   double threshold(long row) {
     float[] page = page(row);
     return page == null ? Double.NEGATIVE_INFINITY : page[offset(row) + stored];
+  }
+
+  /**
+   * Writes, best first, a lower bound on the merit of each of a row's best partners so far. A
+   * second attempt is told of none, since they may be the very ones that it is about to find.
+   */
+  void lowerBounds(long row, double[] out) {
+    float[] page = adds ? page(row) : null;
+    if (page == null) {
+      Arrays.fill(out, Double.NEGATIVE_INFINITY);
+      return;
+    }
+    synchronized (page) {
+      for (int i = 0; i < out.length; i++) {
+        out[i] = page[offset(row) + i / step];
+      }
+    }
   }
 
   /**

@@ -18,7 +18,10 @@ final class CandidateLists {
   private final int k;
   private final int capacity;
 
-  /** For each row, the k highest lower bounds of its partners, as a heap with the least first. */
+  /**
+   * For each row, the k highest lower bounds of its partners, here or in other blocks, as a heap
+   * with the least first.
+   */
   private final long[] lowerBounds;
 
   private final int[] sizes;
@@ -38,7 +41,13 @@ final class CandidateLists {
     k = topK.k;
     capacity = capacity(k);
     lowerBounds = new long[topK.rows() * k];
-    Arrays.fill(lowerBounds, sortable(Double.NEGATIVE_INFINITY));
+    double[] known = new double[k];
+    for (int row = 0; row < topK.rows(); row++) {
+      topK.elsewhere.lowerBounds(row, known);
+      for (int i = 0; i < k; i++) {
+        lowerBounds[row * k + i] = sortable(known[k - 1 - i]);
+      }
+    }
     sizes = new int[topK.rows()];
     entries = new long[Math.multiplyExact(topK.rows(), capacity)];
     partnerBits = -1L >>> Long.numberOfLeadingZeros(pairs.sides.columnTo());

@@ -21,6 +21,7 @@ import java.util.function.IntToDoubleFunction;
  * @param slack how far rounding may put a proxy from the one that its merit implies, besides an
  *     error in proportion to the points' squares. A cosine has some, since it is rounded before
  *     centring.
+ * @param cache for what depends on nothing but a row's point
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
 public record NormalizedVectors(
@@ -31,7 +32,8 @@ public record NormalizedVectors(
     double[] squares,
     double largestSquares,
     double unit,
-    double slack) {
+    double slack,
+    RowCache cache) {
   /** More than underflow in float32 can change a bound by. */
   public static final double TINY = 0x1p-100;
 
@@ -45,13 +47,15 @@ public record NormalizedVectors(
     void write(int row, double[] point);
   }
 
-  /** No vector is extreme. */
-  static NormalizedVectors of(VectorMetric metric, Vector[] vectors, Kernel kernel) {
+  /** No vector is extreme. Blocks share their centre, so that a row has the same point in each. */
+  static NormalizedVectors of(
+      VectorMetric metric, Vector[] vectors, Kernel kernel, RowCache cache) {
     int length = vectors[0].length();
     boolean cosine = metric.proxy() == VectorMetric.Proxy.COSINE;
     boolean product = metric.proxy() == VectorMetric.Proxy.PRODUCT;
     IntToDoubleFunction factor = row -> cosine ? 1 / Math.sqrt(vectors[row].squares()) : 1;
-    double[] centre = product ? new double[length] : sampleMean(vectors, factor, kernel);
+    double[] mean = product ? new double[length] : sampleMean(vectors, factor, kernel);
+    double[] centre = cache.under("centre").common(() -> mean);
     double[] squares = new double[vectors.length];
     double[] point = new double[length];
     double most = 0;
@@ -62,6 +66,12 @@ public record NormalizedVectors(
               ? kernel.dot(point, 0, length, point, 0)
               : Double.NaN;
       most = squares[row] > most ? squares[row] : most; // Passes over NaN.
+    }
+    shift(mean, 1, centre, 1, point);
+    double typical = Arrays.stream(squares).filter(Double::isFinite).average().orElse(0);
+    if (kernel.dot(point, 0, length, point, 0) > typical / 4) {
+      // These rows lie apart from the first block's, as those of another group may.
+      return of(metric, vectors, kernel, RowCache.NONE);
     }
     double fitting = most == 0 ? 1 : Math.scalb(1.0, -Math.getExponent(Math.sqrt(most)) - 1);
     double scale = cosine ? Math.min(fitting, MAX_COSINE_SCALE) : fitting;
@@ -83,7 +93,8 @@ public record NormalizedVectors(
         squares,
         most * scale * scale,
         unit,
-        cosine ? (length + 16) * 0x1p-50 * unit : 0);
+        cosine ? (length + 16) * 0x1p-50 * unit : 0,
+        cache.under(centre, scale));
   }
 
   /** About the mean of some multiples of the vectors. */
@@ -123,15 +134,17 @@ public record NormalizedVectors(
         moved,
         largestSquares,
         unit,
-        slack);
+        slack,
+        cache.reordered(order));
   }
 
   /**
    * Other points of the same norms, whose products fall short of these ones' by at most an error.
    */
-  public NormalizedVectors withPoints(int otherLength, Points others, double error) {
+  public NormalizedVectors withPoints(
+      int otherLength, Points others, double error, RowCache theirs) {
     return new NormalizedVectors(
-        kernel, proxy, otherLength, others, squares, largestSquares, unit, slack + error);
+        kernel, proxy, otherLength, others, squares, largestSquares, unit, slack + error, theirs);
   }
 
   public int size() {

@@ -13,7 +13,12 @@ import org.jspecify.annotations.Nullable;
  * @param int8 null if native code is switched off or did not load
  * @param pruning null if it is switched off, or if a selection has left out some pairs of the rows
  */
-public record SearchOptions(Kernel kernel, @Nullable Int8Kernel int8, @Nullable Pruning pruning) {
+public record SearchOptions(
+    Kernel kernel, @Nullable Int8Kernel int8, @Nullable Pruning pruning, RowCache cache) {
+  public SearchOptions(Kernel kernel, @Nullable Int8Kernel int8, @Nullable Pruning pruning) {
+    this(kernel, int8, pruning, RowCache.NONE);
+  }
+
   public @Nullable NativeLibrary library() {
     return int8 instanceof NativeInt8Kernel loaded ? loaded.library() : null;
   }

@@ -13,6 +13,8 @@ public final class TopKHeaps {
   /** Whether there is memory for {@link CandidateLists}. */
   final boolean keepsCandidates;
 
+  final Elsewhere elsewhere;
+
   private final long[] idOrder;
   private final int[] sizes;
 
@@ -31,6 +33,15 @@ public final class TopKHeaps {
     boolean admits(int row, int partner, double merit);
   }
 
+  /** What is known of the pairs that other blocks own. */
+  public interface Elsewhere {
+    /** A merit that k of a row's partners are known to reach. It may rise at any time. */
+    double threshold(int row);
+
+    /** Writes, best first, a lower bound on the merit of each of a row's best partners there. */
+    void lowerBounds(int row, double[] out);
+  }
+
   /**
    * Takes the rows' starting thresholds, and a number for each of the block's rows that orders
    * their ids. A filter needs each merit at once.
@@ -40,7 +51,9 @@ public final class TopKHeaps {
       double[] thresholds,
       long[] idOrder,
       boolean keepsCandidates,
+      Elsewhere elsewhere,
       @Nullable Filter filter) {
+    this.elsewhere = elsewhere;
     this.filter = filter;
     this.keepsCandidates = keepsCandidates && filter == null;
     this.k = Math.min(k, idOrder.length + 1);
@@ -59,6 +72,7 @@ public final class TopKHeaps {
         new double[] {thresholds[row]},
         idOrder,
         false,
+        elsewhere,
         all == null ? null : (only, partner, merit) -> all.admits(row, partner, merit));
   }
 
@@ -109,6 +123,10 @@ public final class TopKHeaps {
     ownership = owned;
   }
 
+  boolean owns(int row, int partner) {
+    return ownership == null || ownership.owns(row, partner);
+  }
+
   /** Puts the row's partners best first, and returns their number. No more may be offered to it. */
   public int finish(int row) {
     int base = row * k;
@@ -121,7 +139,7 @@ public final class TopKHeaps {
     int kept = base;
     for (int entry = base; entry < base + sizes[row]; entry++) {
       move(entry, kept);
-      kept += ownership == null || ownership.owns(row, partners[entry]) ? 1 : 0;
+      kept += owns(row, partners[entry]) ? 1 : 0;
     }
     return kept - base;
   }

@@ -4,9 +4,9 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.MeritRange;
 import java.util.Arrays;
 import java.util.Iterator;
-import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Fills {@link TopKHeaps} with the partners that are within a range of merits and pass a test. */
@@ -16,6 +16,7 @@ public final class TopKSink implements Sink {
   private final MeritRange range;
   private final PairTest allowed;
   private @Nullable CandidateLists candidates;
+  private long hits;
 
   private TopKSink(Pairs pairs, TopKHeaps heaps, MeritRange range, PairTest allowed) {
     this.pairs = pairs;
@@ -56,13 +57,23 @@ public final class TopKSink implements Sink {
    */
   @Override
   public void start(Supplier<Filter> filter) {
-    boolean anyPartner =
-        allowed.equals(PairTest.ALL) && range.isUnbounded() && heaps.keepsCandidates;
-    for (Rectangle area : List.of(pairs.sides, pairs.sides.transposed())) {
-      if (anyPartner && threshold(area.columnFrom()) == Double.NEGATIVE_INFINITY) {
-        double[] reached = filter.get().reachedBy(heaps.k + (area.isOnDiagonal() ? 1 : 0), area);
-        for (int j = 0, row = area.columnFrom(); j < reached.length; j++, row++) {
-          heaps.thresholds[row] = Math.max(heaps.thresholds[row], reached[j]);
+    if (allowed.equals(PairTest.ALL) && range.isUnbounded() && heaps.keepsCandidates) {
+      Stream.of(pairs.sides, pairs.sides.transposed())
+          .distinct()
+          .forEach(area -> startColumns(area, filter.get()));
+    }
+  }
+
+  private void startColumns(Rectangle area, Filter filter) {
+    int partners = heaps.k + (area.isOnDiagonal() ? 1 : 0);
+    for (int from = area.columnFrom(); from < area.columnTo(); from += filter.width()) {
+      int to = Math.min(area.columnTo(), from + filter.width());
+      // Rows get their thresholds from other blocks in long runs, so one row speaks for a panel.
+      if (threshold((from + to) / 2) == Double.NEGATIVE_INFINITY) {
+        Rectangle panel = new Rectangle(area.rowFrom(), area.rowTo(), from, to);
+        double[] reached = filter.reachedBy(partners, panel);
+        for (int j = 0; j < reached.length; j++) {
+          heaps.thresholds[from + j] = Math.max(heaps.thresholds[from + j], reached[j]);
         }
       }
     }
@@ -70,6 +81,15 @@ public final class TopKSink implements Sink {
 
   @Override
   public void take(int row, int column, double lower, double upper) {
+    if (++hits > 2L * heaps.rows()) {
+      // Other tasks may have raised some thresholds since. Asking costs less than these hits did.
+      Arrays.setAll(
+          heaps.thresholds, i -> Math.max(heaps.threshold(i), heaps.elsewhere.threshold(i)));
+      hits = 0;
+    }
+    if (!heaps.owns(row, column)) {
+      return; // It may be among the partners that are known from elsewhere, and must count once.
+    }
     // A duplicate's upper bound is its merit, so one that would lose the tie is never scored.
     boolean forRow = heaps.wants(row, column, upper) && allowed.test(row, column);
     boolean forColumn = heaps.wants(column, row, upper) && allowed.test(column, row);

@@ -132,7 +132,9 @@ public final class VectorPairs extends Pairs {
   }
 
   public NormalizedVectors points() {
-    points = points == null ? NormalizedVectors.of(metric, vectors, options.kernel()) : points;
+    if (points == null) {
+      points = NormalizedVectors.of(metric, vectors, options.kernel(), options.cache());
+    }
     return points;
   }
 }

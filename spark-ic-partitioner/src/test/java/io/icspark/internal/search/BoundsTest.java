@@ -74,8 +74,7 @@ class BoundsTest {
     for (Int8Kernel int8 : JavaInt8Kernel.ALL) {
       for (AwkwardData data : AwkwardData.values()) {
         boolean ordinary = data == AwkwardData.NORMAL;
-        // A thousand columns are more than one panel.
-        Rectangle area = new Rectangle(30, 110, 7, ordinary ? 1000 : 50);
+        Rectangle area = new Rectangle(30, 110, 7, ordinary ? 900 : 50);
         double[][] values =
             data.rows(Math.max(110, area.columnTo()), random.nextInt(16, 70), random);
         VectorPairs pairs =

@@ -59,7 +59,8 @@ class KernelTest {
         k,
         TestPairs.noThresholds(n),
         new MeritRange(pairs.metric, null),
-        (row, partner) -> true);
+        (row, partner) -> true,
+        List.of());
   }
 
   /** The whole triangle, in pieces that start at odd places. */

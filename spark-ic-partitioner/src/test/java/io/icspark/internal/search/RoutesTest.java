@@ -24,7 +24,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.TreeSet;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -127,9 +126,9 @@ class RoutesTest {
     return List.of(
         new SearchOptions(kernel, int8, null),
         // So few rows are not ordered, and their thresholds start from a sample.
-        new SearchOptions(kernel, int8, new Pruning(new AtomicReference<>())),
-        new SearchOptions(kernel, null, Pruning.always()),
-        new SearchOptions(kernel, int8, Pruning.always()));
+        new SearchOptions(kernel, int8, new Pruning(/* forced= */ false)),
+        new SearchOptions(kernel, null, new Pruning(/* forced= */ true)),
+        new SearchOptions(kernel, int8, new Pruning(/* forced= */ true)));
   }
 
   static List<String> denseMetrics() {
@@ -180,7 +179,10 @@ class RoutesTest {
     Case block = new Case(metric, values, sparse, random);
 
     checkThreshold(
-        block, block.on(new SearchOptions(Kernel.get(), null, Pruning.always())), 100, metric);
+        block,
+        block.on(new SearchOptions(Kernel.get(), null, new Pruning(/* forced= */ true))),
+        100,
+        metric);
 
     assertThat(block.ruledOut).isGreaterThan(block.sides.pairsAboveDiagonal() / 2);
   }
@@ -197,7 +199,7 @@ class RoutesTest {
             Collections.emptyIterator(),
             new MeritRange(pairs.metric, new ScoreRange(0, 0.5)));
     Ownership all = Ownership.of(List.of(pairs.sides), 384);
-    Projection projection = Pruning.always().projection(pairs, all, sink);
+    Projection projection = new Pruning(/* forced= */ true).projection(pairs, all, sink);
     Filter filter = new KdOrderedPairs(pairs, projection, all, sink).filters().get(0).get();
     double[] thresholds = new double[384 + 2 * Kernel.PADDING];
     Arrays.fill(thresholds, -0.5);
@@ -317,11 +319,11 @@ class RoutesTest {
     MeritRange any = new MeritRange(block.metric, null);
     for (Supplier<Pairs> pairs : routes) {
       String what = data + ", " + block.shape + ", route " + routes.indexOf(pairs);
-      Stream<Pair> found =
-          block.tasks.stream()
-              .flatMap(
-                  areas -> TestPairs.nearest(pairs.get(), areas, k, start, any, allowed).stream())
-              .flatMap(List::stream);
+      List<List<Pair>> first =
+          TestPairs.nearest(pairs.get(), block.tasks.get(0), k, start, any, allowed, List.of());
+      List<List<Pair>> second =
+          TestPairs.nearest(pairs.get(), block.tasks.get(1), k, start, any, allowed, first);
+      Stream<Pair> found = Stream.concat(first.stream(), second.stream()).flatMap(List::stream);
       assertThat(bestOfEachRow(found, k).equals(nearest)).as("nearest: %s", what).isTrue();
       block.checkProgress();
       if (rank < block.all.size()) {

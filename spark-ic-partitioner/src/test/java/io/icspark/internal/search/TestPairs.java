@@ -82,20 +82,41 @@ final class TestPairs {
     return thresholds;
   }
 
-  /** For each row that has a starting threshold, its k best partners. */
+  /** What another task has found: each row's partners, best first. */
+  private record Found(List<List<Pair>> lists, int k) implements TopKHeaps.Elsewhere {
+    @Override
+    public double threshold(int row) {
+      return merit(row, k - 1);
+    }
+
+    @Override
+    public void lowerBounds(int row, double[] out) {
+      Arrays.setAll(out, rank -> merit(row, rank));
+    }
+
+    private double merit(int row, int rank) {
+      return row < lists.size() && rank < lists.get(row).size()
+          ? lists.get(row).get(rank).merit()
+          : Double.NEGATIVE_INFINITY;
+    }
+  }
+
+  /** For each row that has a starting threshold, those of its k best partners that are here. */
   static List<List<Pair>> nearest(
       Pairs pairs,
       List<Rectangle> areas,
       int k,
       double[] thresholds,
       MeritRange range,
-      PairTest allowed) {
+      PairTest allowed,
+      List<List<Pair>> elsewhere) {
     TopKHeaps heaps =
         new TopKHeaps(
             k,
             thresholds.clone(),
             LongStream.range(0, pairs.sides.columnTo()).toArray(),
             k % 4 > 0,
+            new Found(elsewhere, k),
             null);
     TopKSink.fill(pairs, areas.iterator(), heaps, range, allowed);
     return IntStream.range(0, heaps.rows())

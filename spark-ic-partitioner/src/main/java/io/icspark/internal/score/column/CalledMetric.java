@@ -25,7 +25,6 @@ import io.icspark.internal.table.Input;
 import io.icspark.internal.table.Table;
 import io.icspark.internal.util.BadInputException;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.CreateArray;
@@ -172,7 +171,7 @@ public final class CalledMetric<V> implements MetricFunction {
         new SearchOptions(
             Kernel.get(),
             nativeCode ? Int8Kernel.get() : null,
-            prunes ? new Pruning(new AtomicReference<>()) : null);
+            prunes ? new Pruning(/* forced= */ false) : null);
     return metric.pairs(
         typed(values), ColumnStats.of(arguments.get(0), typed(values)), sides, options, progress);
   }

@@ -65,7 +65,7 @@ record ColumnScorer<V>(
         values.add(value);
       }
     }
-    return metric.open(
-        block.keeping(Arrays.copyOf(kept, values.size())), values, stats, settings.options(block));
+    Block scored = block.keeping(Arrays.copyOf(kept, values.size()));
+    return metric.open(scored, values, stats, settings.options(scored));
   }
 }

@@ -7,12 +7,12 @@ import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.placement.Placement;
+import io.icspark.internal.search.RowCache;
 import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.search.prune.Pruning;
 import java.io.Serializable;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.List;
 import org.apache.spark.sql.SparkSession;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Which routes a job's executors may take. No ranking depends on them. Each task has its own copy.
@@ -24,6 +24,9 @@ public final class SearchSettings implements Serializable {
   /** A pair costs about this many terms besides its sum. */
   private static final int TERMS_PER_PAIR = 16;
 
+  /** Each kind of value in a {@link RowCache} may take this part of the tasks' memory. */
+  private static final int CACHE_PARTS = 8;
+
   /**
    * False for a job that would be over before the JVM had compiled the SIMD kernel, which until
    * then is slow.
@@ -33,15 +36,15 @@ public final class SearchSettings implements Serializable {
   private final boolean nativeCode;
   private final boolean prunes;
 
-  private final PerExecutor<AtomicReference<double @Nullable [][]>> principalAxes =
-      new PerExecutor<>();
-  private transient @Nullable Pruning pruning;
+  private final long cacheBytes;
+  private final PerExecutor shared = new PerExecutor();
 
   public SearchSettings(Placement placement, double valuesPerRow) {
     SparkSession session = placement.input().session();
     simd = placement.tuplesOfAllJobs() * (valuesPerRow + TERMS_PER_PAIR) > SHORT_JOB_TERMS;
     nativeCode = usesNativeCode(session);
     prunes = prunes(session);
+    cacheBytes = placement.resources().cores() * placement.resources().taskBytes() / CACHE_PARTS;
   }
 
   public static boolean prunes(SparkSession session) {
@@ -54,10 +57,12 @@ public final class SearchSettings implements Serializable {
 
   public SearchOptions options(Block block) {
 
-    pruning = pruning == null ? new Pruning(principalAxes.get(AtomicReference::new)) : pruning;
     return new SearchOptions(
         simd ? Kernel.get() : new PlainKernel(),
         nativeCode ? Int8Kernel.get() : null,
-        prunes && block.isWhole() ? pruning : null);
+        prunes && block.isWhole()
+            ? shared.get("pruning", () -> new Pruning(/* forced= */ false))
+            : null,
+        new RowCache(shared::get, List.of(), block::position, cacheBytes));
   }
 }

@@ -11,7 +11,9 @@ import static io.icspark.internal.kernel.Kernel.STRIP;
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.NormalizedVectors;
+import io.icspark.internal.search.RowCache;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * Bounds on the proxies of {@link NormalizedVectors} from products of bytes, which are exact.
@@ -44,21 +46,23 @@ public final class Int8Products extends Int8Filter {
   private final NormalizedVectors vectors;
 
   /**
-   * What is kept of each point. Its addend has an allowance for rounding, and an excess over the
-   * codes' own proxy.
+   * The bits of the floats that are kept of each point. Its addend has an allowance for rounding,
+   * and an excess over the codes' own proxy.
    */
-  private final float[] terms;
+  private final int[] kept;
 
   private static final int W = 0;
   private static final int ALLOWANCE = 1;
   private static final int LOSS = 2;
   private static final int EXCESS = 3;
+  private static final int KEPT = 4;
 
   /** Zero for the first bound. */
   private final double t;
 
   private final double[] point;
   private final double[] wholes;
+  private final double[] ones;
   private double largestAllowance;
 
   /** Takes whether wanted pairs are much closer than their points are to the centre. */
@@ -68,23 +72,33 @@ public final class Int8Products extends Int8Filter {
     this.vectors = vectors;
     point = new double[vectors.length()];
     wholes = new double[4 * depth];
-    terms = new float[4 * vectors.size()];
-    double[] ones = new double[vectors.length()];
+    kept = new int[KEPT * vectors.size()];
+    ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
-    int[] words = new int[depth + TERMS];
-    double lambda = typicalLoss();
+    RowCache cache = vectors.cache().under("codes", sign, tiled, near);
+    double lambda = cache.common(this::typicalLoss);
     // This t is tightest at a distance of half a point's norm.
     t = near && vectors.isDistance() ? Math.min(0.5, 4 * lambda) : 0;
-    for (int row = 0; row < vectors.size(); row++) {
-      double step = encode(row, lambda, words) * Math.sqrt(1 - t);
-      // Takes out of each sum what the columns' offset puts in.
-      words[depth + INITIAL] =
-          -kernel.offset() * (int) vectors.kernel().dot(wholes, 0, ones.length, ones, 0);
-      setTerm(words, SCALE, sign * step);
+    int[] words = new int[depth + TERMS];
+    int[][] encoded =
+        cache
+            .under(lambda)
+            .get(
+                IntStream.range(0, vectors.size()).toArray(),
+                Integer.BYTES * (words.length + KEPT),
+                rows ->
+                    IntStream.of(rows).mapToObj(row -> encode(row, lambda)).toArray(int[][]::new),
+                new int[vectors.size()][]);
+    for (int row = 0; row < encoded.length; row++) {
+      System.arraycopy(encoded[row], 0, words, 0, words.length);
+      System.arraycopy(encoded[row], words.length, kept, KEPT * row, KEPT);
+      if (kept(row, ALLOWANCE) > largestAllowance) { // Passes over NaN.
+        largestAllowance = kept(row, ALLOWANCE);
+      }
       setRow(row, words);
       if (tiled) {
         addOffset(words);
-        setTerm(words, SCALE, step);
+        setTerm(words, SCALE, sign * Float.intBitsToFloat(words[depth + SCALE]));
         setColumn(row, words);
       }
     }
@@ -103,7 +117,7 @@ public final class Int8Products extends Int8Filter {
   @Override
   void bracket(int row, int column, double bound, double[] values) {
     double allowance = sum(row, column, ALLOWANCE);
-    double error = (double) terms[4 * row + W] * terms[4 * column + W] + allowance;
+    double error = kept(row, W) * kept(column, W) + allowance;
     double middle = bound - error;
     if (vectors.isDistance()) {
       middle = (middle - sum(row, column, EXCESS)) * (1 / (1 - t));
@@ -125,22 +139,21 @@ public final class Int8Products extends Int8Filter {
       return new double[0];
     }
     double error = 4 * largestAllowance + 2 * vectors.slack() + 4 * NormalizedVectors.TINY;
-    double[] merits = new double[area.width()];
-    float[] values = new float[width()];
-    // A panel at a time, since the kernel's copy of it is off the heap.
-    for (int from = area.columnFrom(); from < area.columnTo(); from += width()) {
-      int to = Math.min(area.columnTo(), from + width());
-      Rectangle panel = new Rectangle(area.rowFrom(), area.rowFrom() + rows, from, to);
-      kernel.rankRows(codes, panel, partners, values);
-      for (int column = from; column < to; column++) {
-        merits[column - area.columnFrom()] = meritOf(values[column - from] - error, -1);
-      }
-    }
-    return merits;
+    Rectangle sample =
+        new Rectangle(area.rowFrom(), area.rowFrom() + rows, area.columnFrom(), area.columnTo());
+    float[] values = new float[area.width()];
+    kernel.rankRows(codes, sample, partners, values);
+    return IntStream.range(0, values.length)
+        .mapToDouble(j -> vectors.meritOf(values[j] - error, -1))
+        .toArray();
   }
 
   private double sum(int row, int column, int term) {
-    return (double) terms[4 * row + term] + terms[4 * column + term];
+    return kept(row, term) + kept(column, term);
+  }
+
+  private double kept(int row, int term) {
+    return Float.intBitsToFloat(kept[KEPT * row + term]);
   }
 
   @Override
@@ -160,8 +173,8 @@ public final class Int8Products extends Int8Filter {
     return losses[SAMPLE / 2] > 1e-3 ? losses[SAMPLE / 2] : 1e-3;
   }
 
-  /** Writes the codes and the terms that rows and columns have alike, and returns the step. */
-  private double encode(int row, double lambda, int[] words) {
+  /** A row's words as the kernel takes them, and then what is {@link #kept} of it. */
+  private int[] encode(int row, double lambda) {
     double step = quantize(row);
     double loss = loss();
     double norm = Math.sqrt(vectors.squares()[row]) + loss;
@@ -170,20 +183,23 @@ public final class Int8Products extends Int8Filter {
             t > 0
                 ? ROUNDING * norm * norm + loss * loss / t
                 : (lambda + ROUNDING) * norm * norm + loss * loss / lambda);
-    terms[4 * row + W] = (float) (weight * (1 + ROUNDING));
-    terms[4 * row + ALLOWANCE] = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
-    if (terms[4 * row + ALLOWANCE] > largestAllowance) { // Passes over NaN.
-      largestAllowance = terms[4 * row + ALLOWANCE];
-    }
-    terms[4 * row + LOSS] = (float) (loss * (1 + ROUNDING));
+    float allowance = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
     double squares = step * step * vectors.kernel().dot(wholes, 0, point.length, wholes, 0);
     double excess = (t > 0 ? loss * loss / t : squares - vectors.squares()[row]) / 2;
-    terms[4 * row + EXCESS] = (float) excess;
     double half = vectors.isDistance() ? (1 - t) * squares / 2 - excess : 0;
+    int[] words = new int[depth + TERMS + KEPT];
     pack(wholes, words);
-    setTerm(words, WEIGHT, terms[4 * row + W]);
-    setTerm(words, ADDEND, terms[4 * row + ALLOWANCE] - sign * half);
-    return step;
+    // Takes out of each sum what the columns' offset puts in.
+    words[depth + INITIAL] =
+        -kernel.offset() * (int) vectors.kernel().dot(wholes, 0, ones.length, ones, 0);
+    setTerm(words, SCALE, sign * step * Math.sqrt(1 - t));
+    setTerm(words, WEIGHT, weight * (1 + ROUNDING));
+    setTerm(words, ADDEND, allowance - sign * half);
+    setTerm(words, TERMS + W, weight * (1 + ROUNDING));
+    setTerm(words, TERMS + ALLOWANCE, allowance);
+    setTerm(words, TERMS + LOSS, loss * (1 + ROUNDING));
+    setTerm(words, TERMS + EXCESS, excess);
+    return words;
   }
 
   /** Leaves the codes in {@link #wholes} and u − û in {@link #point}, and returns the step. */

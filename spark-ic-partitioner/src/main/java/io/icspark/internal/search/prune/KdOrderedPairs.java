@@ -106,12 +106,14 @@ public final class KdOrderedPairs {
     if (Projection.filtersPairs(pairs)) {
       NormalizedVectors moved = pairs.points().reordered(order);
       double error = projection.errorOfProducts();
-      NormalizedVectors whole = moved.withPoints(moved.length(), moved.points(), error);
+      NormalizedVectors whole =
+          moved.withPoints(moved.length(), moved.points(), error, moved.cache());
       NormalizedVectors shortened =
           moved.withPoints(
               projected[0].length,
               (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
-              error);
+              error,
+              moved.cache().under("shortened", projection));
       IntBinaryOperator owned = ownership.indicator(order);
       filters.add(0, () -> new ProjectedFilter(whole, shortened, owned, pairs.options.int8()));
     }

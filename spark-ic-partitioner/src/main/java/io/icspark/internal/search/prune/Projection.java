@@ -94,6 +94,17 @@ public final class Projection {
 
   /** The projections of some rows' points. */
   double[][] of(NormalizedVectors vectors, int[] rows) {
+    return vectors
+        .cache()
+        .under(this)
+        .get(
+            rows,
+            Double.BYTES * (components + 1),
+            some -> project(vectors, some),
+            new double[rows.length][]);
+  }
+
+  private double[][] project(NormalizedVectors vectors, int[] rows) {
     double[][] projected = new double[rows.length][];
     DenseSums.Rows points =
         (i, point) -> {

@@ -6,13 +6,13 @@ import io.icspark.internal.search.Ownership;
 import io.icspark.internal.search.Sink;
 import io.icspark.internal.search.VectorPairs;
 import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decides, from a sample, whether ordering a block's rows would let enough of its pairs be skipped.
- * A task keeps one.
+ * An executor's tasks of one job share one.
  */
 public final class Pruning {
   private static final int SAMPLE_ROWS = 32;
@@ -27,26 +27,14 @@ public final class Pruning {
   /** From experiment: if more pairs than this are within reach, so are most areas. */
   private static final double MAX_SHARE = 0.15;
 
-  /** The principal components that last served a block. */
-  private final AtomicReference<double @Nullable [][]> axes;
-
   private final boolean forced;
-  private int refusals;
-  private int blocksToPass;
+  private final AtomicInteger refusals = new AtomicInteger();
 
-  /** The tasks of one job may share their components. */
-  public Pruning(AtomicReference<double @Nullable [][]> axes) {
-    this(axes, false);
-  }
+  private volatile @Nullable Projection latest;
 
-  private Pruning(AtomicReference<double @Nullable [][]> axes, boolean forced) {
-    this.axes = axes;
+  /** If forced, it prunes wherever it can, so that tests reach every route with any data. */
+  public Pruning(boolean forced) {
     this.forced = forced;
-  }
-
-  /** Prunes wherever it can, whether or not that pays, so that tests reach it with any data. */
-  public static Pruning always() {
-    return new Pruning(new AtomicReference<>(), true);
   }
 
   public boolean isForced() {
@@ -59,31 +47,33 @@ public final class Pruning {
     boolean large =
         ownership.pairs() > (long) PAIRS_PER_COMPONENT * Projection.components(pairs.length)
             && Math.min(sides.height(), sides.width()) >= SAMPLE_COLUMNS;
-    if (!forced && (!large || blocksToPass-- > 0)) {
+    if (!forced && !large) {
       return null;
     }
     // The pairs that other tasks own are searched too.
     double limit =
         forced ? 1 : MAX_SHARE * (double) ownership.pairs() / (double) sides.pairsAboveDiagonal();
-    double[][] known = axes.get();
-    Projection projection =
-        known == null || known[0].length != pairs.length
-            ? null
-            : new Projection(pairs.options, known);
-    if (projection != null && shareInReach(pairs, projection, sink) <= limit) {
-      return projection;
+    Projection known = latest;
+    if (known != null && shareInReach(pairs, known, sink) <= limit) {
+      return known;
     }
-    double[][] found =
-        Projection.principalAxes(
-            pairs.options.kernel(), points(pairs, spread(pairs.vectors.length, SAMPLE_COLUMNS, 0)));
-    projection = new Projection(pairs.options, found);
-    if (shareInReach(pairs, projection, sink) > limit) {
-      // The next blocks are likely to be the same, so each refusal doubles the wait.
-      blocksToPass = (2 << Math.min(refusals++, 20)) - 1;
+    // New components are likely to fail as the last ones did, so each try doubles the wait.
+    if (known != null && Integer.bitCount(refusals.incrementAndGet()) > 1) {
       return null;
     }
-    axes.set(found);
-    return projection;
+    Projection found = replace(known, pairs);
+    return shareInReach(pairs, found, sink) <= limit ? found : null;
+  }
+
+  /** Tasks that start together wait for one projection, so that they can share their rows' ones. */
+  @SuppressWarnings("ReferenceEquality") // Asks whether another task has replaced it.
+  private synchronized Projection replace(@Nullable Projection known, VectorPairs pairs) {
+    if (latest == null || latest == known) {
+      double[][] sample = points(pairs, spread(pairs.vectors.length, SAMPLE_COLUMNS, 0));
+      latest =
+          new Projection(pairs.options, Projection.principalAxes(pairs.options.kernel(), sample));
+    }
+    return latest;
   }
 
   /** The share of a sample's pairs that the projection leaves within their rows' radii. */
