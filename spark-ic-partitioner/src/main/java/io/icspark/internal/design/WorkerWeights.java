@@ -16,6 +16,10 @@ final class WorkerWeights {
   private static final double STEPS_PER_WORKER = 4e6;
   private static final double MAX_STEPS = 4.5e8;
 
+  // Few pairs have several holders, so their loads need fewer samples.
+  private static final double STEPS_PER_WORKER_FOR_PAIRS = 5e5;
+  private static final double MAX_STEPS_FOR_PAIRS = 2.25e8;
+
   private WorkerWeights() {}
 
   /** Moves each weight against its worker's load, and averages the last rounds to remove noise. */
@@ -28,15 +32,15 @@ final class WorkerWeights {
       return weights;
     }
     LoadSampler sampler = new LoadSampler(families, size, 1);
-    // Few pairs have several holders, so their loads need fewer samples.
-    double wanted = STEPS_PER_WORKER * weights.length;
     double steps =
-        (size == 2 ? Math.min(MAX_STEPS / 2, wanted / 8) : Math.min(MAX_STEPS, wanted)) / ROUNDS;
+        size == 2
+            ? Math.min(MAX_STEPS_FOR_PAIRS, STEPS_PER_WORKER_FOR_PAIRS * weights.length)
+            : Math.min(MAX_STEPS, STEPS_PER_WORKER * weights.length);
     double even = Subsets.approximateCount(families.rows(), size) / weights.length;
     double[] logarithms = new double[weights.length];
     double[] sums = new double[weights.length];
     for (int round = 0; round < ROUNDS; round++) {
-      double[] loads = sampler.loads(weights, steps);
+      double[] loads = sampler.loads(weights, steps / ROUNDS);
       for (int w = 0; w < weights.length; w++) {
         double shortfall = clamp(1 - loads[w] / even, 0.3);
         logarithms[w] = clamp(logarithms[w] + STEP * shortfall, 10);

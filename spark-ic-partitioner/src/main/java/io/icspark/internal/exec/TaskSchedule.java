@@ -25,16 +25,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Each task works this out for itself, so the driver lists no tiles. The arithmetic is the same
  * in every task, so one task's part ends exactly where the next one's begins.
  */
-public final class TaskSchedule {
-  private final Allocation allocation;
-  private final WorkerTask task;
-  private final long[] rangeStarts;
-
-  TaskSchedule(Allocation allocation, WorkerTask task, long[] rangeStarts) {
-    this.allocation = allocation;
-    this.task = task;
-    this.rangeStarts = rangeStarts;
-  }
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record TaskSchedule(Allocation allocation, WorkerTask task, long[] rangeStarts) {
 
   /**
    * Cuts the worker's share into equal ranges, of which a task can hold one for each slot. Takes

@@ -1,6 +1,7 @@
 package io.icspark.internal.exec;
 
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A condition on one block's tuples, each with its rows in the slots in which it is given out. */
@@ -33,6 +34,20 @@ public interface TupleTest {
   /** The tests that it is made of. */
   default List<TupleTest> parts() {
     return List.of(this);
+  }
+
+  /** Tests the tuples one by one, in an array that is reused. */
+  static TupleTest each(Predicate<int[]> test) {
+    return (tuple, slot, run, count) -> {
+      int[] rows = tuple.clone();
+      int kept = 0;
+      for (int i = 0; i < count; i++) {
+        rows[slot] = run[i];
+        run[kept] = run[i];
+        kept += test.test(rows) ? 1 : 0;
+      }
+      return kept;
+    };
   }
 
   /** Each test sees only the tuples that have passed those before it. */

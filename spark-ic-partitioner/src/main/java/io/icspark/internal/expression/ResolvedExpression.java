@@ -31,22 +31,11 @@ import org.apache.spark.sql.types.StructType;
 /**
  * A user's expression on the columns of a table, with its functions, views and random seeds fixed
  * as they were when it was given. It applies to any table that starts with the same columns.
+ *
+ * @param steps each may use those before it. The last is the expression's value.
  */
-public final class ResolvedExpression {
-  private final String text;
-  private final SparkSession session;
-  private final List<Attribute> inputs;
-
-  /** Each may use those before it. The last is the expression's value. */
-  private final List<Alias> steps;
-
-  private ResolvedExpression(
-      String text, SparkSession session, List<Attribute> inputs, List<Alias> steps) {
-    this.text = text;
-    this.session = session;
-    this.inputs = inputs;
-    this.steps = steps;
-  }
+public record ResolvedExpression(
+    String text, SparkSession session, List<Attribute> inputs, List<Alias> steps) {
 
   /**
    * Resolves a column against a table.
@@ -86,10 +75,6 @@ public final class ResolvedExpression {
   }
 
   /** The columns of the table, as its {@link #trees} refer to them. */
-  List<Attribute> inputs() {
-    return inputs;
-  }
-
   Stream<Expression> trees() {
     return steps.stream().map(Alias::child);
   }

@@ -15,7 +15,15 @@ import org.jspecify.annotations.Nullable;
  * weights, and their totals. Weights and totals go by vector and then by row, padded with zeros to
  * whole bands and whole tiles.
  */
-public final class ScoreTile {
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record ScoreTile(
+    NativeLibrary library,
+    TileFormula formula,
+    int length,
+    double tolerance,
+    DenseSums.Rows rows,
+    DenseSums.Rows columns,
+    double[] scratch) {
   /** Longer rows would make a message of many megabytes. */
   private static final int MAX_LENGTH = 20_000;
 
@@ -53,30 +61,6 @@ public final class ScoreTile {
     }
   }
 
-  private final NativeLibrary library;
-  private final TileFormula formula;
-  private final int length;
-  private final double tolerance;
-  private final DenseSums.Rows rows;
-  private final DenseSums.Rows columns;
-  private final double[] scratch;
-
-  private ScoreTile(
-      NativeLibrary library,
-      TileFormula formula,
-      int length,
-      double tolerance,
-      DenseSums.Rows rows,
-      DenseSums.Rows columns) {
-    this.library = library;
-    this.formula = formula;
-    this.length = length;
-    this.tolerance = tolerance;
-    this.rows = rows;
-    this.columns = columns;
-    scratch = new double[length];
-  }
-
   /** Null without a library or a formula, or if the rows are too long. */
   public static @Nullable ScoreTile of(
       @Nullable NativeLibrary library,
@@ -86,17 +70,14 @@ public final class ScoreTile {
       DenseSums.Rows columns) {
     return library == null || formula == null || length == 0 || length > MAX_LENGTH
         ? null
-        : new ScoreTile(library, formula, length, formula.tolerance(length), rows, columns);
+        : new ScoreTile(
+            library, formula, length, formula.tolerance(length), rows, columns, new double[length]);
   }
 
   /** The same, with every sum taken directly, or else with none. */
   public ScoreTile direct(boolean always) {
     return new ScoreTile(
-        library, formula, length, always ? Double.POSITIVE_INFINITY : 0, rows, columns);
-  }
-
-  public TileFormula formula() {
-    return formula;
+        library, formula, length, always ? Double.POSITIVE_INFINITY : 0, rows, columns, scratch);
   }
 
   /** The most rows or columns of an area that is multiplied by so many vectors. */

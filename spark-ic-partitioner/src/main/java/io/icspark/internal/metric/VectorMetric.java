@@ -9,11 +9,12 @@ import org.jspecify.annotations.Nullable;
  * A metric on vectors: prepare each row, take one {@link Sum} over the dimensions, and finish it.
  *
  * <p>{@link #merit} is the scalar reference, which decides every result. A pair's <em>merit</em>
- * ranks it: higher is better, and NaN is undefined. The methods from {@link #proxy} on only add
- * speed, and a metric may leave them as they are.
+ * ranks it: higher is better, and NaN is undefined. A proxy and the methods from {@link #formula}
+ * on only add speed, and a metric may do without them.
  */
 public abstract class VectorMetric implements Ranking {
   private final Sum sum;
+  private final Proxy proxy;
 
   /** The quantity that rises with a metric's merit, and that a prefilter can put bounds on. */
   public enum Proxy {
@@ -31,7 +32,12 @@ public abstract class VectorMetric implements Ranking {
   }
 
   protected VectorMetric(Sum sum) {
+    this(sum, Proxy.NONE);
+  }
+
+  protected VectorMetric(Sum sum, Proxy proxy) {
     this.sum = sum;
+    this.proxy = proxy;
   }
 
   public final Sum sum() {
@@ -58,8 +64,8 @@ public abstract class VectorMetric implements Ranking {
     return scoreOfMerit(merit(sum.of(x, y), x, y));
   }
 
-  public Proxy proxy() {
-    return Proxy.NONE;
+  public final Proxy proxy() {
+    return proxy;
   }
 
   /** Whether the merit goes by the Euclidean distance of the prepared rows alone. */

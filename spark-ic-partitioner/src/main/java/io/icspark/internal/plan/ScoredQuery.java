@@ -156,8 +156,22 @@ public record ScoredQuery(
     return lazily(reduction, columns -> plan(reduction, columns));
   }
 
+  /** The same for a result of several queries, which share one placement of every row. */
+  public Dataset<Row> inSeveralQueries(
+      Reduction reduction, Function<ScoredQuery, JavaRDD<InternalRow>> run) {
+    return lazily(
+        reduction,
+        columns -> {
+          QueryPlanner pinned = planner.pinning(columns(columns));
+          JavaRDD<InternalRow> rows = run.apply(on(pinned));
+          return columns.isEmpty()
+              ? rows
+              : AttachingJoin.of(rows, reduction.schema(), columns, pinned.placeEveryRow());
+        });
+  }
+
   /** Checks that the result can be had, and adds the attached columns to its schema. */
-  public Dataset<Row> lazily(
+  private Dataset<Row> lazily(
       Reduction reduction, Function<List<AttachedColumn>, JavaRDD<InternalRow>> plan) {
     if (reduction.scope() == Reduction.Scope.WHOLE_MATRIX) {
       input().requirePairs(reduction.name(), "toDF");

@@ -10,8 +10,13 @@ public interface Filter {
     void take(int row, int column, double lower, double upper);
   }
 
-  /** The most rows in an area. Larger ones are cut at multiples of this. */
-  int height();
+  /**
+   * The most rows in an area, which bounds what a sink must hold. Larger ones are cut at multiples
+   * of this.
+   */
+  default int height() {
+    return 256;
+  }
 
   int width();
 

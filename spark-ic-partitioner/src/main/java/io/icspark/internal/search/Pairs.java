@@ -26,7 +26,14 @@ public class Pairs {
 
   private long otherScores;
 
-  public Pairs(PanelScorer scorer, Rectangle sides, SearchOptions options, Progress progress) {
+  public static Pairs of(
+      PanelScorer scorer, Rectangle sides, SearchOptions options, Progress progress) {
+    return scorer instanceof VectorPanels vectors
+        ? new VectorPairs(vectors, sides, progress)
+        : new Pairs(scorer, sides, options, progress);
+  }
+
+  Pairs(PanelScorer scorer, Rectangle sides, SearchOptions options, Progress progress) {
     this.scorer = scorer;
     this.sides = sides;
     this.options = options;

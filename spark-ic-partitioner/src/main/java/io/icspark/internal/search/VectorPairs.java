@@ -32,19 +32,8 @@ public final class VectorPairs extends Pairs {
   private final VectorPanels exact;
   private @Nullable NormalizedVectors points;
 
-  /** Takes a vector for each of the block's rows. */
-  public VectorPairs(
-      VectorMetric metric,
-      Vector[] vectors,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
-    this(new VectorPanels(metric, vectors, options), sides, options, progress);
-  }
-
-  private VectorPairs(
-      VectorPanels exact, Rectangle sides, SearchOptions options, Progress progress) {
-    super(exact, sides, options, progress);
+  VectorPairs(VectorPanels exact, Rectangle sides, Progress progress) {
+    super(exact, sides, exact.options, progress);
     this.exact = exact;
     metric = exact.metric;
     vectors = exact.vectors;

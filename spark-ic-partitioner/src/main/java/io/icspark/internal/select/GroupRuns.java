@@ -36,8 +36,7 @@ final class GroupRuns {
    * in which its rows are consecutive and can be pruned. The others share one.
    */
   static Iterator<Block> split(Block block, GroupKeys.Reader keys) {
-    Id[] rowKeys = new Id[block.rows()];
-    Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
+    Id[] rowKeys = keysOf(block, keys);
     GroupRuns all = new GroupRuns(rowKeys, block.shape().size());
     List<int[]> separate =
         all.runs.stream()
@@ -54,12 +53,7 @@ final class GroupRuns {
     List<Tile> tiles = Iterators.toList(block.tiles());
     separate.forEach(rows -> Arrays.stream(rows).forEach(row -> rowKeys[row] = null));
     int[] others = IntStream.range(0, rowKeys.length).filter(row -> rowKeys[row] != null).toArray();
-    Block shared = block.part(others, tiles.iterator());
-    shared.narrow(
-        new GroupRuns(
-                Arrays.stream(others).mapToObj(row -> rowKeys[row]).toArray(Id[]::new),
-                block.shape().size())
-            ::within);
+    Block shared = withinGroups(block.part(others, tiles.iterator()), others, rowKeys);
     return Iterators.concat(
         Iterators.mapNonNull(separate.iterator(), rows -> block.part(rows, tiles.iterator())),
         () -> List.of(shared).iterator());
@@ -70,8 +64,7 @@ final class GroupRuns {
    * Within each band, a group's rows are moved together.
    */
   static Iterator<Block> gather(Block block, List<Tile> tiles, GroupKeys.Reader keys) {
-    Id[] rowKeys = new Id[block.rows()];
-    Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
+    Id[] rowKeys = keysOf(block, keys);
     long[] edges = MarkedRows.edges(block, tiles);
     Map<Id, List<Integer>> groups =
         IntStream.range(0, rowKeys.length)
@@ -93,12 +86,20 @@ final class GroupRuns {
         part.reordered(
             Arrays.stream(order).map(row -> Arrays.binarySearch(kept, row)).toArray(),
             part.tiles());
-    gathered.narrow(
-        new GroupRuns(
-                Arrays.stream(order).mapToObj(row -> rowKeys[row]).toArray(Id[]::new),
-                block.shape().size())
-            ::within);
-    return List.of(gathered).iterator();
+    return List.of(withinGroups(gathered, order, rowKeys)).iterator();
+  }
+
+  private static Id[] keysOf(Block block, GroupKeys.Reader keys) {
+    Id[] rowKeys = new Id[block.rows()];
+    Arrays.setAll(rowKeys, row -> keys.keyOf(block.side(row), block.row(row)));
+    return rowKeys;
+  }
+
+  /** Narrows a part that has these rows of the block to which the keys belong. */
+  private static Block withinGroups(Block part, int[] rows, Id[] rowKeys) {
+    Id[] own = Arrays.stream(rows).mapToObj(row -> rowKeys[row]).toArray(Id[]::new);
+    part.narrow(new GroupRuns(own, part.shape().size())::within);
+    return part;
   }
 
   private static long size(List<Run> group) {

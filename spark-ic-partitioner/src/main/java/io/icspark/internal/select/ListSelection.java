@@ -146,7 +146,7 @@ public record ListSelection(List<Dataset<Row>> tables, boolean hasValues, boolea
 
     private static Block inListedOrders(Block block) {
       if (block.shape().ordered()) {
-        block.require(ListedOrders::new);
+        block.require(part -> TupleTest.each(ordering -> part.listedValue(ordering) != null));
       }
       return block;
     }
@@ -159,21 +159,6 @@ public record ListSelection(List<Dataset<Row>> tables, boolean hasValues, boolea
     @Override
     public List<Dependency<?>> dependencies() {
       return List.of(dependency);
-    }
-  }
-
-  private record ListedOrders(Block block) implements TupleTest {
-    @Override
-    public int keep(int[] tuple, int slot, int[] run, int count) {
-      int[] ordering = tuple.clone();
-      int kept = 0;
-      for (int i = 0; i < count; i++) {
-        ordering[slot] = run[i];
-        if (block.listedValue(ordering) != null) {
-          run[kept++] = run[i];
-        }
-      }
-      return kept;
     }
   }
 }

@@ -63,17 +63,6 @@ record TouchSelector(IdLookup ids, @Nullable RowCopies copies) implements Select
   }
 
   private static TupleTest holdsOneOf(BitSet rows) {
-    return (pair, slot, run, count) -> {
-      if (rows.get(pair[1 - slot])) {
-        return count;
-      }
-      int kept = 0;
-      for (int i = 0; i < count; i++) {
-        if (rows.get(run[i])) {
-          run[kept++] = run[i];
-        }
-      }
-      return kept;
-    };
+    return TupleTest.each(pair -> rows.get(pair[0]) || rows.get(pair[1]));
   }
 }

@@ -9,8 +9,6 @@ import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.IdLookup;
 import io.icspark.internal.placement.resources.Jobs;
 import io.icspark.internal.placement.resources.Resources;
-import io.icspark.internal.plan.AttachingJoin;
-import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.Nearest;
 import io.icspark.internal.reduce.Partial;
@@ -76,16 +74,9 @@ public final class SpanningTree {
     String call = "spanningTree(" + minRows + ")";
     Reduction lists = Nearest.inPages(call, Math.max(LIST, minRows - 1), null, null);
     StructType schema = Reduction.idsAndScore(input);
-    return scored.lazily(
+    return scored.inSeveralQueries(
         new Reduction(call, schema, lists.reducer()),
-        attached -> {
-          QueryPlanner pinned = scored.planner().pinning(scored.columns(attached));
-          JavaRDD<InternalRow> edges =
-              new SpanningTree(scored.on(pinned), call, minRows).run(lists);
-          return attached.isEmpty()
-              ? edges
-              : AttachingJoin.of(edges, schema, attached, pinned.placeEveryRow());
-        });
+        pinned -> new SpanningTree(pinned, call, minRows).run(lists));
   }
 
   private JavaRDD<InternalRow> run(Reduction first) {

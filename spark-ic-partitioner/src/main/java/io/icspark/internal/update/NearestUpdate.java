@@ -9,7 +9,6 @@ import io.icspark.internal.compat.Catalyst;
 import io.icspark.internal.compat.Frames;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.placement.Placement;
-import io.icspark.internal.plan.AttachingJoin;
 import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.reduce.Nearest;
@@ -60,21 +59,13 @@ public final class NearestUpdate {
         || !stored.mayAnswer(scored.question())) {
       return scored.result(nearest);
     }
-    return scored.lazily(
+    return scored.inSeveralQueries(
         nearest,
-        attached -> {
-          QueryPlanner pinned = scored.planner().pinning(scored.columns(attached));
-          Placement placement = pinned.placeEveryRow();
+        pinned -> {
+          Placement placement = pinned.planner().placeEveryRow();
           Dataset<Row> ids = placement.table(0, List.of(input.tableAt(0).idColumn())).toDF("id");
-          JavaRDD<InternalRow> lines =
-              placement
-                  .jobs()
-                  .run(
-                      "update the neighbours",
-                      () -> new NearestUpdate(scored.on(pinned), nearest, k).run(ids, stored));
-          return attached.isEmpty()
-              ? lines
-              : AttachingJoin.of(lines, nearest.schema(), attached, placement);
+          NearestUpdate update = new NearestUpdate(pinned, nearest, k);
+          return placement.jobs().run("update the neighbours", () -> update.run(ids, stored));
         });
   }
 

@@ -111,7 +111,7 @@ class RoutesTest {
     }
 
     Supplier<Pairs> on(SearchOptions routes) {
-      return () -> new VectorPairs(metric, vectors, sides, routes, this);
+      return () -> new VectorPairs(new VectorPanels(metric, vectors, routes), sides, this);
     }
 
     void checkProgress() {

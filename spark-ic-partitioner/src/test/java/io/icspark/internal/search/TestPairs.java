@@ -67,7 +67,8 @@ final class TestPairs {
   static VectorPairs of(SearchOptions options, String name, double[][] values, boolean sparse) {
     VectorMetric metric = METRICS.get(name);
     Rectangle all = new Rectangle(0, values.length, 0, values.length);
-    return new VectorPairs(metric, vectors(metric, values, sparse), all, options, count -> {});
+    return new VectorPairs(
+        new VectorPanels(metric, vectors(metric, values, sparse), options), all, count -> {});
   }
 
   static float[] narrow(double[] values) {

@@ -9,6 +9,7 @@ import io.icspark.internal.plan.QueryPlanner;
 import io.icspark.internal.plan.ScoredQuery;
 import io.icspark.internal.python.ArrayWeights;
 import io.icspark.internal.python.TileScoring;
+import io.icspark.internal.reduce.Reduction;
 import io.icspark.internal.reduce.matrix.Weights;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
@@ -136,6 +137,10 @@ record Call(
       tuples = tuples.where(resolve(key, () -> all.condition(text)));
     }
     return arguments.flag("ordered") ? tuples.inEveryOrder() : tuples;
+  }
+
+  Dataset<Row> result(Reduction reduction) {
+    return scored().result(reduction);
   }
 
   ScoredQuery scored() {

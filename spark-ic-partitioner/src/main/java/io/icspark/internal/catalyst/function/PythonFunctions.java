@@ -13,7 +13,6 @@ import io.icspark.internal.reduce.ScoreSum;
 import io.icspark.internal.reduce.matrix.MatrixBlocks;
 import io.icspark.internal.reduce.matrix.MatrixProduct;
 import io.icspark.internal.reduce.matrix.MatrixRows;
-import io.icspark.internal.reduce.matrix.Softmax;
 import io.icspark.internal.reduce.matrix.ZarrWriter;
 import io.icspark.internal.report.CostPage;
 import io.icspark.internal.report.CostTable;
@@ -35,20 +34,17 @@ import org.apache.spark.unsafe.types.UTF8String;
 final class PythonFunctions {
   static final List<TableFunction> ALL =
       List.of(
-          internal("blocks", call -> call.scored().result(MatrixBlocks.of(call.input()))),
-          internal("matrix", call -> call.scored().result(MatrixRows.of(call.input()))),
-          internal(
-              "multiply",
-              call -> call.scored().result(MatrixProduct.of(call.input(), call.weights()))),
+          internal("blocks", call -> call.result(MatrixBlocks.of(call.input()))),
+          internal("matrix", call -> call.result(MatrixRows.of(call.input()))),
+          internal("multiply", call -> call.result(MatrixProduct.of(call.input(), call.weights()))),
           internal(
               "write_matrix",
               call ->
-                  call.scored()
-                      .result(
-                          ZarrWriter.of(
-                              call.input(),
-                              call.arguments().text("path").orElseThrow(),
-                              call.arguments().text("type").orElseThrow()))),
+                  call.result(
+                      ZarrWriter.of(
+                          call.input(),
+                          call.arguments().text("path").orElseThrow(),
+                          call.arguments().text("type").orElseThrow()))),
           internal(
               "array",
               call ->
@@ -57,18 +53,10 @@ final class PythonFunctions {
                       scored ->
                           scored.result(
                               PackedRows.of(call.input(), call.arguments().flag("symmetric"))))),
-          internal(
-              "softmax",
-              call ->
-                  call.scored()
-                      .result(
-                          Softmax.multiply(
-                              call.input(),
-                              call.arguments().number("scale").orElseThrow(),
-                              call.weights()))),
-          internal("sum", call -> call.scored().result(ScoreSum.of())),
-          internal("product", call -> call.scored().result(ArrayProduct.of(call.weights()))),
-          internal("axes", call -> call.scored().result(RowIds.of(call.input()))),
+          internal("softmax", TableFunctions::softmaxMultiply),
+          internal("sum", call -> call.result(ScoreSum.of())),
+          internal("product", call -> call.result(ArrayProduct.of(call.weights()))),
+          internal("axes", call -> call.result(RowIds.of(call.input()))),
           internal(
               "graph",
               call ->

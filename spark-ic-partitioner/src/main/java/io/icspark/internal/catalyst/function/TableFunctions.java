@@ -86,10 +86,8 @@ public final class TableFunctions {
                       + "* min_rows - For DBSCAN: the rows within the thresholds of a core row, itself included. By default 1, which gives the connected components.",
                   "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 10), min_rows => 5);"),
               call ->
-                  call.scored()
-                      .result(
-                          Clusters.of(
-                              call.input(), call.arguments().integer("min_rows").orElse(1)))),
+                  call.result(
+                      Clusters.of(call.input(), call.arguments().integer("min_rows").orElse(1)))),
           TableFunction.onTuples(
               "ic_spanning_tree",
               List.of("column", "metric"),
@@ -109,7 +107,7 @@ public final class TableFunctions {
                   "Every row's id, and the count, sum, min and max of the scores of the tuples that hold it.",
                   SCORING_HELP,
                   "SELECT * FROM _FUNC_(TABLE(places), 'id', 'array(lat, lon)', 'haversine', between => array(0, 5));"),
-              call -> call.scored().result(PerRow.of(call.input()))),
+              call -> call.result(PerRow.of(call.input()))),
           TableFunction.onTuples(
               "ic_per_pair",
               List.of("column", "metric"),
@@ -118,8 +116,7 @@ public final class TableFunctions {
                   "For tuples of three or more rows: each pair a, b, and the count, sum, min and max of the scores of the tuples that hold it.",
                   SCORING_HELP,
                   "SELECT * FROM _FUNC_(TABLE(genes), 'id', 'levels', 'coskewness', size => 3);"),
-              call ->
-                  call.scored().result(PerPair.of(call.input(), call.arguments().flag("ordered")))),
+              call -> call.result(PerPair.of(call.input(), call.arguments().flag("ordered")))),
           TableFunction.onTuples(
               "ic_log_sum_exp",
               List.of("column", "metric", "scale"),
@@ -129,10 +126,9 @@ public final class TableFunctions {
                   SCORING_HELP + "* scale - What each score is multiplied by.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', 20);"),
               call ->
-                  call.scored()
-                      .result(
-                          Softmax.logSumExp(
-                              call.input(), call.arguments().number("scale").orElseThrow()))),
+                  call.result(
+                      Softmax.logSumExp(
+                          call.input(), call.arguments().number("scale").orElseThrow()))),
           TableFunction.onTuples(
               "ic_softmax_multiply",
               List.of("column", "metric", "scale", "weights"),
@@ -143,13 +139,7 @@ public final class TableFunctions {
                       + "* scale - What each score is multiplied by.\n"
                       + "* weights - A TABLE(...) of an id, and a number or an array of numbers.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'dot', 0.125, TABLE(SELECT id, vec FROM docs));"),
-              call ->
-                  call.scored()
-                      .result(
-                          Softmax.multiply(
-                              call.input(),
-                              call.arguments().number("scale").orElseThrow(),
-                              call.weights()))),
+              TableFunctions::softmaxMultiply),
           TableFunction.onTuples(
               "ic_histogram",
               List.of("column", "metric", "edges"),
@@ -160,12 +150,11 @@ public final class TableFunctions {
                       + "* edges - An ascending array. A bin holds its low edge, and the last one both.",
                   "SELECT * FROM _FUNC_(TABLE(docs), 'id', 'vec', 'cosine', array(-1, 0, 0.5, 1));"),
               call ->
-                  call.scored()
-                      .result(
-                          Histogram.of(
-                              call.arguments().numbers("edges").stream()
-                                  .mapToDouble(edge -> edge)
-                                  .toArray()))),
+                  call.result(
+                      Histogram.of(
+                          call.arguments().numbers("edges").stream()
+                              .mapToDouble(edge -> edge)
+                              .toArray()))),
           new TableFunction(
               "ic_by_columns",
               List.of("rows"),
@@ -195,6 +184,11 @@ public final class TableFunctions {
       Stream.concat(PUBLIC.stream(), PythonFunctions.ALL.stream()).toList();
 
   private TableFunctions() {}
+
+  static Dataset<Row> softmaxMultiply(Call call) {
+    double scale = call.arguments().number("scale").orElseThrow();
+    return call.result(Softmax.multiply(call.input(), scale, call.weights()));
+  }
 
   private static Dataset<Row> listing(ScoredQuery scored, Arguments arguments) {
     require(

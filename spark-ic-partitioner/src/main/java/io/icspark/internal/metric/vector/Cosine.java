@@ -10,18 +10,13 @@ import io.icspark.internal.metric.VectorMetric;
 /** x·y / √(x·x × y·y), clamped to ±1. */
 public class Cosine extends VectorMetric {
   public Cosine() {
-    super(Sum.PRODUCTS);
+    super(Sum.PRODUCTS, Proxy.COSINE);
   }
 
   @Override
   public double merit(double sum, Vector x, Vector y) {
     double cosine = sum / Math.sqrt(x.squares() * y.squares());
     return cosine > 1 ? 1 : cosine < -1 ? -1 : cosine;
-  }
-
-  @Override
-  public Proxy proxy() {
-    return Proxy.COSINE;
   }
 
   @Override

@@ -22,7 +22,7 @@ public final class Covariance extends VectorMetric implements Pairwise {
   }
 
   private Covariance(int correction) {
-    super(Sum.PRODUCTS);
+    super(Sum.PRODUCTS, Proxy.PRODUCT);
     this.correction = correction;
   }
 
@@ -39,11 +39,6 @@ public final class Covariance extends VectorMetric implements Pairwise {
   @Override
   public double merit(double sum, Vector x, Vector y) {
     return x.unscale(sum / productPerMerit(x.length()), y);
-  }
-
-  @Override
-  public Proxy proxy() {
-    return Proxy.PRODUCT;
   }
 
   @Override

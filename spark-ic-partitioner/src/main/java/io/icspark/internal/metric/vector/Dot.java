@@ -8,17 +8,12 @@ import io.icspark.internal.metric.VectorMetric;
 /** x·y. */
 public final class Dot extends VectorMetric {
   public Dot() {
-    super(Sum.PRODUCTS);
+    super(Sum.PRODUCTS, Proxy.PRODUCT);
   }
 
   @Override
   public double merit(double sum, Vector x, Vector y) {
     return x.unscale(sum, y);
-  }
-
-  @Override
-  public Proxy proxy() {
-    return Proxy.PRODUCT;
   }
 
   @Override

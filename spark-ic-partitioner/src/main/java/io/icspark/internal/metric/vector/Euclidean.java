@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** The distance √Σ(x − y)². */
 public final class Euclidean extends VectorMetric implements Pairwise {
   public Euclidean() {
-    super(Sum.SQUARED_DIFFERENCES);
+    super(Sum.SQUARED_DIFFERENCES, Proxy.DISTANCE);
   }
 
   @Override
@@ -26,11 +26,6 @@ public final class Euclidean extends VectorMetric implements Pairwise {
   @Override
   public boolean lowerIsBetter() {
     return true;
-  }
-
-  @Override
-  public Proxy proxy() {
-    return Proxy.DISTANCE;
   }
 
   @Override

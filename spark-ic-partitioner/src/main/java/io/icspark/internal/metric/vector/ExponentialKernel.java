@@ -19,7 +19,7 @@ public final class ExponentialKernel extends VectorMetric {
   private final double gamma;
 
   public ExponentialKernel(VectorMetric distance, double gamma) {
-    super(distance.sum());
+    super(distance.sum(), distance.proxy());
     require(
         gamma > 0 && Double.isFinite(gamma), "gamma must be positive and finite, but is %s", gamma);
     this.distance = distance;
@@ -50,11 +50,6 @@ public final class ExponentialKernel extends VectorMetric {
   @Override
   public void toRoundedScores(double[] merits, int count, Kernel kernel) {
     kernel.exp(merits, 0, count, gamma);
-  }
-
-  @Override
-  public Proxy proxy() {
-    return distance.proxy();
   }
 
   @Override

@@ -14,7 +14,7 @@ abstract class FunctionOfDistance extends VectorMetric {
   private final Euclidean euclidean = new Euclidean();
 
   FunctionOfDistance() {
-    super(Sum.SQUARED_DIFFERENCES);
+    super(Sum.SQUARED_DIFFERENCES, Proxy.DISTANCE);
   }
 
   abstract double ofDistance(double distance);
@@ -47,10 +47,5 @@ abstract class FunctionOfDistance extends VectorMetric {
     for (int i = 0; i < count; i++) {
       merits[i] = scoreOfMerit(merits[i]);
     }
-  }
-
-  @Override
-  public final Proxy proxy() {
-    return Proxy.DISTANCE;
   }
 }

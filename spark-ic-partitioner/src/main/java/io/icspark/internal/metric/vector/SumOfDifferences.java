@@ -12,11 +12,8 @@ public final class SumOfDifferences extends VectorMetric {
   public static final VectorMetric SQUARED_EUCLIDEAN =
       new SumOfDifferences(Sum.SQUARED_DIFFERENCES, Proxy.SQUARED_DISTANCE);
 
-  private final Proxy proxy;
-
   private SumOfDifferences(Sum sum, Proxy proxy) {
-    super(sum);
-    this.proxy = proxy;
+    super(sum, proxy);
   }
 
   @Override
@@ -27,11 +24,6 @@ public final class SumOfDifferences extends VectorMetric {
   @Override
   public boolean lowerIsBetter() {
     return true;
-  }
-
-  @Override
-  public Proxy proxy() {
-    return proxy;
   }
 
   @Override

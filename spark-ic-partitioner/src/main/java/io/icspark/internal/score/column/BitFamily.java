@@ -2,16 +2,14 @@ package io.icspark.internal.score.column;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.Domain;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.bits.BitMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
-import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
@@ -140,14 +138,9 @@ record BitFamily(BitMetric metric) implements MetricFamily<BitFamily.Bits> {
   }
 
   @Override
-  public Pairs pairs(
-      List<Bits> values,
-      ColumnStats stats,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
-    return new Pairs(
-        metric.on(values.stream().map(Bits::words).toList()), sides, options, progress);
+  public PanelScorer scorer(
+      List<Bits> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled) {
+    return metric.on(values.stream().map(Bits::words).toList());
   }
 
   @Override

@@ -172,8 +172,12 @@ public final class CalledMetric<V> implements MetricFunction {
             Kernel.get(),
             nativeCode ? Int8Kernel.get() : null,
             prunes ? new Pruning(/* forced= */ false) : null);
-    return metric.pairs(
-        typed(values), ColumnStats.of(arguments.get(0), typed(values)), sides, options, progress);
+    ColumnStats stats = ColumnStats.of(arguments.get(0), typed(values));
+    return Pairs.of(
+        metric.scorer(typed(values), stats, options, progress::checkCancelled),
+        sides,
+        options,
+        progress);
   }
 
   @SuppressWarnings("unchecked") // They are what read has given.

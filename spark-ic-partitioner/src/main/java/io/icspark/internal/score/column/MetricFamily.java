@@ -1,14 +1,13 @@
 package io.icspark.internal.score.column;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import java.io.Serializable;
 import java.util.List;
@@ -21,17 +20,18 @@ import org.jspecify.annotations.Nullable;
  */
 interface MetricFamily<V> extends Serializable {
   /** Takes a value for each of the block's rows, and may change them. */
-  Pairs pairs(
-      List<V> values, ColumnStats stats, Rectangle sides, SearchOptions options, Progress progress);
+  PanelScorer scorer(
+      List<V> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled);
 
   /** The same for a block, whose tuples may be larger than pairs. */
   default BlockScorer open(Block block, List<V> values, ColumnStats stats, SearchOptions options) {
-    return new PairsScorer(block, pairs(values, stats, block.sides(), options, block.progress()));
+    PanelScorer scorer = scorer(values, stats, options, block::checkCancelled);
+    return new PairsScorer(block, Pairs.of(scorer, block.sides(), options, block.progress()));
   }
 
   /** The reference's merit of one tuple. */
   default double merit(List<V> values, ColumnStats stats, SearchOptions options) {
-    return pairs(values, stats, new Rectangle(0, 2, 0, 2), options, count -> {}).merit(0, 1);
+    return scorer(values, stats, options, () -> {}).merit(0, 1);
   }
 
   /**

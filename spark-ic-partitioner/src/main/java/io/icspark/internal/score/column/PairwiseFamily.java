@@ -1,14 +1,11 @@
 package io.icspark.internal.score.column;
 
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.pairwise.MinPeriods;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.placement.resources.WorkProfile;
-import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import java.util.Arrays;
 import java.util.List;
@@ -20,17 +17,12 @@ record PairwiseFamily(Pairwise metric, boolean lowerIsBetter, int minPeriods)
   private static final int BYTES_PER_VALUE = 4 * Double.BYTES;
 
   @Override
-  public Pairs pairs(
-      List<Vector> values,
-      ColumnStats stats,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
+  public PanelScorer scorer(
+      List<Vector> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled) {
     double[][] rows =
         values.stream().map(vector -> withNaNs(vector, stats.length())).toArray(double[][]::new);
     PanelScorer all = metric.onSharedPositions(rows, options.library());
-    return new Pairs(
-        minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all, sides, options, progress);
+    return minPeriods > 1 ? new MinPeriods(all, rows, minPeriods) : all;
   }
 
   @Override

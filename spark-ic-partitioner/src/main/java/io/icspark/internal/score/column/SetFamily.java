@@ -2,17 +2,15 @@ package io.icspark.internal.score.column;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
-import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
-import io.icspark.internal.search.VectorPairs;
+import io.icspark.internal.search.VectorPanels;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
 import io.icspark.internal.table.Table;
@@ -80,12 +78,8 @@ public record SetFamily(VectorMetric metric) implements MetricFamily<SetFamily.I
   }
 
   @Override
-  public Pairs pairs(
-      List<Items> values,
-      ColumnStats stats,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
+  public PanelScorer scorer(
+      List<Items> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled) {
     ItemNumbers numbers = new ItemNumbers();
     List<int[]> sets = values.stream().map(items -> number(items, numbers)).toList();
     Vector[] vectors = new Vector[sets.size()];
@@ -94,7 +88,7 @@ public record SetFamily(VectorMetric metric) implements MetricFamily<SetFamily.I
       Arrays.fill(ones, 1);
       vectors[row] = metric.prepare(Vector.sparse(numbers.count(), sets.get(row), ones));
     }
-    return new VectorPairs(metric, vectors, sides, options, progress);
+    return new VectorPanels(metric, vectors, options);
   }
 
   @Override

@@ -2,14 +2,12 @@ package io.icspark.internal.score.column;
 
 import static io.icspark.internal.util.Checks.require;
 
-import io.icspark.internal.kernel.Rectangle;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.text.StringMetric;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
-import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.Input;
@@ -63,13 +61,9 @@ public record StringFamily(StringMetric metric) implements MetricFamily<String> 
   }
 
   @Override
-  public Pairs pairs(
-      List<String> values,
-      ColumnStats stats,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
-    return new Pairs(metric.on(values, progress::checkCancelled), sides, options, progress);
+  public PanelScorer scorer(
+      List<String> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled) {
+    return metric.on(values, checkCancelled);
   }
 
   @Override

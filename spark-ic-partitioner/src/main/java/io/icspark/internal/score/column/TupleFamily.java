@@ -1,8 +1,8 @@
 package io.icspark.internal.score.column;
 
 import io.icspark.internal.exec.Block;
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Vector;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.tuple.TupleMetric;
@@ -11,8 +11,6 @@ import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.BlockScorer;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
-import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
 import io.icspark.internal.table.Input;
 import java.util.List;
@@ -35,19 +33,14 @@ record TupleFamily(TupleMetric metric, boolean pairwise, int minPeriods)
   }
 
   @Override
-  public Pairs pairs(
-      List<Vector> values,
-      ColumnStats stats,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
+  public PanelScorer scorer(
+      List<Vector> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled) {
     VectorMetric tiled = pairwise ? null : metric.onPairs();
     if (tiled != null) {
-      return new VectorFamily(tiled).pairs(values, stats, sides, options, progress);
+      return new VectorFamily(tiled).scorer(values, stats, options, checkCancelled);
     }
-    TupleScorer scorer = scorer(values, stats, options);
-    return new Pairs(
-        (row, column) -> scorer.score(new int[] {row, column}), sides, options, progress);
+    TupleScorer scorer = ofTuples(values, stats, options);
+    return (row, column) -> scorer.score(new int[] {row, column});
   }
 
   @Override
@@ -55,7 +48,7 @@ record TupleFamily(TupleMetric metric, boolean pairwise, int minPeriods)
       Block block, List<Vector> values, ColumnStats stats, SearchOptions options) {
     return block.shape().size() == 2
         ? MetricFamily.super.open(block, values, stats, options)
-        : new TuplesScorer(block, scorer(values, stats, options), options.kernel());
+        : new TuplesScorer(block, ofTuples(values, stats, options), options.kernel());
   }
 
   @Override
@@ -63,10 +56,10 @@ record TupleFamily(TupleMetric metric, boolean pairwise, int minPeriods)
     VectorMetric tiled = values.size() == 2 ? metric.onPairs() : null;
     return tiled != null
         ? new VectorFamily(tiled).merit(values, stats, options)
-        : scorer(values, stats, options).score(IntStream.range(0, values.size()).toArray());
+        : ofTuples(values, stats, options).score(IntStream.range(0, values.size()).toArray());
   }
 
-  private TupleScorer scorer(List<Vector> values, ColumnStats stats, SearchOptions options) {
+  private TupleScorer ofTuples(List<Vector> values, ColumnStats stats, SearchOptions options) {
     return metric.on(
         values.stream()
             .map(vector -> PairwiseFamily.withNaNs(vector, stats.length()))

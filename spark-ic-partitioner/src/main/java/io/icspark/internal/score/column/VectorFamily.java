@@ -1,19 +1,17 @@
 package io.icspark.internal.score.column;
 
-import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import io.icspark.internal.metric.Domain;
+import io.icspark.internal.metric.PanelScorer;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
 import io.icspark.internal.metric.pairwise.Pairwise;
 import io.icspark.internal.placement.resources.WorkProfile;
 import io.icspark.internal.score.Missing;
 import io.icspark.internal.score.Scoring;
-import io.icspark.internal.search.Pairs;
-import io.icspark.internal.search.Progress;
 import io.icspark.internal.search.SearchOptions;
-import io.icspark.internal.search.VectorPairs;
+import io.icspark.internal.search.VectorPanels;
 import io.icspark.internal.table.Input;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -71,13 +69,9 @@ public record VectorFamily(VectorMetric metric) implements MetricFamily<Vector> 
   }
 
   @Override
-  public Pairs pairs(
-      List<Vector> values,
-      ColumnStats stats,
-      Rectangle sides,
-      SearchOptions options,
-      Progress progress) {
-    return new VectorPairs(metric, prepare(values, stats), sides, options, progress);
+  public PanelScorer scorer(
+      List<Vector> values, ColumnStats stats, SearchOptions options, Runnable checkCancelled) {
+    return new VectorPanels(metric, prepare(values, stats), options);
   }
 
   @Override

@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Float32Filter extends FloatFilter {
   private static final int MAX_LENGTH = 99_000;
-  private static final int HEIGHT = 256;
 
   private final NormalizedVectors vectors;
   private final int length;
@@ -55,11 +54,6 @@ public final class Float32Filter extends FloatFilter {
     reached = new int[bounds[0].length];
     point = new double[vectors.length()];
     rounded = new float[length];
-  }
-
-  @Override
-  public int height() {
-    return HEIGHT;
   }
 
   @Override

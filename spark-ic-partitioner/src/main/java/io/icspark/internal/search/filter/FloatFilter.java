@@ -11,6 +11,10 @@ import io.icspark.internal.search.NormalizedVectors;
  */
 abstract class FloatFilter implements Filter {
   final double sign;
+
+  /** The pairs of the last area that {@link #listBounds} looked at one by one. */
+  int secondLooks;
+
   private final float[] ownThresholds;
   private final double[] values = new double[2];
   private int[] found = {};
@@ -65,7 +69,7 @@ abstract class FloatFilter implements Filter {
         hits.take(found[at], found[at + 1], brackets[2 * hit], brackets[2 * hit + 1]);
       }
     }
-    return 0;
+    return secondLooks;
   }
 
   /** Rounds down to a float, past what underflow may have added to a bound. */

@@ -16,7 +16,6 @@ public abstract class Int8Filter extends FloatFilter {
   private static final int MAX_LENGTH = 32_768;
 
   // From experiment: an area must be large enough to hide the call and its copies, and fit L2.
-  private static final int HEIGHT = 256;
   private static final int PANEL_BYTES = 200_000;
   private static final int MAX_WIDTH = 20 * GROUP;
 
@@ -46,11 +45,6 @@ public abstract class Int8Filter extends FloatFilter {
     int[] rows = new int[(size + STRIP) * (depth + TERMS)];
     int groups = tiled ? size / GROUP + 1 : 0;
     codes = new Int8Kernel.Codes(rows, new int[groups * GROUP * (depth + TERMS)], depth, minima);
-  }
-
-  @Override
-  public int height() {
-    return HEIGHT;
   }
 
   @Override

@@ -9,9 +9,6 @@ import io.icspark.internal.search.PanelCursor;
 
 /** Filters by a {@link PanelScorer}'s bounds, or by its exact merits where it has none. */
 public final class PanelFilter implements Filter {
-  /** Bounds what a sink may have to hold for one area. */
-  private static final int HEIGHT = 256;
-
   private final Pairs pairs;
   private final PanelScorer scorer;
   private final double sign;
@@ -28,11 +25,6 @@ public final class PanelFilter implements Filter {
     rounded = new float[values.length];
     ofColumns = new float[values.length];
     reached = new int[values.length];
-  }
-
-  @Override
-  public int height() {
-    return HEIGHT;
   }
 
   @Override

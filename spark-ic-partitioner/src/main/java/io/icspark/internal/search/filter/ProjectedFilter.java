@@ -18,7 +18,6 @@ public final class ProjectedFilter extends FloatFilter {
   private final FloatFilter projections;
   private final FloatFilter whole;
   private final IntBinaryOperator wanted;
-  private int secondLooks;
 
   /**
    * Both sets of points have the same slack.
@@ -49,12 +48,6 @@ public final class ProjectedFilter extends FloatFilter {
   @Override
   public int width() {
     return Math.min(SIDE, projections.width());
-  }
-
-  @Override
-  public int list(Rectangle area, double[] thresholds, Hits hits) {
-    super.list(area, thresholds, hits);
-    return secondLooks;
   }
 
   @Override
