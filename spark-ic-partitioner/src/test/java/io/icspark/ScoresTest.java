@@ -117,6 +117,18 @@ class ScoresTest {
     assertNearest(scores.nearest(50), "dot", values, values, 50);
   }
 
+  /** Each block has a few dozen rows, and starts from the merits that the earlier ones found. */
+  @ParameterizedTest
+  @ValueSource(ints = {15, 121})
+  void longRowsInSmallBlocksKeepEveryNeighbour(int k) {
+    double[][] values = BruteForce.gaussian(k, 400, 24);
+    Scores scores =
+        Tuples.pairs(vectors(LocalSpark.cramped(2 * k + "k"), values), "id")
+            .workers(3)
+            .score("v", Metric.euclidean());
+    assertNearest(scores.nearest(k), "euclidean", values, values, k);
+  }
+
   @Test
   void skippedRowsLeaveEveryResult() {
     double[][] values = BruteForce.gaussian(5, 200, 4);

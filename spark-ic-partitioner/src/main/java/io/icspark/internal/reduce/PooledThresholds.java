@@ -33,6 +33,7 @@ final class PooledThresholds implements Serializable {
   private static final int PAGE_VALUES = 8192;
 
   private final PerExecutor shared = new PerExecutor();
+  private final int k;
   private final int step;
   private final int stored;
   private final int pageBits;
@@ -51,6 +52,7 @@ final class PooledThresholds implements Serializable {
 
   /** For an executor that holds that many rows. Each task gets its own copy of this handle. */
   PooledThresholds(int k, long rows, Resources resources) {
+    this.k = k;
     cores = resources.cores();
     long maxValues = cores * resources.taskBytes() / TASK_PARTS / Float.BYTES;
     long fitting = Math.max(1, maxValues / Math.max(1, rows) - 1);
@@ -87,7 +89,7 @@ final class PooledThresholds implements Serializable {
   }
 
   /**
-   * Writes, best first, a lower bound on the merit of each of a row's best partners so far. A
+   * Writes lower bounds on the merits of a row's k best partners so far, from the worst up. A
    * second attempt is told of none, since they may be the very ones that it is about to find.
    */
   void lowerBounds(long row, double[] out) {
@@ -98,7 +100,7 @@ final class PooledThresholds implements Serializable {
     }
     synchronized (page) {
       for (int i = 0; i < out.length; i++) {
-        out[i] = page[offset(row) + i / step];
+        out[i] = page[offset(row) + (k - 1 - i) / step];
       }
     }
   }

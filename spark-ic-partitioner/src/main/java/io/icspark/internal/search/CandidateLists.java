@@ -41,11 +41,12 @@ final class CandidateLists {
     k = topK.k;
     capacity = capacity(k);
     lowerBounds = new long[topK.rows() * k];
+    // A small block has a smaller k. It can only displace the worst of the known partners.
     double[] known = new double[k];
     for (int row = 0; row < topK.rows(); row++) {
       topK.elsewhere.lowerBounds(row, known);
       for (int i = 0; i < k; i++) {
-        lowerBounds[row * k + i] = sortable(known[k - 1 - i]);
+        lowerBounds[row * k + i] = sortable(known[i]);
       }
     }
     sizes = new int[topK.rows()];

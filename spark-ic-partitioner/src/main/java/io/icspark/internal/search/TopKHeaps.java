@@ -38,7 +38,7 @@ public final class TopKHeaps {
     /** A merit that k of a row's partners are known to reach. It may rise at any time. */
     double threshold(int row);
 
-    /** Writes, best first, a lower bound on the merit of each of a row's best partners there. */
+    /** Fills the array with lower bounds on the merits of a row's k best there, the kth first. */
     void lowerBounds(int row, double[] out);
   }
 

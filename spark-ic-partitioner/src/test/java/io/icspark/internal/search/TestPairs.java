@@ -92,7 +92,7 @@ final class TestPairs {
 
     @Override
     public void lowerBounds(int row, double[] out) {
-      Arrays.setAll(out, rank -> merit(row, rank));
+      Arrays.setAll(out, i -> merit(row, k - 1 - i));
     }
 
     private double merit(int row, int rank) {
