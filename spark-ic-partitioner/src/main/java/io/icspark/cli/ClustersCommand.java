@@ -1,14 +1,8 @@
 package io.icspark.cli;
 
 import static io.icspark.internal.util.Checks.require;
-import static org.apache.spark.sql.functions.col;
 
-import io.icspark.Cost;
 import io.icspark.Scores;
-import io.icspark.cli.input.InputTable;
-import io.icspark.cli.output.ResultWriter;
-import java.io.IOException;
-import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
@@ -58,16 +52,5 @@ final class ClustersCommand extends ScoreCommand {
   @Override
   Dataset<Row> reduce(Scores scores) {
     return scores.between(low(), high()).clusters(minRows);
-  }
-
-  @Override
-  void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
-      throws IOException {
-    writer.writeTable(result, rows, col("id"));
-  }
-
-  @Override
-  double minScores(List<InputTable> tables, Cost cost) {
-    return 0;
   }
 }

@@ -1,13 +1,10 @@
 package io.icspark.cli;
 
 import static io.icspark.internal.util.Checks.require;
-import static org.apache.spark.sql.functions.col;
 
 import io.icspark.Cost;
 import io.icspark.Scores;
 import io.icspark.cli.input.InputTable;
-import io.icspark.cli.output.ResultWriter;
-import java.io.IOException;
 import java.util.List;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -31,12 +28,6 @@ final class NearestCommand extends ScoreCommand {
   @Override
   Dataset<Row> reduce(Scores scores) {
     return scores.nearest(k);
-  }
-
-  @Override
-  void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
-      throws IOException {
-    writer.writeTable(result, rows, col("id"), col("rank"));
   }
 
   @Override

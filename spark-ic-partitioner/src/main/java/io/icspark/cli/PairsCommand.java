@@ -1,17 +1,13 @@
 package io.icspark.cli;
 
 import static io.icspark.internal.util.Checks.require;
-import static org.apache.spark.sql.functions.col;
 
 import io.icspark.Cost;
 import io.icspark.Scores;
 import io.icspark.cli.input.InputTable;
-import io.icspark.cli.output.ResultWriter;
-import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
@@ -62,15 +58,6 @@ class PairsCommand extends ScoreCommand {
       return scores.atLeast(atLeast);
     }
     return atMost != null ? scores.atMost(atMost) : scores.toDF();
-  }
-
-  @Override
-  void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
-      throws IOException {
-    writer.writeTable(
-        result,
-        rows,
-        Stream.of("a", "b", "c").limit(size()).map(name -> col(name)).toArray(Column[]::new));
   }
 
   @Override

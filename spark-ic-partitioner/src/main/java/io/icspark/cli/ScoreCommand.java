@@ -19,6 +19,7 @@ import java.io.PrintWriter;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -124,11 +125,17 @@ abstract class ScoreCommand implements Callable<Integer> {
   abstract Dataset<Row> reduce(Scores scores);
 
   /** Estimates the fewest scores that the result can have, for the check of free space. */
-  abstract double minScores(List<InputTable> tables, Cost cost);
+  double minScores(List<InputTable> tables, Cost cost) {
+    return 0;
+  }
 
-  /** Writes the computed result, whose row count is {@code rows}. */
-  abstract void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
-      throws IOException;
+  /** Writes the computed result, whose row count is {@code rows}, in order of its ids and ranks. */
+  void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
+      throws IOException {
+    Stream<String> order =
+        Stream.of(result.columns()).filter(name -> name.matches("[abc]|id|rank"));
+    writer.writeTable(result, rows, order.map(functions::col).toArray(Column[]::new));
+  }
 
   @Override
   public Integer call() throws IOException {

@@ -42,18 +42,11 @@ public final class ICExtensions extends AbstractFunction1<SparkSessionExtensions
               new FunctionIdentifier(function.name()), function.info(), builder(function)));
     }
     ExpressionInfo metric =
-        new ExpressionInfo(
-            MetricCall.class.getName(),
-            null,
+        TableFunction.info(
             MetricCall.NAME,
             "_FUNC_(metric, x, y, ...) - A built-in metric, such as 'rbf(0.5)', of one value from each row. It is null where undefined.",
             "",
-            "",
-            "",
-            "",
-            "",
-            "",
-            "scala_udf");
+            "");
     SparkMethod.INJECT_FUNCTION.call(
         extensions,
         new Tuple3<>(new FunctionIdentifier(MetricCall.NAME), metric, CalledMetric.builder()));

@@ -1,6 +1,6 @@
 package io.icspark.internal.compat;
 
-import java.util.ArrayList;
+import io.icspark.internal.util.Iterators;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
@@ -35,10 +35,7 @@ public final class Scala {
 
   /** Copies any Scala collection. */
   public static <T> List<T> list(Object collection) {
-    List<T> list = new ArrayList<>();
-    javaIterator(((scala.collection.Iterable<T>) collection).iterator())
-        .forEachRemaining(list::add);
-    return list;
+    return Iterators.toList(javaIterator(((scala.collection.Iterable<T>) collection).iterator()));
   }
 
   public static <A, B> Function1<A, B> function(Function<A, B> function) {

@@ -11,10 +11,8 @@ public final class Settings {
 
   public static boolean isOn(SparkSession session, String setting, boolean byDefault) {
     String value = session.conf().get(setting, Boolean.toString(byDefault)).strip();
-    if (!value.matches("(?i)true|false")) {
-      throw new IllegalArgumentException(
-          setting + " must be true or false, but is '" + value + "'");
-    }
+    require(
+        value.matches("(?i)true|false"), "%s must be true or false, but is '%s'", setting, value);
     return Boolean.parseBoolean(value);
   }
 

@@ -1,7 +1,7 @@
 package io.icspark.internal.design;
 
+import io.icspark.internal.util.Iterators;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.IntToLongFunction;
@@ -39,15 +39,9 @@ public record Range(long from, long to) implements Serializable {
 
   /** Joins those of the ascending ranges that touch, and drops the empty ones. */
   public static List<Range> joined(List<Range> ascending) {
-    List<Range> joined = new ArrayList<>();
-    for (Range range : ascending) {
-      int last = joined.size() - 1;
-      if (last >= 0 && joined.get(last).to == range.from) {
-        joined.set(last, new Range(joined.get(last).from, range.to));
-      } else if (range.length() > 0) {
-        joined.add(range);
-      }
-    }
-    return joined;
+    return Iterators.toList(
+        Iterators.joinAdjacent(
+            ascending.stream().filter(range -> range.length() > 0).iterator(),
+            (before, next) -> before.to == next.from ? new Range(before.from, next.to) : null));
   }
 }

@@ -1,5 +1,6 @@
 package io.icspark.internal.kernel;
 
+import java.util.Arrays;
 import java.util.function.IntFunction;
 
 /** The primitives that have both a SIMD and a plain implementation. */
@@ -69,8 +70,13 @@ public interface Kernel {
   /** Rounds so many values, from an index on, into the first floats. */
   void narrow(double[] values, int from, int count, float[] out);
 
-  /** The largest absolute value in [from, to), or NaN if one is. */
-  double largestSize(double[] values, int from, int to);
+  /** The largest absolute value of the first so many, or NaN if one is. */
+  default double largestSize(double[] values, int count) {
+    double[] summary = summary(values, count);
+    return Double.isNaN(summary[1]) && Arrays.stream(values, 0, count).anyMatch(Double::isNaN)
+        ? Double.NaN
+        : Math.max(0, Math.max(-summary[2], summary[3]));
+  }
 
   /**
    * The count, the sum, the least and the greatest of the first so many values. If one is NaN, so

@@ -20,19 +20,10 @@ final class LoadedLibrary implements NativeLibrary {
 
   static final Outcome FASTEST = load(System.getProperty("icspark.instructions"));
 
-  /** A library, or why there is none. */
-  record Outcome(@Nullable NativeLibrary library, String obstacle) {}
+  /** A library with its instruction set, or why there is none. */
+  record Outcome(@Nullable NativeLibrary library, String instructionSet, String obstacle) {}
 
-  private final String instructionSet;
-
-  private LoadedLibrary(String instructionSet) {
-    this.instructionSet = instructionSet;
-  }
-
-  @Override
-  public String instructionSet() {
-    return instructionSet;
-  }
+  private LoadedLibrary() {}
 
   @Override
   public native int run(ByteBuffer message);
@@ -49,7 +40,7 @@ final class LoadedLibrary implements NativeLibrary {
       try {
         if (only == null || only.equalsIgnoreCase(instructionSet)) {
           loadFile(instructionSet);
-          return new Outcome(new LoadedLibrary(instructionSet), "");
+          return new Outcome(new LoadedLibrary(), instructionSet, "");
         }
       } catch (IOException | UnsatisfiedLinkError | IllegalCallerException e) {
         // A library answers an unfit CPU with JNI_ERR, which the JVM takes for a version.
@@ -57,7 +48,7 @@ final class LoadedLibrary implements NativeLibrary {
         obstacle = unfit ? "the CPU lacks " + instructionSet : String.valueOf(e.getMessage());
       }
     }
-    return new Outcome(null, obstacle);
+    return new Outcome(null, "", obstacle);
   }
 
   /** From a copy of its own, since a JVM lets only one class loader have a given file. */

@@ -14,8 +14,6 @@ public interface NativeLibrary {
     return LoadedLibrary.FASTEST.obstacle();
   }
 
-  String instructionSet();
-
   /** Runs the message of a {@link NativeCall}, which it may change. */
   int run(ByteBuffer message);
 }

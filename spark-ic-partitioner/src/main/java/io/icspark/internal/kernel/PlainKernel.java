@@ -155,15 +155,6 @@ public final class PlainKernel implements Kernel {
   }
 
   @Override
-  public double largestSize(double[] values, int from, int to) {
-    double largest = 0;
-    for (int j = from; j < to; j++) {
-      largest = Math.max(largest, Math.abs(values[j]));
-    }
-    return largest;
-  }
-
-  @Override
   public double[] summary(double[] values, int count) {
     double least = Double.POSITIVE_INFINITY;
     double greatest = Double.NEGATIVE_INFINITY;

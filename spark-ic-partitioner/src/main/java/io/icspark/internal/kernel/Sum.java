@@ -19,17 +19,13 @@ public enum Sum {
     if (x.indices() != null && y.indices() != null) {
       return ofSparse(x, x.indices(), y, y.indices());
     }
-    double sum = 0;
-    for (int k = 0, length = x.length(); k < length; k++) {
-      sum += term(x.get(k), y.get(k));
-    }
-    return sum;
+    return addTerms(0, x, y, 0);
   }
 
-  /** Goes on with a sum from one dimension to the last. */
-  public double addTerms(double sum, float[] x, float[] y, int from) {
-    for (int k = from; k < x.length; k++) {
-      sum += term(x[k], y[k]);
+  /** Goes on with the sum of two dense rows, from one dimension to the last. */
+  public double addTerms(double sum, Vector x, Vector y, int from) {
+    for (int k = from, length = x.length(); k < length; k++) {
+      sum += term(x.get(k), y.get(k));
     }
     return sum;
   }

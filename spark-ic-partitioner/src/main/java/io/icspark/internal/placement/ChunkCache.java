@@ -16,11 +16,12 @@ import org.jspecify.annotations.Nullable;
  * A shuffle's chunks, as a persisted RDD. Spark frees them once nothing refers to this any more.
  *
  * <p>Tasks do not read through the RDD, because Spark would then fetch a block from another
- * executor again and again without keeping it. They use the {@link ChunkStore}.
+ * executor again and again without keeping it. They use the {@link ChunkStore}, which is all that a
+ * copy on an executor has.
  */
-public final class ChunkCache {
-  private final RowShuffle shuffle;
-  private final JavaRDD<byte[]> chunks;
+public final class ChunkCache implements Serializable {
+  private final transient RowShuffle shuffle;
+  private final transient JavaRDD<byte[]> chunks;
   private final ChunkStore store;
 
   ChunkCache(SparkContext context, String contents, RowShuffle shuffle, ChunkIndex index) {

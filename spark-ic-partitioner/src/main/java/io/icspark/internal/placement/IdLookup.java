@@ -12,19 +12,17 @@ import org.apache.spark.Dependency;
  * chunks that it looks in.
  */
 public final class IdLookup implements Serializable {
-  private final ChunkStore store;
+  private final ChunkCache cache;
   private final int fields;
-  private final transient ChunkCache cache;
 
   /** Runs a job that shuffles a table of ids and doubles. */
   public IdLookup(Placement placement, String contents, Table table) {
     cache = placement.byId(contents, table);
-    store = cache.store();
     fields = table.schema().size();
   }
 
   public long size() {
-    return store.stats().rows();
+    return cache.store().stats().rows();
   }
 
   /** What a stage that looks ids up must depend on. Only for the driver. */
@@ -38,7 +36,7 @@ public final class IdLookup implements Serializable {
 
   /** For one task. It is fastest on ids in the order of their hashes, as placed rows are. */
   public final class Reader {
-    private final RowReader rows = new RowReader(store);
+    private final RowReader rows = new RowReader(cache.store());
 
     private Reader() {}
 

@@ -23,8 +23,7 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
  */
 public final class RowCopies implements Serializable {
   private final long positionsPerBucket;
-  private final ChunkStore store;
-  private final transient ChunkCache cache;
+  private final ChunkCache cache;
 
   /** Runs a job that copies the rows that have these ids. */
   public RowCopies(Placement placement, Stripes stripes, IdLookup ids) {
@@ -63,15 +62,14 @@ public final class RowCopies implements Serializable {
                 () -> List.of(copies),
                 new Router.Preset(buckets),
                 List.of()));
-    store = cache.store();
   }
 
   public ChunkStore store() {
-    return store;
+    return cache.store();
   }
 
   public long size() {
-    return store.stats().rows();
+    return store().stats().rows();
   }
 
   /** Only for the driver. */
@@ -87,7 +85,7 @@ public final class RowCopies implements Serializable {
 
   /** The positions in a range whose rows have not been copied. */
   public long[] notCopied(Range positions) {
-    RowReader reader = new RowReader(store);
+    RowReader reader = new RowReader(store());
     long next = Sorted.first(0, size(), copy -> positionOf(reader.row(copy)) >= positions.from());
     LongStream.Builder others = LongStream.builder();
     for (long position = positions.from(); position < positions.to(); position++) {

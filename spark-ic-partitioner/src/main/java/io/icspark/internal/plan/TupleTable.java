@@ -14,6 +14,7 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
@@ -32,6 +33,8 @@ public record TupleTable(QueryPlanner planner) {
   /** A trial sees the conditions, but not the rest of the user's query. */
   private static final PlacedQuery.Timing TIMING = PlacedQuery.Timing.measured(1e-8);
 
+  private interface Output<R> extends Function<Block, Iterator<R>>, Serializable {}
+
   /** A column of the row in a slot, or that whole row. */
   public record Field(int slot, int ordinal) implements Serializable {
     public static final int WHOLE_ROW = -1;
@@ -49,20 +52,19 @@ public record TupleTable(QueryPlanner planner) {
 
   /** Runs the jobs that place the rows. The row object is reused. */
   public JavaRDD<InternalRow> rows(List<Field> fields) {
-    return rows(place(fields), fields);
+    List<DataType> types = types(planner.input(), fields);
+    return run(fields, block -> rows(block, fields, types));
   }
 
   /** The same for fields that {@link TupleColumn#canHold}, with no row built for a tuple. */
   public JavaRDD<ColumnarBatch> batches(List<Field> fields) {
     List<DataType> types = types(planner.input(), fields);
-    return place(fields)
-        .run(
-            new Stage<>(
-                "tuples",
-                WorkProfile.STORED,
-                TIMING,
-                blocks ->
-                    Iterators.flatMap(blocks, block -> TupleColumn.batches(block, fields, types))));
+    return run(fields, block -> TupleColumn.batches(block, fields, types));
+  }
+
+  private <R> JavaRDD<R> run(List<Field> fields, Output<R> output) {
+    PlacedQuery.BlockConsumer<R> consumer = blocks -> Iterators.flatMap(blocks, output);
+    return place(fields).run(new Stage<>("tuples", WorkProfile.STORED, TIMING, consumer));
   }
 
   /** One struct for each slot, in which a column that has not been shipped is null. */
@@ -121,16 +123,6 @@ public record TupleTable(QueryPlanner planner) {
                                 field.ordinal() == Field.WHOLE_ROW
                                     ? input.tables().get(side).allColumns().stream()
                                     : Stream.of(field.ordinal())))));
-  }
-
-  private static JavaRDD<InternalRow> rows(PlacedQuery placed, List<Field> fields) {
-    List<DataType> types = types(placed.query().input(), fields);
-    return placed.run(
-        new Stage<>(
-            "tuples",
-            WorkProfile.STORED,
-            TIMING,
-            blocks -> Iterators.flatMap(blocks, block -> rows(block, fields, types))));
   }
 
   private static Iterator<InternalRow> rows(Block block, List<Field> fields, List<DataType> types) {

@@ -23,17 +23,12 @@ import org.apache.spark.sql.types.StructType;
  * How many scores fall in each bin. A bin holds its low edge, and the last one its high edge too. A
  * partial has the counts.
  */
-public final class Histogram implements Reducer.OfPartials {
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record Histogram(double[] edges) implements Reducer.OfPartials {
   private static final int MAX_BINS = 1_000_000;
 
   /** So many even cells span the finite edges, with two to spare at each end. */
   private static final int CELLS = 8192;
-
-  private final double[] edges;
-
-  private Histogram(double[] edges) {
-    this.edges = edges;
-  }
 
   public static Reduction of(double[] given) {
     require(

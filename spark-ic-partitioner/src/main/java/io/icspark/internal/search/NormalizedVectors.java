@@ -126,16 +126,9 @@ public record NormalizedVectors(
   /** The same points, of which row i is row {@code order[i]} here. */
   public NormalizedVectors reordered(int[] order) {
     double[] moved = Arrays.stream(order).mapToDouble(row -> squares[row]).toArray();
+    Points inOrder = (row, out) -> points.write(order[row], out);
     return new NormalizedVectors(
-        kernel,
-        proxy,
-        length,
-        (row, out) -> points.write(order[row], out),
-        moved,
-        largestSquares,
-        unit,
-        slack,
-        cache.reordered(order));
+        kernel, proxy, length, inOrder, moved, largestSquares, unit, slack, cache.reordered(order));
   }
 
   /**

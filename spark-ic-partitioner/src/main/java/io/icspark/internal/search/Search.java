@@ -115,8 +115,7 @@ public final class Search {
         built == null
             ? indexedRows
             : Arrays.stream(built.order()).filter(row -> partners(row, ownership) > 0).toArray();
-    if (built != null
-        && (pairs.options.pruning().isForced() || isWorthwhile(built, rows, ownership))) {
+    if (built != null && (pairs.options.pruning().forced || isWorthwhile(built, rows, ownership))) {
       index = built;
       indexedRows = rows;
       restart(ownership, rows.length);

@@ -81,8 +81,7 @@ public final class VectorPairs extends Pairs {
 
   @Override
   protected @Nullable RowIndex index(Ownership ownership, boolean bothEnds) {
-    long allowance =
-        requireNonNull(options.pruning()).isForced() ? Long.MAX_VALUE : ownership.pairs();
+    long allowance = requireNonNull(options.pruning()).forced ? Long.MAX_VALUE : ownership.pairs();
     if (exact.sparse) {
       return PrefixSearch.helps(exact, allowance)
           ? new PrefixSearch(this, ownership, bothEnds)

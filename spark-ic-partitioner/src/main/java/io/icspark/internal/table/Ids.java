@@ -63,11 +63,6 @@ public final class Ids {
         : Long.compare(numbers[index], other.numbers[otherIndex]);
   }
 
-  /** A number as it is, or a text's zero. */
-  public long number(int index) {
-    return texts.length > 0 ? 0 : numbers[index];
-  }
-
   /** As an internal row holds it in a column of the given type. */
   public Object value(int index, DataType type) {
     return texts.length > 0 ? UTF8String.fromBytes(texts[index]) : Id.value(numbers[index], type);

@@ -45,7 +45,7 @@ final class ReplayedLibrary implements NativeLibrary, AutoCloseable {
     }
     assertThat(ran.get(0))
         .as("the fastest that runs")
-        .isEqualTo(NativeLibrary.get().instructionSet());
+        .isEqualTo(LoadedLibrary.FASTEST.instructionSet());
   }
 
   /** Checks the library for Arm under emulation. */
@@ -95,7 +95,7 @@ final class ReplayedLibrary implements NativeLibrary, AutoCloseable {
   }
 
   @Override
-  public String instructionSet() {
+  public String toString() {
     return instructionSet;
   }
 

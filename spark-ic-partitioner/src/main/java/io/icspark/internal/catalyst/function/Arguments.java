@@ -171,8 +171,7 @@ final class Arguments {
    */
   byte[] bytes(String name) {
     return Trees.nodes(tables(name).get(0))
-        .flatMap(node -> Plans.expressions(node).stream())
-        .flatMap(Trees::nodes)
+        .flatMap(Plans::expressionNodes)
         .flatMap(
             part ->
                 part instanceof Literal literal && literal.value() instanceof byte[] bytes

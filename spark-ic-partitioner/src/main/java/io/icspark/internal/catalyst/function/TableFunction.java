@@ -69,18 +69,14 @@ public record TableFunction(
     String arguments = "\n    Arguments:\n" + help.arguments().indent(6);
     String example =
         help.example().isEmpty() ? "" : "\n    Examples:\n      > " + help.example() + "\n";
+    return info(name, usage, arguments, example);
+  }
+
+  /** What DESCRIBE FUNCTION says of any of the library's functions. */
+  public static ExpressionInfo info(String name, String usage, String arguments, String example) {
+    String source = TableFunction.class.getName();
     return new ExpressionInfo(
-        TableFunction.class.getName(),
-        null,
-        name,
-        usage,
-        arguments,
-        example,
-        "",
-        "",
-        "",
-        "",
-        "scala_udf");
+        source, null, name, usage, arguments, example, "", "", "", "", "scala_udf");
   }
 
   public LogicalPlan call(List<Expression> given) {

@@ -4,20 +4,21 @@ import static io.icspark.internal.kernel.simd.VectorKernel.DOUBLES;
 import static io.icspark.internal.kernel.simd.VectorKernel.widened;
 
 import io.icspark.internal.kernel.Sum;
+import io.icspark.internal.kernel.Vector;
 import jdk.incubator.vector.DoubleVector;
 
 /**
- * The reference's sums of one row of floats with four others. Only the additions must keep their
- * order, so the terms of each short run of dimensions are taken in SIMD first.
+ * The reference's sums of one dense row with four others. Only the additions must keep their order,
+ * so the terms of each short run of dimensions are taken in SIMD first.
  */
 final class RowSums {
   private static final int RUN = Sum.SCRATCH / 4;
 
   private RowSums() {}
 
-  static void of(Sum sum, float[] x, float[] a, float[] b, float[] c, float[] d, double[] out) {
+  static void of(Sum sum, Vector x, Vector a, Vector b, Vector c, Vector d, double[] out) {
     double p = 0, q = 0, r = 0, s = 0;
-    int end = DOUBLES.loopBound(x.length);
+    int end = DOUBLES.loopBound(x.length());
     for (int from = 0; from < end; from += RUN) {
       int count = Math.min(RUN, end - from);
       for (int k = 0; k < count; k += DOUBLES.length()) {
@@ -39,9 +40,14 @@ final class RowSums {
     out[3] = sum.addTerms(s, x, d, end);
   }
 
-  private static void writeTerms(Sum sum, float[] x, float[] y, int k, double[] out, int at) {
-    DoubleVector u = widened(x, k);
-    DoubleVector v = widened(y, k);
+  private static DoubleVector load(Vector row, int k) {
+    float[] floats = row.floats();
+    return floats == null ? DoubleVector.fromArray(DOUBLES, row.values(), k) : widened(floats, k);
+  }
+
+  private static void writeTerms(Sum sum, Vector x, Vector y, int k, double[] out, int at) {
+    DoubleVector u = load(x, k);
+    DoubleVector v = load(y, k);
     if (sum == Sum.PRODUCTS) {
       u.mul(v).intoArray(out, at);
     } else if (sum == Sum.SQUARED_DIFFERENCES) {

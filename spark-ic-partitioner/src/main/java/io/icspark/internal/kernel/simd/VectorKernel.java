@@ -36,11 +36,9 @@ public final class VectorKernel implements Kernel {
   private static final VectorSpecies<Float> HALF =
       VectorSpecies.of(float.class, VectorShape.forBitSize(DOUBLES.vectorBitSize() / 2));
 
-  private final String name = "SIMD, " + FloatTiles.LANES.vectorBitSize() + " bits";
-
   @Override
   public String name() {
-    return name;
+    return "SIMD, " + FloatTiles.LANES.vectorBitSize() + " bits";
   }
 
   @Override
@@ -141,13 +139,7 @@ public final class VectorKernel implements Kernel {
 
   @Override
   public void sums(Sum sum, Vector x, Vector[] four, double[] out) {
-    float[] own = x.floats(), a = four[0].floats(), b = four[1].floats();
-    float[] c = four[2].floats(), d = four[3].floats();
-    if (own == null || a == null || b == null || c == null || d == null) {
-      SCALAR.sums(sum, x, four, out);
-    } else {
-      RowSums.of(sum, own, a, b, c, d, out);
-    }
+    RowSums.of(sum, x, four[0], four[1], four[2], four[3], out);
   }
 
   @Override
@@ -171,20 +163,6 @@ public final class VectorKernel implements Kernel {
     for (; k < count; k++) {
       out[k] = (float) values[from + k];
     }
-  }
-
-  @Override
-  public double largestSize(double[] values, int from, int to) {
-    int lanes = DOUBLES.length();
-    if (to - from < lanes) {
-      return SCALAR.largestSize(values, from, to);
-    }
-    // The last vector may overlap the one before, which a maximum does not mind.
-    DoubleVector largest = DoubleVector.fromArray(DOUBLES, values, to - lanes).abs();
-    for (int j = from; j + lanes <= to; j += lanes) {
-      largest = DoubleVector.fromArray(DOUBLES, values, j).abs().max(largest);
-    }
-    return VECTOR_CLASS.cast(largest).reduceLanes(MAX);
   }
 
   @Override

@@ -58,11 +58,10 @@ final class Moments implements TupleScorer {
     ranks = TupleScorer.ranksByValue(rows);
     hasGaps =
         length < minPeriods
-            || Arrays.stream(rows)
-                .anyMatch(row -> Double.isNaN(kernel.largestSize(row, 0, length)));
+            || Arrays.stream(rows).anyMatch(row -> Double.isNaN(kernel.largestSize(row, length)));
     largest =
         Arrays.stream(rows)
-            .mapToDouble(row -> hasGaps ? 0 : kernel.largestSize(metric.prepare(row), 0, length))
+            .mapToDouble(row -> hasGaps ? 0 : kernel.largestSize(metric.prepare(row), length))
             .toArray();
     products =
         new DenseSums(library, Sum.PRODUCTS, length, this::factor, (row, unused) -> rows[row])

@@ -48,10 +48,10 @@ record Edge(long a, long b, double merit) {
   /** Takes one of those partials, as {@link Partial#toBytes} gives it. */
   static Iterator<Edge> decode(byte[] bytes) {
     Partial stored = Partial.fromBytes(0, bytes);
+    Ids a = stored.ids().get(0);
+    Ids b = stored.ids().get(1);
     return Iterators.mapNonNull(
-        Iterators.range(0, stored.values().length),
-        i ->
-            new Edge(
-                stored.ids().get(0).number(i), stored.ids().get(1).number(i), stored.values()[i]));
+        Iterators.range(0, a.size()),
+        i -> new Edge(a.get(i).number(), b.get(i).number(), stored.values()[i]));
   }
 }

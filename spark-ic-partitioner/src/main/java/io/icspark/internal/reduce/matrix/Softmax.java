@@ -162,8 +162,7 @@ public final class Softmax extends RowTotals {
       Arrays.fill(given[0], 1);
       System.arraycopy(weights == null ? given : weights.of(block), 0, given, 1, sums - 1);
       moderate =
-          Arrays.stream(given)
-              .allMatch(vector -> kernel.largestSize(vector, 0, vector.length) < 1e50);
+          Arrays.stream(given).allMatch(vector -> kernel.largestSize(vector, vector.length) < 1e50);
       plain = new double[sums][block.rows()];
       shifted = new double[Math.multiplyExact(1 + sums, block.rows())];
       Arrays.setAll(shifted, i -> i % (1 + sums) == 0 ? Double.NEGATIVE_INFINITY : 0);
@@ -204,7 +203,7 @@ public final class Softmax extends RowTotals {
     void add(Run run, int slots) {
       int partner = run.tuple[(run.slot + 1) % run.tuple.length];
       if (moderate
-          && Math.abs(scale) * kernel.largestSize(run.values, 0, run.count) <= SAFE_EXPONENT) {
+          && Math.abs(scale) * kernel.largestSize(run.values, run.count) <= SAFE_EXPONENT) {
         kernel.exp(run.values, 0, run.count, scale);
         for (int v = 0; v < sums; v++) {
           double sum = 0;

@@ -37,12 +37,11 @@ import org.apache.spark.sql.types.DataTypes;
 final class WeightColumn implements Weights {
   static final DataType DOUBLES = DataTypes.createArrayType(DataTypes.DoubleType);
 
-  private final ChunkStore weights;
+  private final ChunkCache weights;
 
   /** The side of the rows that the weights go with. */
   private final int side;
 
-  private final transient List<Dependency<?>> shuffle;
   private final int vectors;
 
   /** A row and its number of weights. */
@@ -51,9 +50,7 @@ final class WeightColumn implements Weights {
   /** Runs the jobs that shuffle a {@link #table} and check it. */
   WeightColumn(Placement placement, Scorer scorer, Table table) {
     side = placement.input().sideOf(1);
-    ChunkCache cache = placement.coLocate("weights", table, side);
-    weights = cache.store();
-    shuffle = cache.dependencies();
+    weights = placement.coLocate("weights", table, side);
     vectors = check(placement, scorer);
   }
 
@@ -81,13 +78,13 @@ final class WeightColumn implements Weights {
 
   @Override
   public List<Dependency<?>> dependencies() {
-    return shuffle;
+    return weights.dependencies();
   }
 
   @Override
   public double[][] of(Block block) {
     double[][] all = new double[vectors][block.rows()];
-    RowReader reader = new RowReader(weights);
+    RowReader reader = new RowReader(weights.store());
     for (int row = side == 0 ? 0 : block.rowsBefore(block.shape().leftRows());
         row < block.rows();
         row++) {
@@ -102,7 +99,7 @@ final class WeightColumn implements Weights {
   /** Runs a job that checks that rows and weights match, and returns the number of vectors. */
   private int check(Placement placement, Scorer scorer) {
     ChunkStore rows = placement.store();
-    if (rows.stats().rows() == 0 && weights.stats().rows() > 0) {
+    if (rows.stats().rows() == 0 && weights.store().stats().rows() > 0) {
       throw new BadInputException("There are weights, but no rows; leave them out");
     }
     List<Width> widths =
@@ -110,7 +107,7 @@ final class WeightColumn implements Weights {
             .inspections()
             .run(
                 "match the weights",
-                shuffle,
+                dependencies(),
                 (reader, rowSide, positions) -> check(rows, scorer, rowSide, positions));
     for (Width other : widths) {
       if (other.count() != widths.get(0).count()) {
@@ -125,7 +122,7 @@ final class WeightColumn implements Weights {
   /** Checks some rows against their weights, and gives an example of each of up to two widths. */
   private Iterator<Width> check(ChunkStore rows, Scorer scorer, int rowSide, Range positions) {
     RowReader rowReader = new RowReader(rows);
-    RowReader reader = new RowReader(weights);
+    RowReader reader = new RowReader(weights.store());
     for (long position = positions.from();
         rowSide == side && position < positions.to();
         position++) {
@@ -136,7 +133,8 @@ final class WeightColumn implements Weights {
       }
     }
     List<Width> widths = new ArrayList<>();
-    Range own = rows.index().positions(rows.index().readAt(positions.from()), weights.stats());
+    Range own =
+        rows.index().positions(rows.index().readAt(positions.from()), weights.store().stats());
     for (long position = own.from(); position < own.to(); position++) {
       Id id = ShuffleRow.id(reader.row(position));
       if (rowReader.positionOf(side, id) < 0) {

@@ -10,7 +10,6 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.expression.RunScorer;
 import io.icspark.internal.expression.SqlExpression;
 import io.icspark.internal.placement.ChunkCache;
-import io.icspark.internal.placement.ChunkStore;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.placement.RowReader;
 import io.icspark.internal.placement.resources.WorkProfile;
@@ -33,18 +32,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class ListedScorer implements UserScorer {
   private final boolean lowerIsBetter;
-  private final @Nullable ChunkStore diagonal;
-  private final transient List<Dependency<?>> dependencies;
+  private final @Nullable ChunkCache diagonal;
 
   ListedScorer(Scoring.Request request, SqlExpression expression, boolean lowerIsBetter) {
     this.lowerIsBetter = lowerIsBetter;
     Placement placement = request.placement();
-    ChunkCache cache =
+    diagonal =
         request.diagonal() && !placement.input().isAcross()
             ? placement.coLocate("diagonal", diagonal(placement, expression), 0)
             : null;
-    diagonal = cache == null ? null : cache.store();
-    dependencies = cache == null ? List.of() : cache.dependencies();
   }
 
   private static Table diagonal(Placement placement, SqlExpression expression) {
@@ -69,7 +65,7 @@ final class ListedScorer implements UserScorer {
 
   @Override
   public List<Dependency<?>> dependencies() {
-    return dependencies;
+    return diagonal == null ? List.of() : diagonal.dependencies();
   }
 
   @Override
@@ -91,7 +87,7 @@ final class ListedScorer implements UserScorer {
   }
 
   private double onDiagonal(Id id) {
-    RowReader reader = new RowReader(requireNonNull(diagonal));
+    RowReader reader = new RowReader(requireNonNull(diagonal).store());
     return ShuffleRow.payload(reader.row(reader.positionOf(0, id)), 2).getDouble(1);
   }
 }

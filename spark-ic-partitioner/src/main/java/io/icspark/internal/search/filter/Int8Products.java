@@ -205,7 +205,7 @@ public final class Int8Products extends Int8Filter {
   /** Leaves the codes in {@link #wholes} and u − û in {@link #point}, and returns the step. */
   private double quantize(int row) {
     vectors.points().write(row, point);
-    double least = vectors.kernel().largestSize(point, 0, point.length) / kernel.levels();
+    double least = vectors.kernel().largestSize(point, point.length) / kernel.levels();
     // Rounding 32 codes adds less than 3 to their norm. Without columns, none goes through hits().
     double allowed = codes.columns().length == 0 ? Double.POSITIVE_INFINITY : kernel.halfNorm() - 3;
     double step =

@@ -27,18 +27,15 @@ public final class Pruning {
   /** From experiment: if more pairs than this are within reach, so are most areas. */
   private static final double MAX_SHARE = 0.15;
 
-  private final boolean forced;
+  /** Whether it prunes wherever it can, so that tests reach every route with any data. */
+  public final boolean forced;
+
   private final AtomicInteger refusals = new AtomicInteger();
 
   private volatile @Nullable Projection latest;
 
-  /** If forced, it prunes wherever it can, so that tests reach every route with any data. */
   public Pruning(boolean forced) {
     this.forced = forced;
-  }
-
-  public boolean isForced() {
-    return forced;
   }
 
   /** A projection by which to order the rows, or null if that would not pay. */
@@ -65,7 +62,7 @@ public final class Pruning {
     return shareInReach(pairs, found, sink) <= limit ? found : null;
   }
 
-  /** Tasks that start together wait for one projection, so that they can share their rows' ones. */
+  /** Tasks that start together wait for one projection, so that each row is projected only once. */
   @SuppressWarnings("ReferenceEquality") // Asks whether another task has replaced it.
   private synchronized Projection replace(@Nullable Projection known, VectorPairs pairs) {
     if (latest == null || latest == known) {
