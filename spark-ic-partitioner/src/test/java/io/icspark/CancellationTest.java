@@ -28,8 +28,7 @@ class CancellationTest {
   void stopsInsideAKernel() {
     Dataset<Row> rows = SPARK.range(600_000).selectExpr("id", "array(id, id % 7, id % 11) as v");
     cancel(
-        Tuples.pairs(rows, "id").score("v", Metric.manhattan()).logSumExp(-1),
-        () -> isRunning("kernel.simd.") || isRunning("PlainKernel"));
+        Tuples.pairs(rows, "id").score("v", Metric.manhattan()).logSumExp(-1), "Softmax$Sums.add");
   }
 
   @Test
