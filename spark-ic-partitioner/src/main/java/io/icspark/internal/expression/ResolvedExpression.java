@@ -32,6 +32,7 @@ import org.apache.spark.sql.types.StructType;
  * A user's expression on the columns of a table, with its functions, views and random seeds fixed
  * as they were when it was given. It applies to any table that starts with the same columns.
  *
+ * @param inputs the columns of the table, as its {@link #trees} refer to them
  * @param steps each may use those before it. The last is the expression's value.
  */
 public record ResolvedExpression(
@@ -74,7 +75,6 @@ public record ResolvedExpression(
     return steps.get(steps.size() - 1).dataType();
   }
 
-  /** The columns of the table, as its {@link #trees} refer to them. */
   Stream<Expression> trees() {
     return steps.stream().map(Alias::child);
   }

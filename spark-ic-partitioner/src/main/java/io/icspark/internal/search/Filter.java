@@ -30,8 +30,8 @@ public interface Filter {
   int list(Rectangle area, double[] thresholds, Hits hits);
 
   /**
-   * For each of an area's columns, a merit that so many of its rows reach, the column's own row
-   * included. Empty if the filter cannot tell for less than listing would cost.
+   * For each of at most {@link #width} columns, a merit that so many of the area's rows reach, the
+   * column's own row included. Empty if the filter cannot tell for less than listing would cost.
    */
   default double[] reachedBy(int partners, Rectangle area) {
     return new double[0];
