@@ -105,6 +105,23 @@ class GrowthTest {
   }
 
   @Test
+  void workersThatShareAnExecutorShareTheTasksThatCheckTheirRows() {
+    int[] tasks =
+        IntStream.of(20, 40)
+            .mapToObj(workers -> Tuples.pairs(SPARK.range(3000), "id").workers(workers))
+            .mapToInt(
+                pairs ->
+                    Traffic.of(
+                            SPARK,
+                            () ->
+                                assertThat(pairs.scoreBy("a.id - a.id + 1").sum())
+                                    .isEqualTo(3000 * 2999 / 2))
+                        .tasks)
+            .toArray();
+    assertThat(tasks[1] - tasks[0]).isEqualTo(20);
+  }
+
+  @Test
   void noTaskReceivesEveryMapTasksTally() {
     Tuples<Long> pairs = Tuples.pairs(SPARK.range(0, 300, 1, 130), "id");
     Traffic traffic =

@@ -3,6 +3,7 @@ package io.icspark.internal.placement;
 import io.icspark.internal.design.Allocation;
 import io.icspark.internal.design.Range;
 import io.icspark.internal.placement.resources.Parallelism;
+import io.icspark.internal.placement.resources.Resources;
 import io.icspark.internal.table.Id;
 import io.icspark.internal.table.ShuffleRow;
 import io.icspark.internal.util.Iterators;
@@ -77,12 +78,21 @@ public final class Inspections {
       List<Dependency<?>> alsoRead, Inspector<T> inspector, boolean preload, boolean unsent) {
     ChunkStore store = placement.store();
     Allocation design = placement.allocation();
+    Resources resources = placement.resources();
+    // Workers take the executors in turn. The first on each inspects for the others there too,
+    // since a task of its own would cost each of them more than its rows do.
+    int step = Math.min(design.workers(), resources.maxExecutors());
     return placement.onWorkers(
         "inspection",
-        new Parallelism(placement.resources()).onePass(design.workers(), preload),
+        new Parallelism(resources).onePass(step, preload),
         alsoRead,
         task -> {
-          int[] held = store.index().readsOf(design.share(task.worker()));
+          int[] held =
+              IntStream.iterate(task.worker(), w -> w < design.workers(), w -> w + step)
+                  .flatMap(worker -> IntStream.of(store.index().readsOf(design.share(worker))))
+                  .sorted()
+                  .distinct()
+                  .toArray();
           // Each task starts elsewhere in the share, so that an executor's tasks fetch in parallel.
           long first = (long) task.index() * held.length / task.count();
           for (int i = 0; preload && i < held.length; i++) {
@@ -91,8 +101,10 @@ public final class Inspections {
           int[] own =
               IntStream.concat(
                       IntStream.of(held)
-                          .filter(read -> inspectingWorker(read, store, design) == task.worker()),
-                      unsent ? unsentReads(task.worker(), store, design) : IntStream.empty())
+                          .filter(
+                              read ->
+                                  inspectingWorker(read, store, design) % step == task.worker()),
+                      unsent ? unsentReads(task.worker(), step, store, design) : IntStream.empty())
                   .toArray();
           return Iterators.flatMap(
               Iterators.range(
@@ -102,9 +114,8 @@ public final class Inspections {
         });
   }
 
-  private static IntStream unsentReads(int worker, ChunkStore store, Allocation design) {
-    return IntStream.iterate(
-            worker, read -> read < store.index().reads(), read -> read + design.workers())
+  private static IntStream unsentReads(int first, int step, ChunkStore store, Allocation design) {
+    return IntStream.iterate(first, read -> read < store.index().reads(), read -> read + step)
         .filter(read -> design.workersOf(store.index().positions(read).from()).length == 0);
   }
 

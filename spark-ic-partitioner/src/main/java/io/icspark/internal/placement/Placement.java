@@ -235,7 +235,7 @@ public final class Placement {
     return TaskRDD.of(
             jobs().context(),
             Stream.concat(cache.dependencies().stream(), alsoRead.stream()).toList(),
-            allocation().workers() * count,
+            tasks.total(),
             task -> affinity.of(task / count, task % count, planned),
             task -> body.run(new WorkerTask(task / count, task % count, count)))
         .setName("icspark " + name);

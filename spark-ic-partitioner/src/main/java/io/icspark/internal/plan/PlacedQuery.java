@@ -100,7 +100,7 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
         .tasks(
             expectedTuples() * query.orderings(),
             stage.profile().plus(sparse ? WorkProfile.BY_ROW : WorkProfile.NONE))
-        .atLeast(stage.minTasks(), placement.allocation().workers());
+        .atLeast(stage.minTasks());
   }
 
   private double expectedTuples() {
@@ -141,7 +141,6 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
 
   private Parallelism.Tasks shortened(
       Parallelism.Tasks tasks, Stage<?> stage, TaskWork<?> work, double tuples) {
-    int workers = placement.allocation().workers();
     double duration = Settings.seconds(query.input().session(), TASK_DURATION, "2min");
     Timing timing =
         stage.timing().measured()
@@ -154,13 +153,13 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
         timing.measured() || query.selections().isEmpty()
             ? tuples * query.orderings() * timing.secondsPerTuple()
             : 0;
-    if (timing.measured() && seconds > duration * tasks.perWorker() * workers) {
+    if (timing.measured() && seconds > duration * tasks.total()) {
       double tried =
           SpeedTrial.seconds(placement, tasks, alsoRead(stage, work), work, duration, tuples);
       // A JVM that is still compiling must not cut a kernel's job into a flood of tasks.
       seconds = timing.secondsPerTuple() < SLOWEST_FUNCTION ? Math.min(seconds, tried) : tried;
     }
-    return tasks.atLeast((int) Math.min(MAX_TASKS, Math.ceil(seconds / duration)), workers);
+    return tasks.atLeast((int) Math.min(MAX_TASKS, Math.ceil(seconds / duration)));
   }
 
   private <R> TaskWork<R> work(Stage<R> stage, Parallelism.Tasks tasks, Remainder remainder) {
@@ -216,11 +215,7 @@ record PlacedQuery(Query query, Placement placement, RowConditions wanted) {
     boolean warn = stage.kernel().contains("(") && !WARNED_OF_KERNEL.getAndSet(true);
     String line =
         "icspark %s: workers: %s; tasks: %s; kernel: %s"
-            .formatted(
-                stage.name(),
-                placement.workers(),
-                tasks.perWorker() * placement.allocation().workers(),
-                stage.kernel());
+            .formatted(stage.name(), placement.workers(), tasks.total(), stage.kernel());
     if (warn) {
       LOG.warn(line);
     } else {

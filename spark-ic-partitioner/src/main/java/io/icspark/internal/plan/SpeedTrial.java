@@ -90,24 +90,17 @@ final class SpeedTrial {
       TaskWork<?> work,
       double duration,
       double tuples) {
-    double harmless = duration * tasks.perWorker() * placement.allocation().workers() / tuples;
-    int executors = placement.resources().executors();
+    double harmless = duration * tasks.total() / tuples;
+    int tried = Math.min(tasks.workers(), placement.resources().executors());
     int perWorker = tasks.perWorker();
     // A worker's first task is on the diagonal, where a search prunes least.
     JavaRDD<Double> trials =
         placement.onWorkers(
             "trial",
-            new Parallelism.Tasks(1, 1, tasks.cores()),
+            new Parallelism.Tasks(tried, 1, 1, tasks.cores()),
             alsoRead,
             task ->
-                List.of(
-                        task.worker() < executors
-                            ? run(
-                                work,
-                                new WorkerTask(task.worker(), 0, perWorker),
-                                duration,
-                                harmless)
-                            : 0)
+                List.of(run(work, new WorkerTask(task.worker(), 0, perWorker), duration, harmless))
                     .iterator());
     double[] measured =
         placement.jobs().collect("measure the speed", trials).stream()

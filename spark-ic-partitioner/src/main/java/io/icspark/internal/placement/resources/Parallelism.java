@@ -49,14 +49,21 @@ public record Parallelism(Resources resources) {
     }
   }
 
-  /** The tasks of each worker, the executors that it is to have, and the cores of all workers. */
-  public record Tasks(int perWorker, int executorsPerWorker, int cores) {
+  /**
+   * How many workers get tasks, the tasks of each, the executors that it is to have, and the cores
+   * of all of them.
+   */
+  public record Tasks(int workers, int perWorker, int executorsPerWorker, int cores) {
+    public int total() {
+      return workers * perWorker;
+    }
+
     /** The same, with at least so many tasks for all the workers together. */
-    public Tasks atLeast(int tasks, int workers) {
+    public Tasks atLeast(int tasks) {
       int wanted = ceil((double) tasks / workers);
       return wanted <= perWorker
           ? this
-          : new Tasks(fillingWaves(wanted, workers, cores), executorsPerWorker, cores);
+          : new Tasks(workers, fillingWaves(wanted, workers, cores), executorsPerWorker, cores);
     }
   }
 
@@ -109,6 +116,7 @@ public record Parallelism(Resources resources) {
     }
     int perWorker = ceil((double) (severalPerCore ? MAX_TASKS_PER_CORE : 1) * cores / workers);
     return new Tasks(
+        workers,
         worthSplitting ? fillingWaves(perWorker, workers, cores) : perWorker,
         ceil((double) executors / workers),
         cores);
@@ -121,7 +129,8 @@ public record Parallelism(Resources resources) {
             ? resources.executors()
             : Math.min(resources.executors(), Math.max(ALWAYS_USED, workers));
     int cores = executors * resources.cores();
-    return new Tasks(ceil((double) cores / workers), ceil((double) executors / workers), cores);
+    return new Tasks(
+        workers, ceil((double) cores / workers), ceil((double) executors / workers), cores);
   }
 
   private int executorsFor(double seconds) {
