@@ -11,7 +11,7 @@
 #include "tile.c"
 
 enum { MAX_PARTS = 15 };
-enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, RANK_ROWS, BOUND_PAIRS, SCORE_AREA, COUNT_TABLES };
+enum operation { CODE_LEVELS, CODE_OFFSET, FIND_HITS, RANK_ROWS, RECHECK_HITS, SCORE_AREA, COUNT_TABLES };
 
 static int run(enum operation operation, void **parts) {
   switch (operation) {
@@ -19,7 +19,7 @@ static int run(enum operation operation, void **parts) {
     case CODE_OFFSET: return OFFSET;
     case FIND_HITS: return find_hits(parts);
     case RANK_ROWS: return rank_rows(parts);
-    case BOUND_PAIRS: return bound_pairs(parts);
+    case RECHECK_HITS: return recheck_hits(parts);
     case SCORE_AREA: return score_area(parts);
     case COUNT_TABLES: return count_tables(parts);
   }

@@ -8,7 +8,7 @@ struct search {
   const int32_t *rows, *columns;
   int32_t *starts;  // Room for the two 16-bit sums with which each row starts each segment.
   int depth, height, column_from, column_to;
-  int lead;  // A pair counts only if its row plus this is below its column.
+  int first_row, first_column;  // The numbers that the caller gives to row 0 and column 0.
   bool minima;
   const int32_t *row_thresholds, *column_thresholds;  // The bits of floats.
 };
@@ -107,9 +107,10 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
     for (uint64_t left = reached[mask]; left != 0; left &= left - 1) {
       unsigned at = mask * ROWS_PER_MASK * WIDTH + __builtin_ctzll(left);
       int i = row + at / WIDTH, j = column + at % WIDTH;
-      if (i < s->height && j >= s->column_from && j < s->column_to && i + s->lead < j) {
-        *hits++ = i;
-        *hits++ = j;
+      if (i < s->height && j >= s->column_from && j < s->column_to &&
+          s->first_row + i < s->first_column + j) {
+        *hits++ = s->first_row + i;
+        *hits++ = s->first_column + j;
         *(real *)hits++ = ((real *)bounds)[at];
       }
     }
@@ -120,12 +121,13 @@ INLINED int32_t *tile(const struct search *s, bool minima, int row, int column, 
 // Returns the number of hits.
 TARGET static int find_hits(void **parts) {
   const int32_t *n = parts[0];
-  const struct search *s = &(struct search){parts[1], parts[2], parts[3], n[0],     n[1],    n[2],
-                                            n[3],     n[4],     n[5],     parts[4], parts[5]};
+  const struct search *s = &(struct search){parts[1], parts[2], parts[3], n[0], n[1],     n[2],
+                                            n[3],     n[4],     n[5],     n[6], parts[4], parts[5]};
   find_starts(s);
   int32_t *hits = parts[6], *end = hits;
   for (int column = s->column_from / WIDTH * WIDTH; column < s->column_to; column += WIDTH) {
-    for (int row = 0; row < s->height && row + s->lead < column + WIDTH; row += ROWS) {
+    int rows = SMALLER(s->height, s->first_column + column + WIDTH - s->first_row);
+    for (int row = 0; row < rows; row += ROWS) {
       // Two calls, so that each is compiled without the test in its inner loop.
       end = s->minima ? tile(s, true, row, column, end) : tile(s, false, row, column, end);
     }
@@ -136,7 +138,7 @@ TARGET static int find_hits(void **parts) {
 // For each column, writes a bound from below that so many rows reach. Only the best row of each
 // tile is ranked, which loses little, by an insertion that takes no branch.
 TARGET static int rank_rows(void **parts) {
-  const int32_t *n = parts[0], rank = n[6];
+  const int32_t *n = parts[0], rank = n[7];
   const struct search *s = &(struct search){parts[1], parts[2], parts[3], n[0], n[1], n[2], n[3]};
   find_starts(s);
   floats *reached = parts[4], *ranked = parts[5];
@@ -161,14 +163,16 @@ TARGET static int rank_rows(void **parts) {
   return 0;
 }
 
-// Writes the bound of each (row, row, bound), where both rows are in the layout of rows.
-TARGET static int bound_pairs(void **parts) {
+// Gives each hit a new bound, and keeps it if that reaches a threshold too. Its column is in the
+// layout of rows. Returns the number kept.
+TARGET static int recheck_hits(void **parts) {
   static const int32_t lane[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   const int32_t *n = parts[0], *rows = parts[1];
   const intptr_t depth = n[0], last = (depth - 1) / LANES * LANES;
   const words used = *(const words *)lane < BROADCAST((int32_t)(depth - last));
-  for (int32_t *pair = parts[2], *end = pair + 3 * n[1]; pair < end; pair += 3) {
-    const int32_t *x = rows + pair[0] * (depth + TERMS), *y = rows + pair[1] * (depth + TERMS);
+  int32_t *hits = parts[2], *end = hits + 3 * n[1], *kept = hits;
+  for (int32_t *hit = hits; hit < end; hit += 3) {
+    const int32_t *x = rows + hit[0] * (depth + TERMS), *y = rows + hit[1] * (depth + TERMS);
     words sums = {0};
     UNROLLED for (intptr_t k = 0; k < last; k += LANES) {
       sums = (words)DOT(sums, *(const bytes *)(y + k) + OFFSET, *(const words *)(x + k));
@@ -178,7 +182,15 @@ TARGET static int bound_pairs(void **parts) {
     UNROLLED for (int i = 0; i < LANES; i++) sum += sums[i];
     const real *u = (const real *)(x + depth), *v = (const real *)(y + depth);
     float rest = __builtin_fmaf(u[WEIGHT], v[WEIGHT], v[ADDEND]);
-    ((real *)pair)[2] = __builtin_fmaf((float)sum * v[SCALE], u[SCALE], rest) + u[ADDEND];
+    ((real *)hit)[2] = __builtin_fmaf((float)sum * v[SCALE], u[SCALE], rest) + u[ADDEND];
   }
-  return 0;
+  // A loop of its own, since a mispredicted branch above would discard the loads of later rows.
+  const real *row_thresholds = parts[3], *column_thresholds = parts[4];
+  for (const int32_t *hit = hits; hit < end; hit += 3) {
+    float bound = ((const real *)hit)[2];
+    if (bound >= row_thresholds[hit[0] - n[2]] || bound >= column_thresholds[hit[1] - n[3]]) {
+      for (int word = 0; word < 3; word++) *kept++ = hit[word];
+    }
+  }
+  return (int)((kept - hits) / 3);
 }

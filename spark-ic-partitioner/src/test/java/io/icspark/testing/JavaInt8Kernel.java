@@ -55,7 +55,8 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
   }
 
   @Override
-  public void bound(Codes codes, int[] hits, int count) {
+  public int recheck(Codes codes, Rectangle area, float[] thresholds, int[] hits, int count) {
+    int end = 0;
     int stride = codes.depth() + TERMS;
     int[] column = new int[GROUP * stride];
     for (int at = 0; at < 3 * count; at += 3) {
@@ -66,10 +67,14 @@ public record JavaInt8Kernel(int levels, int offset) implements Int8Kernel {
           column[k * GROUP] |= (((word >> shift) + offset) & 255) << shift;
         }
       }
-      hits[at + 2] =
-          Float.floatToRawIntBits(
-              bound(new Codes(codes.rows(), column, codes.depth(), false), hits[at], 0));
+      float bound = bound(new Codes(codes.rows(), column, codes.depth(), false), hits[at], 0);
+      if (bound >= thresholds[hits[at]] || bound >= thresholds[hits[at + 1]]) {
+        hits[end++] = hits[at];
+        hits[end++] = hits[at + 1];
+        hits[end++] = Float.floatToRawIntBits(bound);
+      }
     }
+    return end / 3;
   }
 
   public float bound(Codes codes, int row, int column) {

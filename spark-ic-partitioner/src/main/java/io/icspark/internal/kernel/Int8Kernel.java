@@ -75,8 +75,8 @@ public interface Int8Kernel {
   void rankRows(Codes codes, Rectangle area, int rank, float[] out);
 
   /**
-   * Replaces the bounds of the first few {@link #hits} by those from other codes, of which each
-   * pair's column is among the rows. Not for minima.
+   * As {@link #hits}, but only among the first few hits that other codes gave, which it replaces.
+   * It finds each pair's column among the rows. Not for minima.
    */
-  void bound(Codes codes, int[] hits, int count);
+  int recheck(Codes codes, Rectangle area, float[] thresholds, int[] hits, int count);
 }

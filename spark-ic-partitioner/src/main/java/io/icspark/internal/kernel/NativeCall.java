@@ -26,7 +26,7 @@ final class NativeCall {
     CODE_OFFSET,
     FIND_HITS,
     RANK_ROWS,
-    BOUND_PAIRS,
+    RECHECK_HITS,
     SCORE_AREA,
     COUNT_TABLES
   }

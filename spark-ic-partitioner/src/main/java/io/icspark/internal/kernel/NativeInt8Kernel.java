@@ -14,19 +14,13 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
 
   @Override
   public int hits(Codes codes, Rectangle area, float[] thresholds, int[] hits) {
-    int row = area.rowFrom();
-    int column = area.columnFrom() / GROUP * GROUP;
     NativeCall call =
         start(NativeCall.Operation.FIND_HITS, codes, area, 0)
-            .with(thresholds, row, area.height() + STRIP)
-            .with(thresholds, column, paddedWidth(area));
+            .with(thresholds, area.rowFrom(), area.height() + STRIP)
+            .with(thresholds, area.columnFrom() / GROUP * GROUP, paddedWidth(area));
     call.add(3L * Integer.BYTES * area.height() * area.width());
     int count = call.run(library);
     call.part(6).asIntBuffer().get(hits, 0, 3 * count);
-    for (int hit = 0; hit < count; hit++) {
-      hits[3 * hit] += row;
-      hits[3 * hit + 1] += column;
-    }
     return count;
   }
 
@@ -53,7 +47,8 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
                 area.height(),
                 area.columnFrom() - column,
                 area.columnTo() - column,
-                row - column,
+                row,
+                column,
                 codes.minima() ? 1 : 0,
                 rank)
             .with(codes.rows(), row * stride, Math.multiplyExact(height, stride))
@@ -67,12 +62,16 @@ public record NativeInt8Kernel(NativeLibrary library, int levels, int offset)
   }
 
   @Override
-  public void bound(Codes codes, int[] hits, int count) {
+  public int recheck(Codes codes, Rectangle area, float[] thresholds, int[] hits, int count) {
+    int[] numbers = {codes.depth(), count, area.rowFrom(), area.columnFrom()};
     // The last vector of a row may reach past its terms.
     NativeCall call =
-        NativeCall.keeping(
-            codes.rows(), GROUP, NativeCall.Operation.BOUND_PAIRS, codes.depth(), count);
-    call.with(hits, 0, 3 * count).run(library);
-    call.part(2).asIntBuffer().get(hits, 0, 3 * count);
+        NativeCall.keeping(codes.rows(), GROUP, NativeCall.Operation.RECHECK_HITS, numbers)
+            .with(hits, 0, 3 * count)
+            .with(thresholds, area.rowFrom(), area.height())
+            .with(thresholds, area.columnFrom(), area.width());
+    int kept = call.run(library);
+    call.part(2).asIntBuffer().get(hits, 0, 3 * kept);
+    return kept;
   }
 }

@@ -41,8 +41,6 @@ final class PooledThresholds implements Serializable {
   private final long maxPages;
   private transient @Nullable Pool pool;
   private transient boolean adds;
-  private transient long lastNumber;
-  private transient float @Nullable [] lastPage;
 
   private record Pool(Set<Integer> tasksSeen, Map<Long, float[]> pages, long maxPages) {
     Pool(long maxPages) {
@@ -144,11 +142,7 @@ final class PooledThresholds implements Serializable {
   }
 
   private float @Nullable [] page(long row) {
-    if (lastPage == null || lastNumber != row >> pageBits) {
-      lastNumber = row >> pageBits;
-      lastPage = requireNonNull(pool).pages().get(lastNumber);
-    }
-    return lastPage;
+    return requireNonNull(pool).pages().get(row >> pageBits);
   }
 
   private int offset(long row) {

@@ -164,7 +164,7 @@ public record NormalizedVectors(
    * upwards for +1.
    */
   public double meritOf(double proxyValue, int direction) {
-    double units = (proxyValue + direction * (Math.abs(proxyValue) * 1e-9 + slack)) / unit;
+    double units = (proxyValue + direction * (Math.abs(proxyValue) * 1e-9 + slack)) * (1 / unit);
     return switch (proxy) {
       case PRODUCT -> units;
       case COSINE -> 1 + units;

@@ -215,6 +215,14 @@ public final class Search {
   private boolean split(Rectangle area, Filter limits) {
     boolean coldRow = sink.threshold(blockRow(area.rowFrom())) == Double.NEGATIVE_INFINITY;
     boolean coldColumn = sink.threshold(blockRow(area.columnFrom())) == Double.NEGATIVE_INFINITY;
+    if (coldRow && area.isOnDiagonal() && area.height() > 4 * Kernel.STRIP) {
+      // Each row's partners then only double before its threshold is read again.
+      int middle = (area.rowFrom() + area.rowTo()) >>> 1;
+      pending.push(new Rectangle(area.rowFrom(), middle, middle, area.rowTo()));
+      pending.push(new Rectangle(middle, area.rowTo(), middle, area.rowTo()));
+      pending.push(new Rectangle(area.rowFrom(), middle, area.rowFrom(), middle));
+      return true;
+    }
     return splitRows(area, BAND_ROWS)
         || splitColumns(area, limits.width())
         || splitRows(area, limits.height())

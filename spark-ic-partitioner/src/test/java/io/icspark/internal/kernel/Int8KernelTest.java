@@ -66,6 +66,7 @@ class Int8KernelTest {
     Random random = new Random(13);
     long found = 0;
     long paired = 0;
+    long dropped = 0;
     long ranked = 0;
     for (int trial = 0; trial < 150; trial++) {
       int rowFrom = random.nextInt(60);
@@ -94,14 +95,16 @@ class Int8KernelTest {
       if (!codes.minima() && area.columnTo() <= area.rowTo()) {
         int[] wanted = expected.stream().flatMap(List::stream).mapToInt(word -> word).toArray();
         int[] given = wanted.clone();
-        reference.bound(codes, wanted, expected.size());
-        kernel.bound(codes, given, expected.size());
-        assertThat(asFloats(given)).as("pairs of trial %s", trial).isEqualTo(asFloats(wanted));
-        paired += expected.size();
+        int kept = reference.recheck(codes, area, thresholds, wanted, expected.size());
+        assertThat(kernel.recheck(codes, area, thresholds, given, expected.size())).isEqualTo(kept);
+        assertThat(given).as("pairs of trial %s", trial).isEqualTo(wanted);
+        paired += kept;
+        dropped += expected.size() - kept;
       }
     }
     assertThat(found).isGreaterThan(10_000);
     assertThat(paired).isGreaterThan(100);
+    assertThat(dropped).isGreaterThan(100);
     assertThat(ranked).isGreaterThan(1000);
   }
 
@@ -122,10 +125,6 @@ class Int8KernelTest {
   }
 
   /** So that all NaNs are equal. */
-  private static List<Float> asFloats(int[] words) {
-    return Arrays.stream(words).mapToObj(Float::intBitsToFloat).toList();
-  }
-
   /** Arrays of the least lengths allowed. Many codes are extreme, where a sum might saturate. */
   private static Int8Kernel.Codes randomCodes(Int8Kernel kernel, Rectangle area, Random random) {
     int depth = 1 + random.nextInt(40);

@@ -108,16 +108,22 @@ public final class Float32Filter extends FloatFilter {
   }
 
   @Override
-  void bound(int[] hits, int count) {
+  int recheck(Rectangle area, float[] thresholds, int[] hits, int count) {
+    int end = 0;
     for (int at = 0; at < 3 * count; at += 3) {
       int row = hits[at];
       int column = hits[at + 1];
       double halves =
           vectors.isDistance() ? (vectors.squares()[row] + vectors.squares()[column]) / 2 : 0;
-      double bound =
-          vectors.kernel().dot(single(row), single(column)) - halves + error(row, column);
-      hits[at + 2] = Float.floatToRawIntBits((float) bound);
+      float bound =
+          (float) (vectors.kernel().dot(single(row), single(column)) - halves + error(row, column));
+      if (bound >= thresholds[row] || bound >= thresholds[column]) {
+        hits[end++] = row;
+        hits[end++] = column;
+        hits[end++] = Float.floatToRawIntBits(bound);
+      }
     }
+    return end / 3;
   }
 
   private float[] single(int row) {

@@ -31,8 +31,10 @@ abstract class FloatFilter implements Filter {
    */
   abstract int listBounds(Rectangle area, float[] thresholds, int[] out);
 
-  /** Replaces the bounds of the first few hits by its own, if it can go pair by pair. */
-  void bound(int[] hits, int count) {}
+  /** The same among the first few hits of another filter, if it can go pair by pair. */
+  int recheck(Rectangle area, float[] thresholds, int[] hits, int count) {
+    return count;
+  }
 
   /** In its own units: at most the value of any pair that has this signed merit or more. */
   abstract double valueOf(double signedMerit);
@@ -59,8 +61,12 @@ abstract class FloatFilter implements Filter {
     for (int hit = 0; sign > 0 && hit < count; hit++) {
       bracket(found[3 * hit], found[3 * hit + 1], Float.intBitsToFloat(found[3 * hit + 2]), values);
       double rounding = Math.abs(values[1]) * 0x1p-22 + 4 * NormalizedVectors.TINY;
-      brackets[2 * hit] = meritOf(values[0] - rounding, -1);
-      brackets[2 * hit + 1] = meritOf(values[1] + rounding, 1);
+      brackets[2 * hit] = values[0] - rounding;
+      brackets[2 * hit + 1] = values[1] + rounding;
+    }
+    for (int at = 0; at < 2 * count; at += 2) {
+      brackets[at] = meritOf(brackets[at], -1);
+      brackets[at + 1] = meritOf(brackets[at + 1], 1);
     }
     for (int hit = 0, at = 0; hit < count; hit++, at += 3) {
       if (sign < 0) {

@@ -157,8 +157,8 @@ public final class Int8Products extends Int8Filter {
   }
 
   @Override
-  void bound(int[] hits, int count) {
-    kernel.bound(codes, hits, count);
+  int recheck(Rectangle area, float[] thresholds, int[] hits, int count) {
+    return kernel.recheck(codes, area, thresholds, hits, count);
   }
 
   /** The median of e/|u| in a sample, kept within reason. */

@@ -17,17 +17,17 @@ public final class ProjectedFilter extends FloatFilter {
 
   private final FloatFilter projections;
   private final FloatFilter whole;
-  private final IntBinaryOperator wanted;
+  private final @Nullable IntBinaryOperator wanted;
 
   /**
    * Both sets of points have the same slack.
    *
-   * @param wanted gives one or zero. A pair with zero is dropped before the second look
+   * @param wanted gives zero for a pair to drop before the second look, else one. Null drops none.
    */
   public ProjectedFilter(
       NormalizedVectors points,
       NormalizedVectors projected,
-      IntBinaryOperator wanted,
+      @Nullable IntBinaryOperator wanted,
       @Nullable Int8Kernel int8) {
     super(points.size(), 1);
     this.wanted = wanted;
@@ -53,25 +53,20 @@ public final class ProjectedFilter extends FloatFilter {
   @Override
   int listBounds(Rectangle area, float[] thresholds, int[] out) {
     int listed = projections.listBounds(area, thresholds, out);
-    secondLooks = 0;
-    for (int at = 0; at < 3 * listed; at += 3) {
-      int row = out[at];
-      int column = out[at + 1];
-      out[3 * secondLooks] = row;
-      out[3 * secondLooks + 1] = column;
-      secondLooks += wanted.applyAsInt(row, column);
+    secondLooks = wanted == null ? listed : keepWanted(wanted, out, listed);
+    return whole.recheck(area, thresholds, out, secondLooks);
+  }
+
+  private static int keepWanted(IntBinaryOperator wanted, int[] hits, int count) {
+    int kept = 0;
+    for (int at = 0; at < 3 * count; at += 3) {
+      int row = hits[at];
+      int column = hits[at + 1];
+      hits[3 * kept] = row;
+      hits[3 * kept + 1] = column;
+      kept += wanted.applyAsInt(row, column);
     }
-    whole.bound(out, secondLooks);
-    int end = 0;
-    for (int at = 0; at < 3 * secondLooks; at += 3) {
-      float bound = Float.intBitsToFloat(out[at + 2]);
-      if (bound >= thresholds[out[at]] || bound >= thresholds[out[at + 1]]) {
-        out[end++] = out[at];
-        out[end++] = out[at + 1];
-        out[end++] = out[at + 2];
-      }
-    }
-    return end / 3;
+    return kept;
   }
 
   @Override

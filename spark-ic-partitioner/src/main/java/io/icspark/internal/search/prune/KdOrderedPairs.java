@@ -1,5 +1,6 @@
 package io.icspark.internal.search.prune;
 
+import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.Filter;
 import io.icspark.internal.search.NormalizedVectors;
@@ -82,17 +83,12 @@ public final class KdOrderedPairs {
 
   private List<Leaf> leaves(int from, int to) {
     int axes = Math.min(MAX_AXES, projected[0].length);
+    // The order goes on inside a leaf, so that a row meets its closest partners first.
     KdTree tree =
-        new KdTree(
-            (row, unused) -> projected[row],
-            projected[0],
-            axes,
-            from,
-            to,
-            Math.max(MIN_LEAF_SIZE, (to - from) / MAX_LEAVES));
+        new KdTree((row, unused) -> projected[row], projected[0], axes, from, to, Kernel.PADDING);
     System.arraycopy(tree.rows, 0, order, from, to - from);
-    return tree.leaves().stream()
-        .map(node -> new Leaf(from + tree.from(node), from + tree.to(node), tree.box(node)))
+    return tree.cut(0, Math.max(MIN_LEAF_SIZE, (to - from) / MAX_LEAVES))
+        .mapToObj(node -> new Leaf(from + tree.from(node), from + tree.to(node), tree.box(node)))
         .toList();
   }
 
@@ -114,7 +110,8 @@ public final class KdOrderedPairs {
               (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
               error,
               moved.cache().under("shortened", projection));
-      IntBinaryOperator owned = ownership.indicator(order);
+      IntBinaryOperator owned =
+          ownership.pairs() < pairs.sides.pairsAboveDiagonal() ? ownership.indicator(order) : null;
       filters.add(0, () -> new ProjectedFilter(whole, shortened, owned, pairs.options.int8()));
     }
     return filters;

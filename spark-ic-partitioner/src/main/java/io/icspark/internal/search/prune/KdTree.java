@@ -2,8 +2,6 @@ package io.icspark.internal.search.prune;
 
 import io.icspark.internal.kernel.DenseSums;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.List;
 import java.util.stream.IntStream;
 
 /**
@@ -71,13 +69,11 @@ final class KdTree {
     return point[axis] - boxes[2 * (firstChild(node) * axes + axis) + 1];
   }
 
-  /** In the order of their places. */
-  List<Integer> leaves() {
-    return IntStream.range(0, count)
-        .filter(node -> firstChild(node) == 0)
-        .boxed()
-        .sorted(Comparator.comparingInt(this::from))
-        .toList();
+  /** The topmost nodes below one that are leaves or have at most so many points, in their order. */
+  IntStream cut(int node, int size) {
+    return firstChild(node) == 0 || to(node) - from(node) <= size
+        ? IntStream.of(node)
+        : IntStream.concat(cut(firstChild(node), size), cut(firstChild(node) + 1, size));
   }
 
   /** The least and the greatest coordinate on each axis in turn. */

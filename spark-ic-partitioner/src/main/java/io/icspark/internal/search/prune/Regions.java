@@ -90,7 +90,7 @@ public final class Regions {
         };
     int leafSize = Math.max(1, Math.min(LEAF_SIZE, sides.columnTo() / count / 2));
     tree = new KdTree(coordinates, new double[axes], axes, 0, sides.columnTo(), leafSize);
-    leaves = tree.leaves();
+    leaves = tree.cut(0, 0).boxed().toList();
     BitSet partners = new BitSet();
     IntStream.range(0, tree.rows.length)
         .filter(place -> isPartner(tree.rows[place]))
