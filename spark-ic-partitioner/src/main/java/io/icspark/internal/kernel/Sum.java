@@ -31,36 +31,16 @@ public enum Sum {
   }
 
   void ofFour(Vector x, Vector a, Vector b, Vector c, Vector d, double[] sums) {
-    int length = x.length();
     double p = 0;
     double q = 0;
     double r = 0;
     double s = 0;
-    // A loop for each kind, because the JIT compiler leaves the choice inside a shared one.
-    if (this == PRODUCTS) {
-      for (int k = 0; k < length; k++) {
-        double own = x.get(k);
-        p += own * a.get(k);
-        q += own * b.get(k);
-        r += own * c.get(k);
-        s += own * d.get(k);
-      }
-    } else if (this == SQUARED_DIFFERENCES) {
-      for (int k = 0; k < length; k++) {
-        double own = x.get(k);
-        p += square(own - a.get(k));
-        q += square(own - b.get(k));
-        r += square(own - c.get(k));
-        s += square(own - d.get(k));
-      }
-    } else {
-      for (int k = 0; k < length; k++) {
-        double own = x.get(k);
-        p += Math.abs(own - a.get(k));
-        q += Math.abs(own - b.get(k));
-        r += Math.abs(own - c.get(k));
-        s += Math.abs(own - d.get(k));
-      }
+    for (int k = 0, length = x.length(); k < length; k++) {
+      double own = x.get(k);
+      p += term(own, a.get(k));
+      q += term(own, b.get(k));
+      r += term(own, c.get(k));
+      s += term(own, d.get(k));
     }
     sums[0] = p;
     sums[1] = q;
@@ -68,15 +48,11 @@ public enum Sum {
     sums[3] = s;
   }
 
-  private static double square(double value) {
-    return value * value;
-  }
-
   private double term(double a, double b) {
     if (this == PRODUCTS) {
       return a * b;
     }
-    return this == SQUARED_DIFFERENCES ? square(a - b) : Math.abs(a - b);
+    return this == SQUARED_DIFFERENCES ? (a - b) * (a - b) : Math.abs(a - b);
   }
 
   /** Merges the stored entries; the dimensions that neither vector stores come last, together. */
