@@ -114,6 +114,12 @@ class RoutesTest {
       return () -> new VectorPairs(new VectorPanels(metric, vectors, routes), sides, this);
     }
 
+    Stream<Pair> fromBothEnds() {
+      return all.stream()
+          .flatMap(
+              p -> Stream.of(p, new Pair(/* row= */ p.column(), /* column= */ p.row(), p.merit())));
+    }
+
     void checkProgress() {
       assertThat(covered).isEqualTo(sides.pairsAboveDiagonal());
       covered = 0;
@@ -255,6 +261,56 @@ class RoutesTest {
     }
   }
 
+  /** Fails if it is asked for the pairs of a row that has no threshold. */
+  private record NarrowFilter(Filter wide) implements Filter {
+    @Override
+    public int width() {
+      return 2 * Kernel.PADDING;
+    }
+
+    @Override
+    public double[] reachedBy(int partners, Rectangle area) {
+      return wide.reachedBy(partners, area);
+    }
+
+    @Override
+    public int list(Rectangle area, double[] thresholds, Hits hits) {
+      assertThat(Arrays.copyOfRange(thresholds, area.columnFrom(), area.columnTo()))
+          .doesNotContain(Double.NEGATIVE_INFINITY);
+      return wide.list(area, thresholds, hits);
+    }
+  }
+
+  @Test
+  void everyPanelStartsFromThresholds() {
+    Random random = new Random(3);
+    for (int trial = 0; trial < 6; trial++) {
+      Case block = new Case("cosine", AwkwardData.NORMAL.rows(500, 20, random), false, random);
+      SearchOptions options = routes(random).get(1);
+      Filter wide = block.on(options).get().filters(1).get(0).get();
+      Pairs pairs =
+          new Pairs(
+              new VectorPanels(block.metric, block.vectors, options), block.sides, options, block) {
+            @Override
+            public List<Supplier<Filter>> filters(double sign) {
+              return List.of(() -> new NarrowFilter(wide));
+            }
+          };
+      MeritRange any = new MeritRange(block.metric, null);
+      List<List<Pair>> found =
+          TestPairs.nearest(
+              pairs,
+              List.of(block.sides),
+              2,
+              TestPairs.noThresholds(500),
+              any,
+              PairTest.ALL,
+              List.of());
+      assertThat(bestOfEachRow(found.stream().flatMap(List::stream), 2))
+          .isEqualTo(bestOfEachRow(block.fromBothEnds(), 2));
+    }
+  }
+
   /** A sink that the library lacks: it only counts the pairs that reach a merit. */
   private static final class CountingSink implements Sink {
     private final Pairs pairs;
@@ -308,11 +364,8 @@ class RoutesTest {
     }
     List<Pair> nearest =
         bestOfEachRow(
-            block.all.stream()
-                .flatMap(
-                    p ->
-                        Stream.of(
-                            p, new Pair(/* row= */ p.column(), /* column= */ p.row(), p.merit())))
+            block
+                .fromBothEnds()
                 .filter(p -> p.row() < start.length && p.merit() >= start[p.row()])
                 .filter(p -> allowed.test(p.row(), p.column())),
             k);
