@@ -37,6 +37,8 @@ import picocli.CommandLine.Spec;
 @Command(sortOptions = false, abbreviateSynopsis = true, footerHeading = "%nExamples:%n")
 @SuppressWarnings("NullAway.Init") // picocli sets the fields.
 abstract class ScoreCommand implements Callable<Integer> {
+  private static final List<String> SORTED_BY = List.of("a", "b", "c", "id", "rank");
+
   @Spec CommandSpec spec;
 
   @Mixin InputOptions input;
@@ -132,8 +134,7 @@ abstract class ScoreCommand implements Callable<Integer> {
   /** Writes the computed result, whose row count is {@code rows}, in order of its ids and ranks. */
   void write(Dataset<Row> result, long rows, List<InputTable> tables, ResultWriter writer)
       throws IOException {
-    Stream<String> order =
-        Stream.of(result.columns()).filter(name -> name.matches("[abc]|id|rank"));
+    Stream<String> order = Stream.of(result.columns()).filter(SORTED_BY::contains);
     writer.writeTable(result, rows, order.map(functions::col).toArray(Column[]::new));
   }
 

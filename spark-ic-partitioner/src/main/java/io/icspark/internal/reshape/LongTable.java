@@ -70,7 +70,9 @@ public final class LongTable {
     return Catalyst.dataFrame(
         session,
         "icspark fromLong",
-        new StructType().add("id", table.idType(), false).add("values", Values.TYPE, false),
+        new StructType()
+            .add("id", table.idType(), false)
+            .add("values", NullableDoubles.TYPE, false),
         new DeferredRDD<>(
             session.sparkContext(), () -> jobs.run("align the values by key", this::plan)));
   }
@@ -101,10 +103,10 @@ public final class LongTable {
     }
     boolean small =
         found.getLong(2) <= cells.sparkSession().sessionState().conf().autoBroadcastJoinThreshold();
-    if (length > Values.MAX_LENGTH) {
+    if (length > NullableDoubles.MAX_LENGTH) {
       throw new BadInputException(
           "fromLong takes up to %s distinct keys, but column '%s' has %s; use fewer or coarser keys",
-          Values.MAX_LENGTH, keyName, length);
+          NullableDoubles.MAX_LENGTH, keyName, length);
     }
     Dataset<Row> sorted =
         cells
@@ -121,7 +123,7 @@ public final class LongTable {
       implements Serializable {
     Iterator<InternalRow> rows(Iterator<InternalRow> sorted) {
       Lookahead<InternalRow> cells = new Lookahead<>(sorted);
-      Values values = new Values();
+      NullableDoubles values = new NullableDoubles();
       String source = "The id column '" + idName + "'";
       return Iterators.generate(
           () -> {
@@ -146,7 +148,7 @@ public final class LongTable {
       return Id.of(cell, ID, idType, source);
     }
 
-    private void add(Values values, Id id, InternalRow cell) {
+    private void add(NullableDoubles values, Id id, InternalRow cell) {
       if (cell.isNullAt(POSITION)) {
         throw new BadInputException(
             "The keys in column '%s' changed when Spark recomputed part of the table; checkpoint it or"

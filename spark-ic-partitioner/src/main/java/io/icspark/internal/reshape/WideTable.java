@@ -58,14 +58,14 @@ public final class WideTable {
       new StructType()
           .add("run", DataTypes.LongType, false)
           .add("column", DataTypes.IntegerType, false)
-          .add("values", Values.TYPE, false);
+          .add("values", NullableDoubles.TYPE, false);
 
   /** The fields of a piece that follow its id. */
   private static final List<Integer> PAYLOAD = List.of(1, 2);
 
   /** Appends each of a row's values to its column. */
   private interface Splitter extends Serializable {
-    void split(InternalRow row, Values[] columns);
+    void split(InternalRow row, NullableDoubles[] columns);
   }
 
   private WideTable() {}
@@ -152,7 +152,9 @@ public final class WideTable {
   private static Dataset<Row> transpose(
       Supplier<Dataset<?>> table, SparkSession session, List<String> names, Splitter splitter) {
     StructType schema =
-        new StructType().add("id", DataTypes.StringType, false).add("values", Values.TYPE, false);
+        new StructType()
+            .add("id", DataTypes.StringType, false)
+            .add("values", NullableDoubles.TYPE, false);
     return Catalyst.dataFrame(
         session,
         "icspark byColumns",
@@ -192,7 +194,8 @@ public final class WideTable {
   private static Iterator<InternalRow> cut(
       Iterator<InternalRow> rows, int task, int width, Splitter splitter) {
     int runRows = Math.max(MIN_RUN_ROWS, VALUES_PER_RUN / Math.max(1, width));
-    Values[] columns = Stream.generate(Values::new).limit(width).toArray(Values[]::new);
+    NullableDoubles[] columns =
+        Stream.generate(NullableDoubles::new).limit(width).toArray(NullableDoubles[]::new);
     long[] nextRun = {(long) task << Integer.SIZE};
     Iterator<Long> runs =
         Iterators.generate(
@@ -215,16 +218,16 @@ public final class WideTable {
   private static Iterator<InternalRow> join(
       Iterator<UnsafeRow> pieces, List<String> names, int from, int to) {
     Lookahead<UnsafeRow> sorted = new Lookahead<>(pieces);
-    Values values = new Values();
+    NullableDoubles values = new NullableDoubles();
     return Iterators.mapNonNull(
         Iterators.range(from, to),
         column -> {
           for (; sorted.hasCurrent() && columnOf(sorted.current()) == column; sorted.advance()) {
             ArrayData piece = ShuffleRow.payload(sorted.current(), PAYLOAD.size()).getArray(1);
-            if (values.length() + piece.numElements() > Values.MAX_LENGTH) {
+            if (values.length() + piece.numElements() > NullableDoubles.MAX_LENGTH) {
               throw new BadInputException(
                   "byColumns takes up to %s rows, but there are more; use a sample of them",
-                  Values.MAX_LENGTH);
+                  NullableDoubles.MAX_LENGTH);
             }
             for (int i = 0; i < piece.numElements(); i++) {
               values.add(piece, i, DataTypes.DoubleType);

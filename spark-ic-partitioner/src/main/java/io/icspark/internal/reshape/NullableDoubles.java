@@ -10,7 +10,7 @@ import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DoubleType;
 
 /** A growing array of doubles, any of which may be null. */
-final class Values {
+final class NullableDoubles {
   /** The longest dense vector that a metric takes. */
   static final int MAX_LENGTH = 10_000_000;
 
