@@ -17,7 +17,8 @@ public enum AwkwardData {
   HUGE_COORDINATE,
   ON_A_LINE,
   ON_A_GRID,
-  FEW_DIRECTIONS;
+  FEW_DIRECTIONS,
+  PIXELS;
 
   public double[][] rows(int count, int length, Random random) {
     if (this == COUNTS) {
@@ -45,10 +46,22 @@ public enum AwkwardData {
         case ON_A_GRID -> Arrays.setAll(row, k -> k < 2 ? Math.rint(4 * row[k]) : 0);
         case FEW_DIRECTIONS ->
             Arrays.setAll(row, k -> a * first[k] + b * second[k] + 0.01 * row[k]);
+        // A few rows lie past the others' range.
+        case PIXELS ->
+            Arrays.setAll(
+                row,
+                k ->
+                    pixel(a * first[k] + b * second[k] + 0.3 * row[k])
+                        + (index % 40 == 39 ? 3 : 0));
         case NORMAL, COUNTS -> {}
       }
     }
     return values;
+  }
+
+  /** Mostly dark, and now and then at the top of a byte. */
+  private static double pixel(double light) {
+    return Math.max(0, Math.min(255, Math.rint(150 * light)));
   }
 
   /** As words occur in text: a few dimensions are in most rows, and most dimensions in few. */

@@ -43,8 +43,13 @@ public interface Int8Kernel {
     return library == null ? null : new NativeInt8Kernel(library);
   }
 
-  /** The largest size of a signed code. */
+  /** The signed codes above zero. */
   int levels();
+
+  /** Those below zero, of which a whole byte has one more. */
+  default int levelsBelow() {
+    return levels() < Byte.MAX_VALUE ? levels() : -Byte.MIN_VALUE;
+  }
 
   /**
    * The largest norm that {@link #hits} allows half a segment of signed codes. A kernel with fewer
@@ -54,7 +59,7 @@ public interface Int8Kernel {
     return levels() < Byte.MAX_VALUE ? Math.sqrt(Short.MAX_VALUE) : Double.POSITIVE_INFINITY;
   }
 
-  /** Zero, or at least {@link #levels}: x86 multiplies signed bytes only by unsigned ones. */
+  /** Zero, or at least {@link #levelsBelow}: x86 multiplies signed bytes only by unsigned ones. */
   int offset();
 
   /**

@@ -124,7 +124,6 @@ class Int8KernelTest {
     return finite;
   }
 
-  /** So that all NaNs are equal. */
   /** Arrays of the least lengths allowed. Many codes are extreme, where a sum might saturate. */
   private static Int8Kernel.Codes randomCodes(Int8Kernel kernel, Rectangle area, Random random) {
     int depth = 1 + random.nextInt(40);
@@ -140,17 +139,19 @@ class Int8KernelTest {
             .toArray(int[][]::new);
     for (int row = 0; row < rows.length / stride; row++) {
       int[] codes = pool[random.nextInt(pool.length)];
-      int sign = minima || random.nextBoolean() ? 1 : -1;
-      for (int k = 0; k < stride; k++) {
-        rows[row * stride + k] = k < depth ? word(codes, k, sign, 0) : randomTerm(random);
+      if (!minima && random.nextBoolean()) {
+        codes = Arrays.stream(codes).map(code -> Math.min(kernel.levels(), -code)).toArray();
       }
-      rows[row * stride + depth + Int8Kernel.INITIAL] = -offset * sign * Arrays.stream(codes).sum();
+      for (int k = 0; k < stride; k++) {
+        rows[row * stride + k] = k < depth ? word(codes, k, 0) : randomTerm(random);
+      }
+      rows[row * stride + depth + Int8Kernel.INITIAL] = -offset * Arrays.stream(codes).sum();
     }
     for (int column = 0; column < columns.length / stride; column++) {
       int[] codes = pool[random.nextInt(pool.length)];
       for (int k = 0; k < stride; k++) {
         columns[(column / GROUP * stride + k) * GROUP + column % GROUP] =
-            k < depth ? word(codes, k, 1, offset) : randomTerm(random);
+            k < depth ? word(codes, k, offset) : randomTerm(random);
       }
     }
     return new Int8Kernel.Codes(rows, columns, depth, minima);
@@ -158,7 +159,7 @@ class Int8KernelTest {
 
   /** Sets codes in random order, for as long as their halves' norms allow. */
   private static int[] randomCodes(Int8Kernel kernel, int depth, boolean minima, Random random) {
-    int low = minima ? 0 : -kernel.levels();
+    int low = minima ? 0 : -kernel.levelsBelow();
     int high = minima ? 255 : kernel.levels();
     int[] codes = new int[4 * depth];
     int[] squares = new int[2 * depth];
@@ -176,10 +177,8 @@ class Int8KernelTest {
     return codes;
   }
 
-  private static int word(int[] codes, int k, int sign, int offset) {
-    return IntStream.range(0, 4)
-        .map(i -> ((sign * codes[4 * k + i] + offset) & 255) << (8 * i))
-        .sum();
+  private static int word(int[] codes, int k, int offset) {
+    return IntStream.range(0, 4).map(i -> ((codes[4 * k + i] + offset) & 255) << (8 * i)).sum();
   }
 
   private static int randomTerm(Random random) {

@@ -15,6 +15,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -47,6 +48,21 @@ class BoundsTest {
       }
     }
     assertThat(checked).isGreaterThan(40_000);
+  }
+
+  /** About their mean, these rows' bounds would be several units from their distances. */
+  @Test
+  void valuesThatWereBytesLoseNothingToTheirCodes() {
+    Random random = new Random(10);
+    double[][] values = new double[ROWS][60];
+    for (double[] row : values) {
+      Arrays.setAll(row, k -> Math.max(0, Math.min(255, random.nextInt(-150, 300))));
+    }
+    for (Int8Kernel int8 : JavaInt8Kernel.ALL) {
+      VectorPairs pairs =
+          TestPairs.of(new SearchOptions(Kernel.get(), int8, null), "euclidean", values, false);
+      checkBounds(pairs, 1, int8.levels() == Byte.MAX_VALUE ? 0.01 : 20, int8.toString());
+    }
   }
 
   @ParameterizedTest

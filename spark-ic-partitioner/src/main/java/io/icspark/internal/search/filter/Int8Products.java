@@ -3,7 +3,6 @@ package io.icspark.internal.search.filter;
 import static io.icspark.internal.kernel.Int8Kernel.ADDEND;
 import static io.icspark.internal.kernel.Int8Kernel.INITIAL;
 import static io.icspark.internal.kernel.Int8Kernel.SCALE;
-import static io.icspark.internal.kernel.Int8Kernel.SEGMENT;
 import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 import static io.icspark.internal.kernel.Int8Kernel.WEIGHT;
 import static io.icspark.internal.kernel.Kernel.STRIP;
@@ -18,9 +17,10 @@ import java.util.stream.IntStream;
 /**
  * Bounds on the proxies of {@link NormalizedVectors} from products of bytes, which are exact.
  *
- * <p>A point u becomes û, its codes times a step, with e = |u − û|. Then |u·v − û·v̂| is at most
- * e(u)·n(v) + n(u)·e(v), where n = |u| + e. By Cauchy–Schwarz that is at most w(u)·w(v), with w² =
- * λn² + e²/λ for any positive λ. It is tightest where λ = e/n, so λ is that of a typical row.
+ * <p>A point u, taken from the {@link Quantizer}'s origin, becomes û, its codes times a step, with
+ * e = |u − û|. Then |u·v − û·v̂| is at most e(u)·n(v) + n(u)·e(v), where n is at least |u| + e. By
+ * Cauchy–Schwarz that is at most w(u)·w(v), with w² = λn² + e²/λ for any positive λ. It is tightest
+ * where λ = e/n, so λ is that of a typical row.
  *
  * <p>The kernel's five float32 operations, and the rounding of their terms, err by less than {@link
  * #ROUNDING} × n(u)·n(v), and for a distance by that times n(u)² + n(v)² as well. This leaves room
@@ -33,15 +33,11 @@ import java.util.stream.IntStream;
  */
 public final class Int8Products extends Int8Filter {
   private static final double ROUNDING = 0x1p-19;
-  private static final int SAMPLE = 16;
 
   // From experiment, in dimensions of one pair: what ranking may cost for each partner wanted, and
   // what a pair costs besides its products.
   private static final long RANKING_WORK = 30_000;
   private static final int TILE_OVERHEAD = 32;
-
-  /** Two smaller steps could underflow in their product, so such a point gets codes of zero. */
-  private static final double MIN_STEP = 0x1p-60;
 
   private final NormalizedVectors vectors;
 
@@ -60,8 +56,7 @@ public final class Int8Products extends Int8Filter {
   /** Zero for the first bound. */
   private final double t;
 
-  private final double[] point;
-  private final double[] wholes;
+  private final Quantizer quantizer;
   private final double[] ones;
   private double largestAllowance;
 
@@ -70,24 +65,28 @@ public final class Int8Products extends Int8Filter {
       Int8Kernel kernel, NormalizedVectors vectors, double sign, boolean tiled, boolean near) {
     super(kernel, vectors.length(), vectors.size(), tiled, /* minima= */ false, sign);
     this.vectors = vectors;
-    point = new double[vectors.length()];
-    wholes = new double[4 * depth];
+    quantizer = new Quantizer(kernel, vectors, depth, tiled);
     kept = new int[KEPT * vectors.size()];
     ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
     RowCache cache = vectors.cache().under("codes", sign, tiled, near);
-    double lambda = cache.common(this::typicalLoss);
+    Quantizer.Grid grid = cache.common(quantizer::bestGrid);
+    double typical =
+        cache.under(grid).common(() -> quantizer.median(grid, u -> u.loss() / u.norm()));
+    double lambda = typical > 1e-3 ? typical : 1e-3;
     // This t is tightest at a distance of half a point's norm.
     t = near && vectors.isDistance() ? Math.min(0.5, 4 * lambda) : 0;
     int[] words = new int[depth + TERMS];
     int[][] encoded =
         cache
-            .under(lambda)
+            .under(grid, lambda)
             .get(
                 IntStream.range(0, vectors.size()).toArray(),
                 Integer.BYTES * (words.length + KEPT),
                 rows ->
-                    IntStream.of(rows).mapToObj(row -> encode(row, lambda)).toArray(int[][]::new),
+                    IntStream.of(rows)
+                        .mapToObj(row -> encode(quantizer.round(row, grid), lambda))
+                        .toArray(int[][]::new),
                 new int[vectors.size()][]);
     for (int row = 0; row < encoded.length; row++) {
       System.arraycopy(encoded[row], 0, words, 0, words.length);
@@ -133,7 +132,7 @@ public final class Int8Products extends Int8Filter {
   @Override
   public double[] reachedBy(int partners, Rectangle area) {
     // Ranking a row for one more partner costs about as much as one more dimension does.
-    long worthwhile = RANKING_WORK * partners / (point.length + partners + TILE_OVERHEAD);
+    long worthwhile = RANKING_WORK * partners / (ones.length + partners + TILE_OVERHEAD);
     int rows = (int) Math.min(area.height(), worthwhile);
     if (t > 0 || sign < 0 || rows < 2L * STRIP * partners) {
       return new double[0];
@@ -161,31 +160,20 @@ public final class Int8Products extends Int8Filter {
     return kernel.recheck(codes, area, thresholds, hits, count);
   }
 
-  /** The median of e/|u| in a sample, kept within reason. */
-  private double typicalLoss() {
-    double[] losses = new double[SAMPLE];
-    for (int i = 0; i < SAMPLE; i++) {
-      int row = (int) ((long) i * vectors.size() / SAMPLE);
-      quantize(row);
-      losses[i] = loss() / Math.sqrt(vectors.squares()[row]);
-    }
-    Arrays.sort(losses);
-    return losses[SAMPLE / 2] > 1e-3 ? losses[SAMPLE / 2] : 1e-3;
-  }
-
   /** A row's words as the kernel takes them, and then what is {@link #kept} of it. */
-  private int[] encode(int row, double lambda) {
-    double step = quantize(row);
-    double loss = loss();
-    double norm = Math.sqrt(vectors.squares()[row]) + loss;
+  private int[] encode(Quantizer.Rounding point, double lambda) {
+    double[] wholes = quantizer.wholes;
+    double step = point.step();
+    double loss = point.loss();
+    double norm = point.norm();
     double weight =
         Math.sqrt(
             t > 0
                 ? ROUNDING * norm * norm + loss * loss / t
                 : (lambda + ROUNDING) * norm * norm + loss * loss / lambda);
     float allowance = vectors.isDistance() ? (float) (ROUNDING * norm * norm) : 0;
-    double squares = step * step * vectors.kernel().dot(wholes, 0, point.length, wholes, 0);
-    double excess = (t > 0 ? loss * loss / t : squares - vectors.squares()[row]) / 2;
+    double squares = step * step * vectors.kernel().dot(wholes, 0, ones.length, wholes, 0);
+    double excess = (t > 0 ? loss * loss / t : squares - point.squares()) / 2;
     double half = vectors.isDistance() ? (1 - t) * squares / 2 - excess : 0;
     int[] words = new int[depth + TERMS + KEPT];
     pack(wholes, words);
@@ -202,47 +190,10 @@ public final class Int8Products extends Int8Filter {
     return words;
   }
 
-  /** Leaves the codes in {@link #wholes} and u − û in {@link #point}, and returns the step. */
-  private double quantize(int row) {
-    vectors.points().write(row, point);
-    double least = vectors.kernel().largestSize(point, point.length) / kernel.levels();
-    // Rounding 32 codes adds less than 3 to their norm. Without columns, none goes through hits().
-    double allowed = codes.columns().length == 0 ? Double.POSITIVE_INFINITY : kernel.halfNorm() - 3;
-    double step =
-        (float) (Double.isFinite(allowed) ? Math.max(least, largestHalfNorm() / allowed) : least);
-    double inverse = step < MIN_STEP ? 0 : 1 / step;
-    for (int k = 0; k < point.length; k++) {
-      wholes[k] = (point[k] * inverse + ROUNDER) - ROUNDER;
-    }
-    vectors.kernel().addScaled(wholes, 0, point.length, -step, point, 0);
-    return step;
-  }
-
-  private double largestHalfNorm() {
-    double most = 0;
-    for (int from = 0; from < point.length; from += 4 * SEGMENT) {
-      double first = 0;
-      double second = 0;
-      for (int k = from; k < Math.min(point.length, from + 4 * SEGMENT); k++) {
-        if (k % 4 < 2) {
-          first += point[k] * point[k];
-        } else {
-          second += point[k] * point[k];
-        }
-      }
-      most = Math.max(most, Math.max(first, second));
-    }
-    return Math.sqrt(most);
-  }
-
-  private double loss() {
-    return Math.sqrt(vectors.kernel().dot(point, 0, point.length, point, 0));
-  }
-
   private void addOffset(int[] words) {
     int offset = kernel.offset();
     for (int k = 0; offset > 0 && k < depth; k++) {
-      // Flipping a byte's top bit adds 128. No byte then borrows, since offset ≥ levels.
+      // Flipping a byte's top bit adds 128. No byte then borrows, since offset ≥ levelsBelow.
       words[k] = (words[k] ^ 0x80808080) - (128 - offset) * 0x01010101;
     }
   }
