@@ -10,6 +10,15 @@ public interface Filter {
     void take(int row, int column, double lower, double upper);
   }
 
+  /** What a filter's bounds are measured in. They rise with sign × merit. */
+  interface Units {
+    /** At most the value of any pair whose sign × merit is this or more. */
+    double valueOf(double signedMerit, double sign);
+
+    /** The inverse for a sign of one. It errs downwards for a direction of -1, upwards for +1. */
+    double meritOf(double value, int direction);
+  }
+
   /**
    * The most rows in an area, which bounds what a sink must hold. Larger ones are cut at multiples
    * of this.

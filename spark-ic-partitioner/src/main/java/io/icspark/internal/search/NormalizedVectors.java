@@ -33,7 +33,8 @@ public record NormalizedVectors(
     double largestSquares,
     double unit,
     double slack,
-    RowCache cache) {
+    RowCache cache)
+    implements Filter.Units {
   /** More than underflow in float32 can change a bound by. */
   public static final double TINY = 0x1p-100;
 
@@ -148,8 +149,9 @@ public record NormalizedVectors(
     return proxy != VectorMetric.Proxy.PRODUCT;
   }
 
-  /** At most sign × the proxy of any pair whose sign × merit is this or more. */
-  public double proxyOf(double signedMerit, double sign) {
+  /** The value of a pair is sign × its proxy. */
+  @Override
+  public double valueOf(double signedMerit, double sign) {
     return switch (proxy) {
           case PRODUCT, SQUARED_DISTANCE -> signedMerit * unit;
           case COSINE -> (signedMerit - sign) * unit;
@@ -159,10 +161,7 @@ public record NormalizedVectors(
         - slack;
   }
 
-  /**
-   * The inverse of {@link #proxyOf} for a sign of one. It errs downwards for a direction of -1, and
-   * upwards for +1.
-   */
+  @Override
   public double meritOf(double proxyValue, int direction) {
     double units = (proxyValue + direction * (Math.abs(proxyValue) * 1e-9 + slack)) * (1 / unit);
     return switch (proxy) {
@@ -178,7 +177,7 @@ public record NormalizedVectors(
    * exist.
    */
   public double radius(int row, double merit) {
-    double squared = -2 * proxyOf(merit, 1);
+    double squared = -2 * valueOf(merit, 1);
     if (!isDistance()) {
       // |u - v|² = |u|² + |v|² - 2u·v, and the partner's norm is not known.
       squared += squares[row] + largestSquares + (length + 16) * 0x1p-48;

@@ -65,7 +65,7 @@ public final class VectorPairs extends Pairs {
       filters.add(
           () ->
               manhattan
-                  ? new Int8Manhattan(int8, panels.vectors, options.kernel(), sign)
+                  ? Int8Manhattan.of(int8, panels.vectors, options.kernel(), sign)
                   : new Int8Products(
                       int8, normalized.get(), sign, /* tiled= */ true, /* near= */ false));
     }

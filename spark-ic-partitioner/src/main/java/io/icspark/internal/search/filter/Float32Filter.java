@@ -44,7 +44,7 @@ public final class Float32Filter extends FloatFilter {
   }
 
   public Float32Filter(NormalizedVectors vectors, double sign) {
-    super(vectors.size(), sign);
+    super(vectors.size(), vectors, sign);
     this.vectors = vectors;
     length = vectors.length() + (vectors.isDistance() ? 2 : 1);
     epsilon = 1.02 * (vectors.length() + 16) * 0x1p-24;
@@ -89,16 +89,6 @@ public final class Float32Filter extends FloatFilter {
       }
     }
     return end / 3;
-  }
-
-  @Override
-  double valueOf(double signedMerit) {
-    return vectors.proxyOf(signedMerit, sign);
-  }
-
-  @Override
-  double meritOf(double value, int direction) {
-    return vectors.meritOf(value, direction);
   }
 
   @Override

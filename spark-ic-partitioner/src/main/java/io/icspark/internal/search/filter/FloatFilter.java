@@ -5,22 +5,21 @@ import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.search.Filter;
 import io.icspark.internal.search.NormalizedVectors;
 
-/**
- * A filter that puts a float32 upper bound on each pair of dense rows. Its bounds are in units of
- * its own, which rise with sign × merit.
- */
+/** A filter that puts a float32 upper bound on each pair of dense rows. */
 abstract class FloatFilter implements Filter {
   final double sign;
 
   /** The pairs of the last area that {@link #listBounds} looked at one by one. */
   int secondLooks;
 
+  private final Units units;
   private final float[] ownThresholds;
   private final double[] values = new double[2];
   private int[] found = {};
   private double[] brackets = {};
 
-  FloatFilter(int rows, double sign) {
+  FloatFilter(int rows, Units units, double sign) {
+    this.units = units;
     this.sign = sign;
     ownThresholds = new float[rows + 2 * Kernel.PADDING];
   }
@@ -36,22 +35,16 @@ abstract class FloatFilter implements Filter {
     return count;
   }
 
-  /** In its own units: at most the value of any pair that has this signed merit or more. */
-  abstract double valueOf(double signedMerit);
-
-  /** The inverse for a sign of one. It errs downwards for a direction of -1, and upwards for +1. */
-  abstract double meritOf(double value, int direction);
-
   /** Writes the least and the greatest value that a pair's bound allows. */
   abstract void bracket(int row, int column, double bound, double[] values);
 
   @Override
   public int list(Rectangle area, double[] thresholds, Hits hits) {
     for (int row = area.rowFrom(); row < area.rowTo(); row++) {
-      ownThresholds[row] = below(valueOf(thresholds[row]));
+      ownThresholds[row] = below(units.valueOf(thresholds[row], sign));
     }
     for (int column = area.columnFrom(); column < area.columnTo(); column++) {
-      ownThresholds[column] = below(valueOf(thresholds[column]));
+      ownThresholds[column] = below(units.valueOf(thresholds[column], sign));
     }
     int room = 3 * area.height() * area.width();
     found = found.length < room ? new int[room] : found;
@@ -65,8 +58,8 @@ abstract class FloatFilter implements Filter {
       brackets[2 * hit + 1] = values[1] + rounding;
     }
     for (int at = 0; at < 2 * count; at += 2) {
-      brackets[at] = meritOf(brackets[at], -1);
-      brackets[at + 1] = meritOf(brackets[at + 1], 1);
+      brackets[at] = units.meritOf(brackets[at], -1);
+      brackets[at + 1] = units.meritOf(brackets[at + 1], 1);
     }
     for (int hit = 0, at = 0; hit < count; hit++, at += 3) {
       if (sign < 0) {

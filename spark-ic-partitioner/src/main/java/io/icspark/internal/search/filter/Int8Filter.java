@@ -36,8 +36,15 @@ public abstract class Int8Filter extends FloatFilter {
   }
 
   /** Each of so many points is a row, and unless it only serves pair by pair, a column too. */
-  Int8Filter(Int8Kernel kernel, int length, int size, boolean tiled, boolean minima, double sign) {
-    super(size, sign);
+  Int8Filter(
+      Int8Kernel kernel,
+      int length,
+      int size,
+      boolean tiled,
+      boolean minima,
+      Units units,
+      double sign) {
+    super(size, units, sign);
     this.kernel = kernel;
     int words = (length + 3) / 4 + TERMS;
     // Scattered rows are read faster if each starts a cache line.

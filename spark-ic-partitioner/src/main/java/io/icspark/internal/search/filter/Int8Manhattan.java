@@ -7,7 +7,7 @@ import static io.icspark.internal.kernel.Int8Kernel.TERMS;
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.Vector;
-import java.util.stream.IntStream;
+import java.util.function.IntFunction;
 
 /**
  * Bounds on Manhattan distances from unsigned bytes, by Σ|p − q| = Σp + Σq − 2Σmin(p, q).
@@ -20,34 +20,28 @@ public final class Int8Manhattan extends Int8Filter {
   private static final double ROUNDING = 0x1p-19;
   private static final int LEVELS = 255;
 
-  private final double step;
   private final float[] errors;
 
-  public Int8Manhattan(Int8Kernel kernel, Vector[] vectors, Kernel simd, double sign) {
-    super(kernel, vectors[0].length(), vectors.length, /* tiled= */ true, /* minima= */ true, sign);
+  public static Int8Manhattan of(Int8Kernel kernel, Vector[] vectors, Kernel simd, double sign) {
     double[] scratch = new double[vectors[0].length()];
-    double[] least = vectors[0].values(simd, scratch).clone();
-    double[] most = least.clone();
-    for (Vector vector : vectors) {
-      double[] values = vector.values(simd, scratch);
-      for (int k = 0; k < values.length; k++) {
-        least[k] = Math.min(least[k], values[k]);
-        most[k] = Math.max(most[k], values[k]);
-      }
-    }
-    double range =
-        IntStream.range(0, least.length).mapToDouble(k -> most[k] - least[k]).max().orElse(0);
-    step = range == 0 ? 1 : range / LEVELS;
-    errors = new float[vectors.length];
+    IntFunction<double[]> rows = row -> vectors[row].values(simd, scratch);
+    UniformGrid grid = UniformGrid.over(vectors.length, rows, LEVELS);
+    return new Int8Manhattan(kernel, vectors.length, rows, grid, sign);
+  }
+
+  private Int8Manhattan(
+      Int8Kernel kernel, int size, IntFunction<double[]> rows, UniformGrid grid, double sign) {
+    super(kernel, grid.least().length, size, /* tiled= */ true, /* minima= */ true, grid, sign);
+    errors = new float[size];
     double[] wholes = new double[4 * depth];
     int[] words = new int[depth + TERMS];
-    double inverse = 1 / step;
+    double inverse = 1 / grid.step();
     for (int row = 0; row < errors.length; row++) {
-      double[] values = vectors[row].values(simd, scratch);
+      double[] values = rows.apply(row);
       double sum = 0;
       double loss = 0;
       for (int k = 0; k < values.length; k++) {
-        double steps = (values[k] - least[k]) * inverse;
+        double steps = (values[k] - grid.least()[k]) * inverse;
         wholes[k] = Math.rint(steps);
         sum += wholes[k];
         loss += Math.abs(steps - wholes[k]);
@@ -60,16 +54,6 @@ public final class Int8Manhattan extends Int8Filter {
       setTerm(words, SCALE, 1);
       setColumn(row, words);
     }
-  }
-
-  @Override
-  double valueOf(double signedMerit) {
-    return signedMerit / step;
-  }
-
-  @Override
-  double meritOf(double value, int direction) {
-    return Math.min(0, value * step);
   }
 
   @Override

@@ -63,29 +63,29 @@ public final class Int8Products extends Int8Filter {
   /** Takes whether wanted pairs are much closer than their points are to the centre. */
   public Int8Products(
       Int8Kernel kernel, NormalizedVectors vectors, double sign, boolean tiled, boolean near) {
-    super(kernel, vectors.length(), vectors.size(), tiled, /* minima= */ false, sign);
+    super(kernel, vectors.length(), vectors.size(), tiled, /* minima= */ false, vectors, sign);
     this.vectors = vectors;
     quantizer = new Quantizer(kernel, vectors, depth, tiled);
     kept = new int[KEPT * vectors.size()];
     ones = new double[vectors.length()];
     Arrays.fill(ones, 1);
     RowCache cache = vectors.cache().under("codes", sign, tiled, near);
-    Quantizer.Grid grid = cache.common(quantizer::bestGrid);
+    double[] origin = cache.common(quantizer::bestOrigin);
     double typical =
-        cache.under(grid).common(() -> quantizer.median(grid, u -> u.loss() / u.norm()));
+        cache.under(origin).common(() -> quantizer.median(origin, u -> u.loss() / u.norm()));
     double lambda = typical > 1e-3 ? typical : 1e-3;
     // This t is tightest at a distance of half a point's norm.
     t = near && vectors.isDistance() ? Math.min(0.5, 4 * lambda) : 0;
     int[] words = new int[depth + TERMS];
     int[][] encoded =
         cache
-            .under(grid, lambda)
+            .under(origin, lambda)
             .get(
                 IntStream.range(0, vectors.size()).toArray(),
                 Integer.BYTES * (words.length + KEPT),
                 rows ->
                     IntStream.of(rows)
-                        .mapToObj(row -> encode(quantizer.round(row, grid), lambda))
+                        .mapToObj(row -> encode(quantizer.round(row, origin), lambda))
                         .toArray(int[][]::new),
                 new int[vectors.size()][]);
     for (int row = 0; row < encoded.length; row++) {
@@ -101,16 +101,6 @@ public final class Int8Products extends Int8Filter {
         setColumn(row, words);
       }
     }
-  }
-
-  @Override
-  double valueOf(double signedMerit) {
-    return vectors.proxyOf(signedMerit, sign);
-  }
-
-  @Override
-  double meritOf(double value, int direction) {
-    return vectors.meritOf(value, direction);
   }
 
   @Override

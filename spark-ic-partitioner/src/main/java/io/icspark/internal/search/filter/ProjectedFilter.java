@@ -29,7 +29,7 @@ public final class ProjectedFilter extends FloatFilter {
       NormalizedVectors projected,
       @Nullable IntBinaryOperator wanted,
       @Nullable Int8Kernel int8) {
-    super(points.size(), 1);
+    super(points.size(), points, 1);
     this.wanted = wanted;
     if (int8 == null || !Int8Filter.fits(points.length(), points.size())) {
       projections = new Float32Filter(projected, 1);
@@ -67,16 +67,6 @@ public final class ProjectedFilter extends FloatFilter {
       kept += wanted.applyAsInt(row, column);
     }
     return kept;
-  }
-
-  @Override
-  double valueOf(double signedMerit) {
-    return whole.valueOf(signedMerit);
-  }
-
-  @Override
-  double meritOf(double value, int direction) {
-    return whole.meritOf(value, direction);
   }
 
   @Override

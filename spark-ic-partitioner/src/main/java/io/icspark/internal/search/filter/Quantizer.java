@@ -23,10 +23,6 @@ final class Quantizer {
   /** Two smaller steps could underflow in their product, so such a point gets codes of zero. */
   private static final double MIN_STEP = 0x1p-60;
 
-  /** A point's step puts its furthest coordinate so many steps from the origin. */
-  @SuppressWarnings("ArrayRecordComponent") // A key of the cache, where its identity counts.
-  record Grid(double[] origin, int steps) {}
-
   /**
    * What a point's codes stand for.
    *
@@ -54,49 +50,45 @@ final class Quantizer {
     wholes = new double[4 * depth];
   }
 
-  /** A bound errs by about the loss times the norm, so the grid with less of that is better. */
-  Grid bestGrid() {
-    Grid centred = new Grid(new double[point.length], kernel.levels());
-    Grid other = vectors.isDistance() ? overRange() : centred;
+  /** A bound errs by about the loss times the norm, so the origin with less of that is better. */
+  double[] bestOrigin() {
+    double[] centre = new double[point.length];
+    double[] other = vectors.isDistance() ? middleOfRange() : centre;
     ToDoubleFunction<Rounding> error = rounding -> rounding.loss * rounding.norm;
-    return median(other, error) < median(centred, error) ? other : centred;
+    return median(other, error) < median(centre, error) ? other : centre;
   }
 
-  /** Gives each coordinate's least value the lowest code, and the widest range all the codes. */
-  private Grid overRange() {
-    double[] least = new double[point.length];
-    double[] most = new double[point.length];
-    for (int row : Pruning.spread(vectors.size(), Math.min(RANGE_SAMPLE, vectors.size()), 0)) {
-      vectors.points().write(row, point);
-      for (int k = 0; k < point.length; k++) {
-        least[k] = Math.min(least[k], point[k]);
-        most[k] = Math.max(most[k], point[k]);
-      }
-    }
-    vectors.kernel().addScaled(least, 0, point.length, -1, most, 0);
+  /** Gives each dimension's least value the lowest code, and the widest range all the codes. */
+  private double[] middleOfRange() {
+    int[] rows = Pruning.spread(vectors.size(), Math.min(RANGE_SAMPLE, vectors.size()), 0);
     int below = kernel.levelsBelow();
-    double step = vectors.kernel().largestSize(most, point.length) / (below + kernel.levels());
-    return new Grid(Arrays.stream(least).map(value -> value + below * step).toArray(), below);
+    UniformGrid grid =
+        UniformGrid.over(rows.length, i -> pointOf(rows[i]), below + kernel.levels());
+    return Arrays.stream(grid.least()).map(least -> least + below * grid.step()).toArray();
   }
 
-  double median(Grid grid, ToDoubleFunction<Rounding> figure) {
+  private double[] pointOf(int row) {
+    vectors.points().write(row, point);
+    return point;
+  }
+
+  double median(double[] origin, ToDoubleFunction<Rounding> figure) {
     return IntStream.of(Pruning.spread(vectors.size(), LOSS_SAMPLE, 0))
-        .mapToDouble(row -> figure.applyAsDouble(round(row, grid)))
+        .mapToDouble(row -> figure.applyAsDouble(round(row, origin)))
         .sorted()
         .toArray()[LOSS_SAMPLE / 2];
   }
 
-  Rounding round(int row, Grid grid) {
-    vectors.points().write(row, point);
-    vectors.kernel().addScaled(grid.origin, 0, point.length, -1, point, 0);
+  Rounding round(int row, double[] origin) {
+    vectors.kernel().addScaled(origin, 0, point.length, -1, pointOf(row), 0);
     double squares = squares();
-    double least = vectors.kernel().largestSize(point, point.length) / grid.steps;
+    double[] summary = vectors.kernel().summary(point, point.length);
+    double least = Math.max(-summary[2] / kernel.levelsBelow(), summary[3] / kernel.levels());
     double step =
         (float) (Double.isFinite(halfNorm) ? Math.max(least, largestHalfNorm() / halfNorm) : least);
     double inverse = step < MIN_STEP ? 0 : 1 / step;
-    double highest = kernel.levels(); // It may be one short of the grid's steps.
     for (int k = 0; k < point.length; k++) {
-      wholes[k] = Math.min(highest, (point[k] * inverse + ROUNDER) - ROUNDER);
+      wholes[k] = (point[k] * inverse + ROUNDER) - ROUNDER;
     }
     vectors.kernel().addScaled(wholes, 0, point.length, -step, point, 0);
     double loss = Math.sqrt(squares());
