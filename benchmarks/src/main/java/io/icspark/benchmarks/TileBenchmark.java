@@ -4,7 +4,6 @@ import dev.ludovic.netlib.blas.NativeBLAS;
 import io.icspark.internal.kernel.DenseSums;
 import io.icspark.internal.kernel.Kernel;
 import io.icspark.internal.kernel.NativeLibrary;
-import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.kernel.Sum;
 import java.util.HashMap;
@@ -102,11 +101,7 @@ public class TileBenchmark {
     DenseSums.Rows rows = (row, unused) -> doubles[row];
     DenseSums sums =
         new DenseSums(
-            Kernel.get() instanceof PlainKernel ? null : NativeLibrary.get(),
-            Sum.PRODUCTS,
-            LENGTH,
-            rows,
-            rows);
+            Kernel.get().isPlain() ? null : NativeLibrary.get(), Sum.PRODUCTS, LENGTH, rows, rows);
     sums = fused ? sums.fused() : sums;
     for (int first = 0; first < N; first += PANEL) {
       for (int i = 0; i < N; i += DenseSums.HEIGHT) {

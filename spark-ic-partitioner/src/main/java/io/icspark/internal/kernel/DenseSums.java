@@ -7,8 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The reference's sums of a strip of rows against a panel of columns, which stays packed while it
- * serves. Without native code it takes them in loops of the form that {@link PlainKernel}
- * describes.
+ * serves. Without native code it takes them in loops of the form that {@link Kernel} describes.
  */
 public final class DenseSums {
   /** The most rows in a strip. */
@@ -103,7 +102,7 @@ public final class DenseSums {
     firstColumn = area.columnFrom();
     endColumn = area.columnTo();
     scratch = new double[2][length];
-    panel = new double[length + 3 + HEIGHT][PlainKernel.inWholeLines(area.width(), Double.BYTES)];
+    panel = new double[length + 3 + HEIGHT][Kernel.inWholeLines(area.width(), Double.BYTES)];
     sums = Arrays.copyOfRange(panel, length + 3, panel.length);
     for (int j = 0; j < area.width(); j++) {
       double[] column = columns.values(firstColumn + j, scratch[0]);

@@ -13,7 +13,7 @@ public final class KernelChoice {
 
   public static Kernel choose(String wanted) {
     return switch (wanted) {
-      case "plain" -> new PlainKernel();
+      case "plain" -> Kernel.PLAIN;
       case "vector" -> loadVectorKernel();
       case "auto" -> fastest();
       default ->
@@ -33,7 +33,7 @@ public final class KernelChoice {
     }
     LoggerFactory.getLogger(Kernel.class)
         .warn("Using the plain kernel, which is slower than the SIMD one: {}", obstacle);
-    return new PlainKernel(String.valueOf(obstacle));
+    return new Kernel("plain, not SIMD (" + obstacle + ")");
   }
 
   private static @Nullable String obstacle() {

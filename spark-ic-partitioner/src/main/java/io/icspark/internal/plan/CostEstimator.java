@@ -160,7 +160,7 @@ public final class CostEstimator {
   /** Asks an executor, since its JVM may have other options than the driver's. */
   private static String kernel(Jobs jobs) {
     return jobs.context().isLocal()
-        ? Kernel.get().name()
+        ? Kernel.get().name
         : jobs.collect(
                 "find the kernel",
                 TaskRDD.of(
@@ -168,7 +168,7 @@ public final class CostEstimator {
                     List.of(),
                     1,
                     task -> List.of(),
-                    task -> List.of(Kernel.get().name()).iterator()))
+                    task -> List.of(Kernel.get().name).iterator()))
             .get(0);
   }
 

@@ -256,7 +256,7 @@ class KernelTest {
 
   @Test
   void choosesByName() {
-    assertThat(KernelChoice.choose("auto").name()).startsWith("SIMD");
+    assertThat(KernelChoice.choose("auto").name).startsWith("SIMD");
     assertThatIllegalArgumentException()
         .isThrownBy(() -> KernelChoice.choose("fast"))
         .withMessage("icspark.kernel must be auto, vector or plain, but is fast");

@@ -1,7 +1,6 @@
 package io.icspark.internal.expression.loop;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PlainKernel;
 import java.util.Objects;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
@@ -25,9 +24,7 @@ final class CompiledProgram {
     this.program = program;
     this.output = output;
     vectorises =
-        output == Loop.Output.SCORES
-            && VectorLoop.takes(program)
-            && !(Kernel.get() instanceof PlainKernel);
+        output == Loop.Output.SCORES && VectorLoop.takes(program) && !Kernel.get().isPlain();
   }
 
   @SuppressWarnings("EnumOrdinal") // An index into a private array.

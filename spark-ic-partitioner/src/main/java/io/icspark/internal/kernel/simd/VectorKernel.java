@@ -5,7 +5,6 @@ import static jdk.incubator.vector.VectorOperators.EXP;
 import static jdk.incubator.vector.VectorOperators.MAX;
 
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Sum;
 import io.icspark.internal.kernel.Vector;
 import java.util.function.IntFunction;
@@ -17,7 +16,7 @@ import jdk.incubator.vector.VectorShape;
 import jdk.incubator.vector.VectorSpecies;
 
 /** The kernel on the Vector API. It is loaded by name, since the module may be absent. */
-public final class VectorKernel implements Kernel {
+public final class VectorKernel extends Kernel {
   static final VectorSpecies<Double> DOUBLES = FloatTiles.LANES.withLanes(double.class);
 
   /**
@@ -27,8 +26,6 @@ public final class VectorKernel implements Kernel {
   private static final Class<? extends DoubleVector> VECTOR_CLASS =
       DoubleVector.zero(DOUBLES).getClass();
 
-  private static final PlainKernel SCALAR = new PlainKernel();
-
   /** Elsewhere the JDK may emulate the vector exp, which is slower than a plain loop. */
   private static final boolean HAS_EXP = System.getProperty("os.arch", "").matches("amd64|x86_64");
 
@@ -36,9 +33,8 @@ public final class VectorKernel implements Kernel {
   private static final VectorSpecies<Float> HALF =
       VectorSpecies.of(float.class, VectorShape.forBitSize(DOUBLES.vectorBitSize() / 2));
 
-  @Override
-  public String name() {
-    return "SIMD, " + FloatTiles.LANES.vectorBitSize() + " bits";
+  public VectorKernel() {
+    super("SIMD, " + FloatTiles.LANES.vectorBitSize() + " bits");
   }
 
   @Override
@@ -61,7 +57,7 @@ public final class VectorKernel implements Kernel {
   @Override
   public void exp(double[] values, int from, int to, double factor) {
     if (!HAS_EXP) {
-      SCALAR.exp(values, from, to, factor);
+      PLAIN.exp(values, from, to, factor);
       return;
     }
     for (int j = from; j < to; j += DOUBLES.length()) {
@@ -81,7 +77,7 @@ public final class VectorKernel implements Kernel {
       odd = load(values, j + step).fma(load(others, offset + j + step), odd);
     }
     double whole = VECTOR_CLASS.cast(even).add(odd).reduceLanes(ADD);
-    return whole + SCALAR.dot(values, end, to, others, offset);
+    return whole + PLAIN.dot(values, end, to, others, offset);
   }
 
   @Override
@@ -96,7 +92,7 @@ public final class VectorKernel implements Kernel {
               .add(load(values, j + 2 * step).add(load(values, j + 3 * step)))
               .add(sums);
     }
-    return VECTOR_CLASS.cast(sums).reduceLanes(ADD) + SCALAR.sum(values, end, to);
+    return VECTOR_CLASS.cast(sums).reduceLanes(ADD) + PLAIN.sum(values, end, to);
   }
 
   @Override
@@ -169,7 +165,7 @@ public final class VectorKernel implements Kernel {
   public double[] summary(double[] values, int count) {
     int step = 2 * DOUBLES.length();
     if (count < step) {
-      return SCALAR.summary(values, count);
+      return PLAIN.summary(values, count);
     }
     // The last values may be compared twice, but are added once. Blending is several times as fast
     // as min and max, which must look for NaN.
@@ -189,7 +185,7 @@ public final class VectorKernel implements Kernel {
     }
     return new double[] {
       count,
-      VECTOR_CLASS.cast(sums).reduceLanes(ADD) + SCALAR.sum(values, end, count),
+      VECTOR_CLASS.cast(sums).reduceLanes(ADD) + PLAIN.sum(values, end, count),
       VECTOR_CLASS.cast(least).reduceLanes(VectorOperators.MIN),
       VECTOR_CLASS.cast(greatest).reduceLanes(MAX)
     };
@@ -203,6 +199,6 @@ public final class VectorKernel implements Kernel {
       DoubleVector sum = DoubleVector.fromArray(DOUBLES, sums, offset + j);
       DoubleVector.fromArray(DOUBLES, values, j).mul(factor).add(sum).intoArray(sums, offset + j);
     }
-    SCALAR.addScaled(values, end, to, factor, sums, offset);
+    PLAIN.addScaled(values, end, to, factor, sums, offset);
   }
 }

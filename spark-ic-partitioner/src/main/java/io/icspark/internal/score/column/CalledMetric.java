@@ -11,7 +11,6 @@ import io.icspark.internal.expression.MetricCall;
 import io.icspark.internal.expression.MetricFunction;
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.kernel.Rectangle;
 import io.icspark.internal.metric.Ranking;
 import io.icspark.internal.metric.VectorMetric;
@@ -162,7 +161,7 @@ public final class CalledMetric<V> implements MetricFunction {
     return metric.merit(
         typed(values),
         ColumnStats.of(arguments.get(0), typed(values)),
-        new SearchOptions(new PlainKernel(), null, null));
+        new SearchOptions(Kernel.PLAIN, null, null));
   }
 
   @Override

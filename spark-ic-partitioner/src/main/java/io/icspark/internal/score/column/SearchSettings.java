@@ -5,7 +5,6 @@ import io.icspark.internal.exec.Block;
 import io.icspark.internal.exec.PerExecutor;
 import io.icspark.internal.kernel.Int8Kernel;
 import io.icspark.internal.kernel.Kernel;
-import io.icspark.internal.kernel.PlainKernel;
 import io.icspark.internal.placement.Placement;
 import io.icspark.internal.search.RowCache;
 import io.icspark.internal.search.SearchOptions;
@@ -58,7 +57,7 @@ public final class SearchSettings implements Serializable {
   public SearchOptions options(Block block) {
 
     return new SearchOptions(
-        simd ? Kernel.get() : new PlainKernel(),
+        simd ? Kernel.get() : Kernel.PLAIN,
         nativeCode ? Int8Kernel.get() : null,
         prunes && block.isWhole()
             ? shared.get("pruning", () -> new Pruning(/* forced= */ false))
