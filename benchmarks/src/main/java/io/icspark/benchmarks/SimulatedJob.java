@@ -86,7 +86,8 @@ final class SimulatedJob {
             ShuffleSizing.chunkBytes(share * rowBytes, resources));
     profile =
         VectorFamily.denseProfile(length, Float.BYTES, true).plus(Nearest.profile(K, true, 0));
-    inspectionTasks = parallelism.onePass(workers, false).total();
+    inspectionTasks =
+        parallelism.onePass(Math.min(workers, resources.maxExecutors()), false).total();
     tasks = parallelism.tasks(workers, pairs, share, (double) rowBytes, profile);
     shuffles.add(new ShuffleShape(workers * tasks.perWorker(), tasks.cores()));
     List<String> executors =
