@@ -122,14 +122,17 @@ public final class Search {
       return;
     }
     KdOrderedPairs ordered = pairs.inKdOrder(ownership, sink);
-    if (ordered != null) {
+    if (ordered == null) {
+      sink.start(this::currentFilter);
+    } else if (pairs.options.pruning().forced || ordered.isWorthwhile()) {
       order = ordered.order();
       areas = ordered.areasInReach(this::advance);
       filters = ordered.filters().iterator();
       filter = null;
       restart(ownership, pairs.sides.pairsAboveDiagonal());
     } else {
-      sink.start(this::currentFilter);
+      filters = ordered.filtersInBlockOrder().iterator();
+      filter = null;
     }
   }
 

@@ -214,6 +214,53 @@ class RoutesTest {
         .isBetween(1, 10_000 / 2);
   }
 
+  /** Twelve directions are too many for boxes to part, and few enough for the projections. */
+  @Test
+  void aTaskKeepsToItsOwnAreasIfBoxesWouldLeaveMore() {
+    double[][] values = AwkwardData.NORMAL.rows(4200, 12, new Random(4));
+    Arrays.setAll(values, row -> Arrays.copyOf(values[row], 160));
+    SearchOptions options =
+        new SearchOptions(Kernel.get(), Int8Kernel.get(), new Pruning(/* forced= */ false));
+    Supplier<VectorPairs> pairs = () -> TestPairs.of(options, "euclidean", values, false);
+    List<Rectangle> owned = List.of(new Rectangle(0, 2100, 2100, 4200));
+    assertThat(ordersRows(pairs.get(), owned, -2)).isFalse();
+    assertThat(ordersRows(pairs.get(), List.of(new Rectangle(0, 4200, 0, 4200)), -2)).isTrue();
+    assertThat(ordersRows(pairs.get(), owned, Double.NEGATIVE_INFINITY)).isTrue();
+
+    List<Pair> close = new ArrayList<>();
+    for (int i = 0; i < 2100; i++) {
+      for (int j = 2100; j < 4200; j++) {
+        double squares = 0;
+        for (int axis = 0; axis < 12; axis++) {
+          squares += Math.pow(values[i][axis] - values[j][axis], 2);
+        }
+        if (squares <= 4) {
+          close.add(new Pair(i, j, -squares));
+          close.add(new Pair(j, i, -squares));
+        }
+      }
+    }
+    double[] start = new double[4200];
+    Arrays.fill(start, -2);
+    MeritRange any = new MeritRange(pairs.get().metric, null);
+    List<List<Pair>> found =
+        TestPairs.nearest(pairs.get(), owned, 2, start, any, PairTest.ALL, List.of());
+    assertThat(bestOfEachRow(found.stream().flatMap(List::stream), 2))
+        .map(pair -> List.of(pair.row(), pair.column()))
+        .hasSizeGreaterThan(1000)
+        .isEqualTo(
+            bestOfEachRow(close.stream(), 2).stream()
+                .map(pair -> List.of(pair.row(), pair.column()))
+                .toList());
+  }
+
+  private static boolean ordersRows(VectorPairs pairs, List<Rectangle> areas, double threshold) {
+    Ownership ownership = Ownership.of(areas, pairs.vectors.length);
+    Sink sink = new CountingSink(pairs, threshold);
+    Projection projection = pairs.options.pruning().projection(pairs, ownership, sink);
+    return new KdOrderedPairs(pairs, projection, ownership, sink).isWorthwhile();
+  }
+
   /** Looks at one coordinate, whose difference is at most the distance. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record FirstCoordinateFilter(Vector[] vectors) implements Filter {
@@ -388,7 +435,7 @@ class RoutesTest {
   }
 
   private static List<Pair> bestOfEachRow(Stream<Pair> pairs, int k) {
-    int[] taken = new int[1000];
+    int[] taken = new int[5000];
     List<Pair> best = new ArrayList<>();
     pairs
         .sorted(TestPairs.BEST_FIRST)

@@ -67,6 +67,10 @@ public final class KdOrderedPairs {
       this.to = to;
       this.box = box;
     }
+
+    Rectangle with(Leaf other) {
+      return new Rectangle(from, to, other.from, other.to);
+    }
   }
 
   public KdOrderedPairs(VectorPairs pairs, Projection projection, Ownership ownership, Sink sink) {
@@ -97,21 +101,44 @@ public final class KdOrderedPairs {
     return order;
   }
 
+  /**
+   * Whether this order leaves no more pairs to filter than the task owns. Rows without a threshold
+   * need it in any case, so that they meet their near partners first.
+   */
+  public boolean isWorthwhile() {
+    long inReach = 0;
+    for (Leaf a : rows) {
+      for (Leaf b : columns) {
+        inReach += a.from <= b.from && isInReach(a, b) ? a.with(b).pairsAboveDiagonal() : 0;
+      }
+    }
+    return inReach <= ownership.pairs()
+        || IntStream.of(order).anyMatch(row -> sink.threshold(row) == Double.NEGATIVE_INFINITY);
+  }
+
   public List<Supplier<Filter>> filters() {
-    List<Supplier<Filter>> filters = new ArrayList<>(pairs.filters(order));
+    boolean ownsAll = ownership.pairs() == pairs.sides.pairsAboveDiagonal();
+    return filters(order, ownsAll ? null : ownership.indicator(order));
+  }
+
+  /** For the task's own areas, if this order is not worthwhile. The projections still serve. */
+  public List<Supplier<Filter>> filtersInBlockOrder() {
+    return filters(IntStream.range(0, order.length).toArray(), null);
+  }
+
+  private List<Supplier<Filter>> filters(int[] places, @Nullable IntBinaryOperator owned) {
+    List<Supplier<Filter>> filters = new ArrayList<>(pairs.filters(places));
     if (Projection.filtersPairs(pairs)) {
-      NormalizedVectors moved = pairs.points().reordered(order);
+      NormalizedVectors moved = pairs.points().reordered(places);
       double error = projection.errorOfProducts();
       NormalizedVectors whole =
           moved.withPoints(moved.length(), moved.points(), error, moved.cache());
       NormalizedVectors shortened =
           moved.withPoints(
               projected[0].length,
-              (row, out) -> Projection.spreadEvenly(projected[order[row]], out),
+              (row, out) -> Projection.spreadEvenly(projected[places[row]], out),
               error,
               moved.cache().under("shortened", projection));
-      IntBinaryOperator owned =
-          ownership.pairs() < pairs.sides.pairsAboveDiagonal() ? ownership.indicator(order) : null;
       filters.add(0, () -> new ProjectedFilter(whole, shortened, owned, pairs.options.int8()));
     }
     return filters;
@@ -156,13 +183,16 @@ public final class KdOrderedPairs {
     if (!a.met.add(b)) {
       return null;
     }
-    Rectangle area = new Rectangle(a.from, a.to, b.from, b.to);
-    double gap = distance(a, b, true) - projection.error();
-    if (isInReach(a, gap) || isInReach(b, gap)) {
-      return area;
+    if (isInReach(a, b)) {
+      return a.with(b);
     }
-    skipped.accept(area.pairsAboveDiagonal());
+    skipped.accept(a.with(b).pairsAboveDiagonal());
     return null;
+  }
+
+  private boolean isInReach(Leaf a, Leaf b) {
+    double gap = distance(a, b, true) - projection.error();
+    return isInReach(a, gap) || isInReach(b, gap);
   }
 
   /** Reads the thresholds again only if the last radius does not settle it. */
